@@ -1,0 +1,67 @@
+"""Dimensions: the numbers that fix a link's shape, measured and differentiated on coordinates."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from loops.arrays import Array, norm, wrapped
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """A length, an angle in degrees, or a coordinate of the frame, under the name that users know."""
+
+    name: str
+    kind: Literal["length", "angle", "coordinate"]
+    points: tuple[str, ...]
+    value: float
+    given: bool = True
+
+
+def measure(dimension: Dimension, places: Mapping[str, Array]) -> Array:
+    """The dimension's size on coordinates of shape (..., 2) or (..., 3). In space angles have no sign."""
+    a, b, *rest = (places[point] for point in dimension.points)
+    if not rest:
+        return norm(a - b)
+    u, v = a - b, rest[0] - b
+    across = u[..., 0] * v[..., 1] - u[..., 1] * v[..., 0] if u.shape[-1] == 2 else norm(np.cross(u, v))
+    return np.degrees(np.arctan2(across, (u * v).sum(-1)))
+
+
+def miss(dimension: Dimension, wanted: Array, places: Mapping[str, Array], scale: float) -> Array:
+    """How far the coordinates are from a wanted value: in lengths of `scale`, or in radians."""
+    found = measure(dimension, places)
+    if dimension.kind == "length":
+        return (found - wanted) / scale
+    if places[dimension.points[0]].shape[-1] == 3:
+        return np.radians(found) - abs(wrapped(np.radians(wanted)))
+    return wrapped(np.radians(found - wanted))
+
+
+def gradient(dimension: Dimension, points: Sequence[str], coordinates: Array, scale: float) -> Array:
+    """The slope of `miss` in the coordinates, (..., points, axes), which are counted in `scale`."""
+    slope = np.zeros_like(coordinates)
+    a, b, *rest = (points.index(point) for point in dimension.points)
+    u = (coordinates[..., a, :] - coordinates[..., b, :]) / scale
+    if not rest:
+        slope[..., a, :] = _unit(u)
+    else:
+        v = (coordinates[..., rest[0], :] - coordinates[..., b, :]) / scale
+        if u.shape[-1] == 2:
+            away_u, away_v = u[..., ::-1] * (1, -1), v[..., ::-1] * (-1, 1)
+        else:
+            away_u, away_v = np.cross(u, np.cross(u, v)), np.cross(v, np.cross(v, u))
+        slope[..., a, :] = _unit(away_u) / _length(u)
+        slope[..., rest[0], :] = _unit(away_v) / _length(v)
+    slope[..., b, :] = -slope.sum(-2)
+    return slope.reshape(*slope.shape[:-2], -1)
+
+
+def _length(vectors: Array) -> Array:
+    return np.maximum(norm(vectors), 1e-30)[..., None]
+
+
+def _unit(vectors: Array) -> Array:
+    return vectors / _length(vectors)

@@ -1,0 +1,70 @@
+"""Refusals and notes. A refusal carries what it is about as data, and says what to change."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class BackstrideError(ValueError):
+    """Any refusal. `links` names the links at fault, where there are some."""
+
+    def __init__(self, message: str, *, links: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.links = tuple(links)
+
+
+class MechanismError(BackstrideError):
+    """The mechanism or its file is wrong. `key` is the place in the file, such as ("lengths", "A-B")."""
+
+    def __init__(self, message: str, *, key: tuple[str, ...] = (), links: Iterable[str] = ()) -> None:
+        super().__init__(message, links=links)
+        self.key = key
+
+
+class AssemblyError(BackstrideError):
+    """The links cannot be put together at the inputs asked for."""
+
+
+class ReachError(BackstrideError):
+    """An input lies beyond a dead point. `range` is what can be reached, in the input's units."""
+
+    def __init__(
+        self, message: str, *, links: Iterable[str] = (), range: tuple[float, float] | None = None
+    ) -> None:
+        super().__init__(message, links=links)
+        self.range = range
+
+
+class BackstrideWarning(UserWarning):
+    """A choice made for the user that they should know of."""
+
+
+def note(message: str) -> None:
+    warnings.warn(message, BackstrideWarning, stacklevel=2)
+
+
+def listed(names: Iterable[str], word: str = "and") -> str:
+    """
+    >>> listed(["crank", "coupler", "rocker"])
+    'crank, coupler and rocker'
+    """
+    *most, last = list(names) or ["none"]
+    return f"{', '.join(most)} {word} {last}" if most else last
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name.
+
+    >>> suggestion("lenghts", ["links", "lengths"])
+    "Did you mean 'lengths'?"
+    """
+    folded = {choice.casefold(): choice for choice in known}
+    close = difflib.get_close_matches(str(name).casefold(), folded, n=1)
+    if close:
+        return f"Did you mean '{folded[close[0]]}'?"
+    choices = list(folded.values())
+    return f"Choose from {listed(choices, 'or') if len(choices) <= 20 else ', '.join(choices[:20]) + '...'}."

@@ -1,0 +1,97 @@
+"""The mechanism file: TOML to the keys of a mechanism, and back."""
+
+import dataclasses
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+import tomli_w
+
+from loops import values
+from loops.errors import MechanismError
+from loops.model import Mechanism, known_keys
+
+FORMAT = 1
+_KEYS = ["format", *(entry.name for entry in dataclasses.fields(Mechanism))]
+_STRING_OR_COMMENT = r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)"""
+
+
+def parse(text: str) -> dict[str, Any]:
+    """The arguments of `Mechanism` that the text holds."""
+    try:
+        document = tomllib.loads(_as_toml(text))
+    except (ValueError, RecursionError) as error:
+        raise MechanismError(_syntax_advice(error, text)) from None
+    # The version is read first: a newer file is expected to hold keys that are unknown here.
+    version = next((value for key, value in document.items() if key.lower() == "format"), FORMAT)
+    if (version := values.number(version, ("format",))) != FORMAT:
+        advice = "Upgrade Backstride to open it." if version > FORMAT else f"Write format = {FORMAT}."
+        raise MechanismError(
+            f"The file has format {version:g}, and this release reads format {FORMAT}. {advice}", key=("format",)
+        )
+    fields = known_keys(document, _KEYS)
+    fields.pop("format", None)
+    for needed in ("links", "points"):
+        if needed not in fields:
+            raise MechanismError(f"The file has no [{needed}] table. See `backstride examples` for a model.")
+    return fields
+
+
+def _as_toml(text: str) -> str:
+    """Forgives what TOML forbids but can mean one thing only: bare keys beyond ASCII, and odd spaces."""
+    pieces = re.split(_STRING_OR_COMMENT, text)
+    pieces[::2] = [re.sub(r"[^\S\n]", " ", piece).replace("\u200b", "") for piece in pieces[::2]]
+    bare_key = r"""(?m)^( *)([^\s"'#=\[\]{},]+)(?= *=)"""
+    return re.sub(bare_key, lambda m: m[0] if m[2].isascii() else f'{m[1]}"{m[2]}"', "".join(pieces))
+
+
+def _syntax_advice(error: Exception, text: str) -> str:
+    where = re.search(r" \(at line (\d+), column \d+\)", str(error))
+    if not where:
+        return f"The file is not valid TOML: {str(error)[:200]}."
+    line = text.split("\n")[int(where[1]) - 1].strip()
+    bare = re.sub(_STRING_OR_COMMENT, "", line)
+    if re.search(r"=\s*[-+]?\d+,\d|\d,0\d|\d,\d+\s*;", bare):
+        advice = values.DECIMAL_COMMA
+    elif odd := re.search("[“”‘’，＝［］；−–]", bare):
+        advice = f"Replace {odd[0]} with the plain keyboard character."
+    elif "overwrite" in str(error) or "twice" in str(error):
+        advice = "This key or table stands twice. Remove one."
+    else:
+        advice = f"{str(error)[: where.start()]}. Names go in quotes, and numbers look like 0.5, with no unit."
+    return f"Cannot read line {where[1]}, `{line[:80]}`. {advice}"
+
+
+def line_of(key: tuple[str, ...], text: str) -> int | None:
+    """The line on which a key stands, unless it stands on several."""
+    table, found = "", []
+    for row, line in enumerate(text.split("\n"), 1):
+        if heading := re.match(r"\s*\[+\s*([^\s\]\"',]+)\s*\]", line):
+            table = heading[1]
+            here: tuple[str, ...] = (table,)
+        else:
+            word = line.partition("=")[0].strip().strip("\"'")
+            here = (table, word) if table else (word,)
+        if [part.casefold() for part in here] == [part.casefold() for part in key]:
+            found.append(row)
+    return found[0] if len(found) == 1 else None
+
+
+def dumps(mechanism: Mechanism) -> str:
+    """The file's text. Every number reads back exactly."""
+    heading = {"format": FORMAT, "name": mechanism.name or None}
+    heading |= {key: getattr(mechanism, key) for key in ("units", "trace", "duration")}
+    sections = [_lines(heading)]
+    for table in ("points", "links", "lengths", "angles"):
+        if entries := getattr(mechanism, table):
+            sections.append(f"[{table}]\n{_lines(entries)}")
+    for table in ("sliders", "drivers"):
+        sections += [f"[[{table}]]\n{_lines(vars(entry))}" for entry in getattr(mechanism, table)]
+    return "\n".join(sections)
+
+
+def _lines(entries: Mapping[str, Any]) -> str:
+    """Each entry on one line: tomli_w spreads a list over several, which is hard to edit."""
+    text = tomli_w.dumps({key: value for key, value in entries.items() if value is not None}, indent=0)
+    return text.replace("[\n", "[").replace(",\n]", "]").replace(",\n", ", ")

@@ -1,0 +1,27 @@
+"""Limits on input, set well above real use. Past them a refusal comes at once."""
+
+from loops.errors import BackstrideError
+
+FILE_BYTES = 1_000_000
+TARGET_BYTES = 20_000_000
+LINKS = 500
+POINTS = 2000
+POINTS_ON_A_LINK = 200
+NAME_CHARACTERS = 100
+LAW_CHARACTERS = 500
+MAGNITUDE = 1e12
+SAMPLES = 50_000_000
+# Poses times points: 6.4 GB of positions in the plane.
+POSITIONS = 400_000_000
+ASSEMBLIES = 4096
+TURNS_IN_A_CYCLE = 64
+TRACE_STEPS = 100_000
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise BackstrideError(f"{count:,} {what} are past the limit of {limit:,}. Ask for fewer.")
+
+
+def check_poses(poses: int, points: int) -> None:
+    check_count(poses, min(SAMPLES, POSITIONS // points), "poses")

@@ -1,0 +1,276 @@
+"""The mechanism as the user states it: an immutable value with the keys of the file."""
+
+import dataclasses
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from types import MappingProxyType
+from typing import Any, Self
+
+from loops import limits, values
+from loops.errors import MechanismError, listed, suggestion
+from loops.law import Law
+
+GROUND = "ground"
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+
+
+def _assign(frozen: object, **fields: Any) -> None:
+    for key, value in fields.items():
+        object.__setattr__(frozen, key, MappingProxyType(value) if isinstance(value, dict) else value)
+
+
+@dataclass(frozen=True)
+class Slider:
+    """`points` stay on the line through the two points of `along`, which belong to another link."""
+
+    points: Sequence[str]
+    along: Sequence[str]
+
+    def __post_init__(self) -> None:
+        _assign(
+            self,
+            points=values.names(self.points, ("sliders", "points")),
+            along=values.names(self.along, ("sliders", "along"), 2),
+        )
+        if not self.points:
+            raise MechanismError("A slider needs a point to slide.", key=("sliders", "points"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Driver:
+    """One input: an `angle`, a `slide` or a `distance`, moved at a `speed`, an `rpm` or by a `law`."""
+
+    angle: Sequence[str] | None = None
+    relative_to: Sequence[str] | None = None
+    slide: str | None = None
+    distance: Sequence[str] | None = None
+    start: float | None = None
+    speed: float | None = None
+    rpm: float | None = None
+    law: str | None = None
+
+    def __post_init__(self) -> None:
+        given = {key: value for key, value in vars(self).items() if value is not None}
+        for key, value in given.items():
+            if key in ("angle", "relative_to", "distance"):
+                _assign(self, **{key: values.names(value, ("drivers", key), 2)})
+            elif key in ("start", "speed", "rpm"):
+                _assign(self, **{key: values.number(value, ("drivers", key))})
+        if self.slide is not None:
+            _assign(self, slide=values.name(self.slide, ("drivers", "slide")))
+        if self.law is not None:
+            Law(values.text(self.law, ("drivers", "law"), limits.LAW_CHARACTERS))
+        if len(given.keys() & {"angle", "slide", "distance"}) != 1:
+            raise MechanismError("A driver needs exactly one of angle, slide and distance.", key=("drivers",))
+        if len(rates := sorted(given.keys() & {"speed", "rpm", "law"})) > 1:
+            raise MechanismError(f"A driver has {listed(rates)}. Keep one.", key=("drivers", rates[0]))
+        for key in ("relative_to", "rpm"):
+            if key in given and self.angle is None:
+                raise MechanismError(f"{key} goes with an angle driver only.", key=("drivers", key))
+        if self.distance and self.start is not None and self.start <= 0:
+            raise MechanismError("start must be above zero for a distance driver.", key=("drivers", "start"))
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """Links, their dimensions, sliders and drivers. Names and numbers are checked on construction."""
+
+    _: KW_ONLY
+    links: Mapping[str, Sequence[str]]
+    points: Mapping[str, Sequence[float]]
+    lengths: Mapping[str, float] = field(default_factory=dict)
+    angles: Mapping[str, float] = field(default_factory=dict)
+    sliders: Sequence[Slider] = ()
+    drivers: Sequence[Driver] = ()
+    name: str = ""
+    units: str = "mm"
+    trace: Sequence[str] | None = None
+    duration: float | None = None
+
+    def __post_init__(self) -> None:
+        links = _links(self.links)
+        known = dict.fromkeys(point for members in links.values() for point in members)
+        limits.check_count(len(known), limits.POINTS, "points")
+        _assign(
+            self,
+            links=links,
+            points=_points(self.points, known, links[GROUND]),
+            lengths=_measures(self.lengths, "lengths", known, links),
+            angles=_measures(self.angles, "angles", known, links),
+            sliders=_entries(self.sliders, "sliders", Slider, known),
+            drivers=_entries(self.drivers, "drivers", Driver, known),
+            name=values.text(self.name, ("name",)),
+            units=unit_name(self.units),
+        )
+        if self.trace is not None:
+            traced = values.names(self.trace, ("trace",))
+            _assign(self, trace=tuple(dict.fromkeys(values.point(p, known, ("trace",)) for p in traced)))
+        if self.duration is not None:
+            _assign(self, duration=values.number(self.duration, ("duration",)))
+            if self.duration <= 0:
+                raise MechanismError("duration must be above zero seconds.", key=("duration",))
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some keys changed."""
+        return dataclasses.replace(self, **changes)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.links.items()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {entry.name: getattr(self, entry.name) for entry in dataclasses.fields(self)}
+        return {key: dict(value) if isinstance(value, Mapping) else value for key, value in state.items()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _assign(self, **state)
+
+
+def point_names(mechanism: Mechanism) -> tuple[str, ...]:
+    """Every point: the sketched ones in their order, then the rest."""
+    rest = (point for members in mechanism.links.values() for point in members)
+    return tuple(dict.fromkeys((*mechanism.points, *rest)))
+
+
+def links_with(mechanism: Mechanism, *points: str) -> list[str]:
+    """The links that hold all of `points`, the frame first."""
+    found = [link for link, members in mechanism.links.items() if all(p in members for p in points)]
+    return sorted(found, key=lambda link: link != GROUND)
+
+
+def is_spatial(mechanism: Mechanism) -> bool:
+    return len(next(iter(mechanism.points.values()))) == 3
+
+
+def traced_points(mechanism: Mechanism) -> tuple[str, ...]:
+    if mechanism.trace is not None:
+        return tuple(mechanism.trace)
+    owners = {point: links_with(mechanism, point) for point in point_names(mechanism)}
+    return tuple(point for point, links in owners.items() if len(links) == 1 and links != [GROUND])
+
+
+def driver_name(driver: Driver) -> str:
+    if driver.distance:
+        return "-".join(driver.distance)
+    if driver.angle:
+        base = f" from {'-'.join(driver.relative_to)}" if driver.relative_to else ""
+        return f"angle {'-'.join(driver.angle)}{base}"
+    return f"slide {driver.slide}"
+
+
+def driver_unit(mechanism: Mechanism, driver: Driver) -> str:
+    return "deg" if driver.angle else mechanism.units
+
+
+def driver_speed(driver: Driver) -> float:
+    """The steady speed, in degrees or units a second."""
+    if driver.rpm is not None:
+        return driver.rpm * 6
+    speed = 1.0 if driver.speed is None else driver.speed
+    return math.degrees(speed) if driver.angle else speed
+
+
+def unit_name(value: Any) -> str:
+    word = values.text(value, ("units",)).lower()
+    if word not in MILLIMETRES:
+        raise MechanismError(f"units cannot be '{value}'. Choose mm, cm, m or in.", key=("units",))
+    return word
+
+
+def _links(given: Any) -> dict[str, tuple[str, ...]]:
+    entries = values.table(given, "links")
+    limits.check_count(len(entries), limits.LINKS, "links")
+    frame = values.spelling(GROUND, entries)
+    if frame is None:
+        raise MechanismError("No link is named ground. Give that name to the fixed link.", key=("links",))
+    links = {}
+    for link, members in entries.items():
+        key = ("links", link)
+        members = values.sequence(members, key, '["A", "B"]')
+        limits.check_count(len(members), limits.POINTS_ON_A_LINK, f"points on link {link}")
+        if len(members) < (1 if link == frame else 2):
+            raise MechanismError(f"Link {link} needs at least two points.", key=key, links=[link])
+        links[GROUND if link == frame else link] = values.names(members, key)
+    if len(links) < 2:
+        raise MechanismError("[links] holds only ground. Add the moving links.", key=("links",))
+    return links
+
+
+def _points(given: Any, known: Collection[str], fixed: Sequence[str]) -> dict[str, tuple[float, ...]]:
+    points = {}
+    for word, place in values.table(given, "points").items():
+        key = ("points", word)
+        if (point := values.point(word, known, key)) in points:
+            raise MechanismError(f"[points] places {point} twice. Remove one.", key=key)
+        points[point] = tuple(values.number(x, key) for x in values.sequence(place, key, "[0, 20]"))
+    counts = [len(place) for place in points.values()]
+    usual = 2 if 2 in counts or 3 not in counts or max(counts) > 3 else 3
+    for point, place in points.items():
+        if len(place) != usual:
+            advice = values.DECIMAL_COMMA if len(place) > usual else "Write it as [x, y]."
+            raise MechanismError(
+                f"Point {point} has {len(place)} coordinates, not {usual}. {advice} "
+                "In space every point has three.",
+                key=("points", point),
+            )
+    for point in known if usual == 3 else fixed:
+        if point not in points:
+            why = "the mechanism is spatial" if usual == 3 else "it is on ground"
+            raise MechanismError(f"Point {point} needs coordinates in [points], as {why}.", key=("points",))
+    return points
+
+
+def _measures(
+    given: Any, table: str, known: Collection[str], links: Mapping[str, Sequence[str]]
+) -> dict[str, float]:
+    measures = {}
+    for joined, typed in values.table(given, table).items():
+        key = (table, joined)
+        points = values.split(joined, 2 if table == "lengths" else 3, known, key)
+        value = values.number(typed, key)
+        if not any(all(point in members for point in points) for members in links.values()):
+            raise MechanismError(
+                f"{values.label(key)}: no one link holds {listed(points)}. "
+                "Give dimensions within a link only, or add the points to a link.",
+                key=key,
+            )
+        if table == "lengths" and value < 0:
+            raise MechanismError(f"{values.label(key)} is {value:g}. A length cannot be negative.", key=key)
+        if "-".join(points) in measures:
+            raise MechanismError(f"{values.label(key)} is given twice. Remove one.", key=key)
+        measures["-".join(points)] = value
+    return measures
+
+
+def _entries(given: Any, table: str, kind: type, known: Collection[str]) -> tuple[Any, ...]:
+    """Sliders or drivers, from objects or from tables, with their points' names checked."""
+    entries = []
+    allowed = [entry.name for entry in dataclasses.fields(kind)]
+    items = [given] if isinstance(given, Mapping | kind) else values.sequence(given, (table,), f"[[{table}]]")
+    limits.check_count(len(items), limits.LINKS, table)
+    for item in items:
+        fields = known_keys(vars(item) if isinstance(item, kind) else item, allowed, table)
+        if kind is Slider and len(fields) < 2:
+            raise MechanismError("A slider needs both points and along.", key=(table,))
+        fields = dict(vars(kind(**fields)))
+        for key, value in fields.items():
+            if isinstance(value, tuple):
+                fields[key] = [values.point(word, known, (table, key)) for word in value]
+            elif key == "slide" and value is not None:
+                fields[key] = values.point(value, known, (table, key))
+        entries.append(kind(**fields))
+    return tuple(entries)
+
+
+def known_keys(given: Any, allowed: Sequence[str], table: str | None = None) -> dict[str, Any]:
+    """A table with its keys in lower case. An unknown key is refused."""
+    clean: dict[str, Any] = {}
+    for word, value in values.table(given, table or "the file").items():
+        key = (table, word) if table else (word,)
+        place = f" in [[{table}]]" if table else ""
+        if word.lower() not in allowed:
+            raise MechanismError(f"Unknown key '{word}'{place}. {suggestion(word, allowed)}", key=key)
+        if word.lower() in clean:
+            raise MechanismError(f"The key '{word}' stands twice{place}. Remove one.", key=key)
+        clean[word.lower()] = value
+    return clean

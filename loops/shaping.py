@@ -1,0 +1,227 @@
+"""Finds each link's shape: the lengths and angles rule, and the sketch fills in what they leave open."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, islice, product
+
+import numpy as np
+
+from loops import tolerances, values
+from loops.arrays import Array, as_complex, cross, norm
+from loops.dimensions import Dimension, gradient, measure, miss
+from loops.errors import MechanismError, counted, listed
+from loops.linkshape import LinkShape, Placement, construction
+from loops.model import GROUND, Mechanism, is_spatial, point_names
+
+# A measured dimension must add this much that is new. The third side of a flat triangle does not.
+_INDEPENDENT = 1e-3
+
+
+def link_shapes(mechanism: Mechanism) -> dict[str, LinkShape]:
+    """The shape of every moving link. The frame's dimensions are checked against its coordinates."""
+    known = set(point_names(mechanism))
+    stated = [
+        Dimension(key, "length", values.split(key, 2, known, ("lengths", key)), value)
+        for key, value in mechanism.lengths.items()
+    ] + [
+        Dimension(key, "angle", values.split(key, 3, known, ("angles", key)), value)
+        for key, value in mechanism.angles.items()
+    ]
+    shapes = {}
+    for link, members in mechanism.links.items():
+        given = [d for d in stated if all(point in members for point in d.points)]
+        sketch = {point: np.array(mechanism.points[point]) for point in members if point in mechanism.points}
+        if link != GROUND:
+            shapes[link] = _shape(link, members, given, sketch, 3 if is_spatial(mechanism) else 2)
+        elif fault := _contradicted(given, sketch):
+            raise _contradiction(link, fault, sketch, "the coordinates in [points]")
+    return shapes
+
+
+def _shape(
+    link: str, members: Sequence[str], given: list[Dimension], sketch: dict[str, Array], axes: int
+) -> LinkShape:
+    twins = _twins(members, given, sketch)
+    points = tuple(dict.fromkeys(twins.values()))
+    if len(points) < 2:
+        raise MechanismError(
+            f"Link {link} has no length: {listed(members)} coincide. Move them apart, "
+            f"or give {members[0]}-{members[1]} a length above zero.",
+            key=("links", link),
+            links=[link],
+        )
+    sketch = {point: sketch[point] for point in points if point in sketch}
+    merged = [dataclasses.replace(d, points=tuple(twins[p] for p in d.points)) for d in given]
+    usable = _straightened(link, [d for d in merged if len(set(d.points)) == len(d.points)], axes)
+    closest = None
+    for angles_first in (False, True):
+        dimensions = _defining(link, points, usable, sketch, axes, angles_first)
+        for shape in _candidates(points, twins, dimensions, sketch, axes):
+            if np.isfinite(shape.coordinates).all():
+                if not _contradicted(given, shape.places({})):
+                    return shape
+                closest = closest or shape
+    if closest and (fault := _contradicted(given, closest.places({}))):
+        raise _contradiction(link, fault, closest.places({}), "its other dimensions")
+    raise MechanismError(
+        f"No shape of link {link} has {listed(f'{d.name} = {d.value:g}' for d in dimensions)}. "
+        "Change one of them.",
+        key=("links", link),
+        links=[link],
+    )
+
+
+def _twins(members: Sequence[str], given: list[Dimension], sketch: Mapping[str, Array]) -> dict[str, str]:
+    twins = {point: point for point in members}
+    for a, b in combinations(members, 2):
+        shared = [d for d in given if a in d.points and b in d.points]
+        zero = any(d.kind == "length" and d.value == 0 for d in shared)
+        if zero or (not shared and a in sketch and b in sketch and (sketch[a] == sketch[b]).all()):
+            twins = {point: twins[a] if twin == twins[b] else twin for point, twin in twins.items()}
+    return twins
+
+
+def _straightened(link: str, given: list[Dimension], axes: int) -> list[Dimension]:
+    """Three lengths that add up become two and a straight angle, which keeps every digit."""
+    lengths = {frozenset(d.points): d for d in given if d.kind == "length"}
+    dropped, straight = [], []
+    for trio in combinations(sorted({point for pair in lengths for point in pair}), 3):
+        sides = [lengths.get(frozenset(pair)) for pair in combinations(trio, 2)]
+        if not all(sides):
+            continue
+        a, b, longest = sorted(filter(None, sides), key=lambda side: side.value)
+        excess = (longest.value - a.value - b.value) / longest.value
+        (middle,) = set(trio) - set(longest.points)
+        line = (longest.points[0], middle, longest.points[1])
+        if excess > tolerances.ROUNDING:
+            raise MechanismError(
+                f"Link {link} makes no triangle: {longest.name} = {longest.value:g} is longer than {a.name} + "
+                f"{b.name} = {a.value + b.value:g}. Change a length; for a straight link, replace "
+                f"{longest.name} with the angle {'-'.join(line)} = 180.",
+                key=("lengths", longest.name),
+                links=[link],
+            )
+        if excess > -tolerances.ROUNDING and axes == 2:
+            dropped.append(longest)
+            straight.append(Dimension("-".join(line), "angle", line, 180.0, given=False))
+    return [d for d in given if d not in dropped] + straight
+
+
+def _scattered(count: int, axes: int, seed: int = 0) -> Array:
+    """Points in no special position, the same every time."""
+    return np.sin(np.arange(1.0, count * axes + 1) ** 2 * (1.7 + seed)).reshape(count, axes)
+
+
+def _defining(
+    link: str,
+    points: tuple[str, ...],
+    given: list[Dimension],
+    sketch: Mapping[str, Array],
+    axes: int,
+    angles_first: bool,
+) -> tuple[Dimension, ...]:
+    """Independent dimensions that fix the shape: the given ones, then ones measured from the sketch."""
+    needed = max(1, 2 * len(points) - 3 if axes == 2 else 3 * len(points) - 6)
+    if len(points) == 2 and given:
+        return (given[0],)
+    general = _scattered(len(points), axes)
+    chosen = _independent(iter(given), points, general, needed, tolerances.SINGULAR)
+    if len(chosen) < needed and len(sketch) > 1:
+        drawn = np.array(list(sketch.values()))
+        spread = general * np.ptp(drawn, axis=0).max() + drawn.mean(0)
+        pose = np.array([sketch.get(point, place) for point, place in zip(points, spread)])
+        if len(_independent(iter(chosen), points, pose, needed, _INDEPENDENT)) < len(chosen):
+            pose = spread
+        offered = _measurable(sketch, chosen, angles_first, axes)
+        chosen = _independent(offered, points, pose, needed, _INDEPENDENT)
+    if len(chosen) < needed and axes == 2:
+        missing = [point for point in points if point not in sketch]
+        raise MechanismError(
+            f"Link {link} is under-defined: its shape needs {counted(needed - len(chosen), 'more dimension')}. "
+            f"Add lengths or angles between {listed(points)}"
+            + (f", or sketch {listed(missing)} in [points]." if missing else "."),
+            key=("links", link),
+            links=[link],
+        )
+    return tuple(chosen)
+
+
+def _measurable(
+    sketch: Mapping[str, Array], chosen: list[Dimension], angles_first: bool, axes: int
+) -> Iterator[Dimension]:
+    """The chosen dimensions, then each sketched point's lengths and angles to the points before it."""
+    yield from chosen
+    drawn = list(sketch)
+    for index, point in enumerate(drawn):
+        earlier = drawn[:index]
+        lengths = [(other, point) for other in earlier]
+        angles = [(b, a, point) for a in earlier[:2] for b in earlier[:3] if a != b and axes == 2]
+        for members in lengths[:1] + angles + lengths[1:] if angles_first else lengths[:2] + angles + lengths[2:]:
+            blank = Dimension("-".join(members), "length" if len(members) == 2 else "angle", members, 0.0, False)
+            yield dataclasses.replace(blank, value=float(measure(blank, sketch)))
+
+
+def _independent(
+    offered: Iterator[Dimension], points: tuple[str, ...], pose: Array, needed: int, least: float
+) -> list[Dimension]:
+    scale = float(np.ptp(pose, axis=0).max()) or 1.0
+    chosen, basis = [], np.empty((0, pose.size))
+    for dimension in offered:
+        slope = gradient(dimension, points, pose, scale)
+        new = slope - (basis @ slope) @ basis
+        if norm(new) > least * norm(slope):
+            chosen.append(dimension)
+            if len(chosen) == needed:
+                break
+            basis = np.vstack([basis, new / norm(new)])
+    return chosen
+
+
+def _candidates(
+    points: tuple[str, ...],
+    twins: dict[str, str],
+    dimensions: tuple[Dimension, ...],
+    sketch: Mapping[str, Array],
+    axes: int,
+) -> Iterator[LinkShape]:
+    """Shapes with these dimensions, the likeliest first. Surplus dimensions may call for a later one."""
+    placements = construction(points, dimensions) if axes == 2 else None
+    hands = tuple(_hand(step, points, sketch) for step in placements[1:]) if placements else ()
+    starts = [np.array([sketch[p] - sketch[points[0]] for p in points])] if len(sketch) == len(points) else []
+    if starts and not any(d.given for d in dimensions):
+        yield LinkShape(points, twins, dimensions, starts[0], placements, hands)
+    if placements:
+        flips = islice(product((1, -1), repeat=len(hands)), 64)
+        tries = ((_scattered(len(points), 2), tuple(h * f for h, f in zip(hands, flip))) for flip in flips)
+    else:
+        scale = max(d.value for d in dimensions if d.kind == "length") if not starts else 0.0
+        starts = starts or [scale * _scattered(len(points), axes, seed) for seed in range(12)]
+        tries = ((start, hands) for start in starts)
+    for start, chosen in tries:
+        rough = LinkShape(points, twins, dimensions, start, placements, chosen)
+        yield dataclasses.replace(rough, coordinates=rough.build({}))
+
+
+def _hand(step: Placement, points: tuple[str, ...], sketch: Mapping[str, Array]) -> float:
+    """+1 if centre, other and point run counter-clockwise: as sketched, or else as listed."""
+    trio = (step.centre, step.other, step.point)
+    if all(point in sketch for point in trio):
+        a, b, c = as_complex([sketch[point] for point in trio])
+        if abs(area := cross(b - a, c - a)) > tolerances.ROUNDING * abs(b - a) * abs(c - a):
+            return float(np.sign(area))
+    i, j, k = (points.index(point) for point in trio)
+    return float(np.sign((j - i) * (k - i) * (k - j)))
+
+
+def _contradicted(given: list[Dimension], places: Mapping[str, Array]) -> Dimension | None:
+    scale = float(np.ptp(list(places.values()), axis=0).max()) or 1.0
+    return next((d for d in given if abs(miss(d, d.value, places, scale)) > tolerances.CLOSURE), None)
+
+
+def _contradiction(link: str, fault: Dimension, places: Mapping[str, Array], source: str) -> MechanismError:
+    return MechanismError(
+        f"The dimensions of link {link} contradict each other: {fault.name} is given as {fault.value:.12g}, "
+        f"but {source} make it {measure(fault, places):.12g}. Correct it or leave it out.",
+        key=(f"{fault.kind}s", fault.name),
+        links=[link],
+    )

@@ -1,0 +1,112 @@
+"""Turns what a user typed into clean numbers and names, or says why it cannot."""
+
+import numbers
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+from itertools import combinations
+from typing import Any
+
+from loops import limits
+from loops.errors import MechanismError, suggestion
+
+Key = tuple[str, ...]
+DECIMAL_COMMA = "Write decimals with a point, as in 1.5: a decimal comma reads as two numbers."
+
+
+def label(key: Key) -> str:
+    return f"{key[1]} in [{key[0]}]" if len(key) > 1 else key[0]
+
+
+def number(value: Any, key: Key) -> float:
+    if isinstance(value, str):
+        if re.fullmatch(r"[-+\d\s.]*\d,\d[\d,.\s]*", value):
+            raise MechanismError(f'{label(key)} is "{value}", which is ambiguous. {DECIMAL_COMMA}', key=key)
+        try:
+            value = float(unicodedata.normalize("NFKC", value).replace("\N{MINUS SIGN}", "-"))
+        except ValueError:
+            raise MechanismError(f'{label(key)} must be a plain number, not "{value}".', key=key) from None
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise MechanismError(f"{label(key)} must be a number, not {value!r}.", key=key)
+    if not abs(value) <= limits.MAGNITUDE:
+        raise MechanismError(
+            f"{label(key)} must be a finite number within ±{limits.MAGNITUDE:g}, not {str(value)[:30]}.", key=key
+        )
+    return float(value)
+
+
+def text(value: Any, key: Key, most: int = limits.NAME_CHARACTERS) -> str:
+    if not isinstance(value, str):
+        raise MechanismError(f"{label(key)} needs text in quotes, not {value!r}.", key=key)
+    if len(value) > most:
+        raise MechanismError(f"{key[0]} holds a name longer than the limit of {most} characters.", key=key)
+    if any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") or c in "\ufffe\uffff" for c in value):
+        raise MechanismError(f"{value!r} in {key[0]} holds a control character. Remove it.", key=key)
+    return unicodedata.normalize("NFC", value).strip()
+
+
+def name(value: Any, key: Key) -> str:
+    if not (clean := text(value, key)):
+        raise MechanismError(f"{key[0]} holds an empty name. Give it one.", key=key)
+    return clean
+
+
+def sequence(value: Any, key: Key, example: str) -> list[Any]:
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        raise MechanismError(f"{label(key)} must be a list such as {example}, not {value!r}.", key=key)
+    return list(value)
+
+
+def names(value: Any, key: Key, count: int | None = None) -> tuple[str, ...]:
+    items = [value] if isinstance(value, str) else sequence(value, key, '["A", "B"]')
+    found = tuple(name(item, key) for item in items)
+    if count is not None and len(found) != count:
+        raise MechanismError(f'{label(key)} needs {count} points, such as ["A", "B"].', key=key)
+    if len(set(found)) < len(found):
+        twice = next(item for item in found if found.count(item) > 1)
+        raise MechanismError(f"{label(key)} names point {twice} twice. Name it once.", key=key)
+    return found
+
+
+def table(value: Any, key: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise MechanismError(f"{key} must be a table, under one heading [{key}].", key=(key,))
+    clean = {name(entry, (key,)): item for entry, item in value.items()}
+    if len(clean) < len(value):
+        raise MechanismError(f"[{key}] has two entries of the same name. Remove one.", key=(key,))
+    return clean
+
+
+def spelling(word: str, known: Collection[str]) -> str | None:
+    """The known name that `word` stands for: itself, or the only one that differs in letter case."""
+    if word in known:
+        return word
+    alike = [choice for choice in known if choice.casefold() == word.casefold()]
+    return alike[0] if len(alike) == 1 else None
+
+
+def point(word: str, known: Collection[str], key: Key) -> str:
+    if (found := spelling(word, known)) is None:
+        raise MechanismError(
+            f"{label(key)} names the point '{word}', which is on no link. {suggestion(word, known)}", key=key
+        )
+    return found
+
+
+def split(joined: str, count: int, known: Collection[str], key: Key) -> tuple[str, ...]:
+    """The points of a key such as A-B. A point's own name may hold hyphens.
+
+    >>> split("hip-1-K", 2, ["K", "hip-1"], ("lengths",))
+    ('hip-1', 'K')
+    """
+    cuts = [match.start() for match in re.finditer("[-\N{EN DASH}\N{MINUS SIGN}]", joined)]
+    ways = [
+        [joined[a + 1 : b].strip() for a, b in zip((-1, *chosen), (*chosen, len(joined)))]
+        for chosen in combinations(cuts, count - 1)
+    ]
+    if len(ways) > 1:
+        ways = [way for way in ways if all(spelling(word, known) for word in way)]
+    if len(ways) != 1:
+        example = "-".join("ABC"[:count])
+        raise MechanismError(f"{label(key)} must name {count} points in one way only, like {example}.", key=key)
+    return names([point(word, known, key) for word in ways[0]], key)
