@@ -1,0 +1,152 @@
+"""The stretch of a circuit that can be reached from one pose, as a table to interpolate in."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from inverse import hermite
+from inverse.newton import correct, noise, pieces, solve_linear
+from inverse.tracer import Node, Tracer
+from loops import limits, tolerances
+from loops.arrays import Array, norm
+from loops.errors import BackstrideError
+
+# Each step of the trace is cut into this many cells, which leaves a cubic within about 1e-9.
+_CELLS = 8
+TURN = 2 * np.pi
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """`nodes` rise in the parameter. `turns` counts the crank turns of a cycle, and is 0 if there is none."""
+
+    tracer: Tracer
+    nodes: tuple[Node, ...]
+    crossings: tuple[Array, ...]
+    turns: int
+
+    @property
+    def low(self) -> float:
+        return self.nodes[0].parameter
+
+    @property
+    def high(self) -> float:
+        return self.nodes[-1].parameter
+
+    @property
+    def dead_points(self) -> list[Node]:
+        return [node for node in (self.nodes[0], self.nodes[-1]) if node.dead]
+
+    @cached_property
+    def change_points(self) -> list[Array]:
+        """The crossings at which the whole mechanism is singular. Surplus links may rule out the others."""
+        found: list[Array] = []
+        for y in sorted(self.crossings, key=lambda y: y[-1]):
+            spectrum = np.linalg.svd(self.tracer.bordered(y, 0 * y)[1][:-1], compute_uv=False)
+            singular = spectrum[len(y) - 2] < 10 * tolerances.SAME_POSE * spectrum[0]
+            if singular and all(self.tracer.equations.apart(y[:-1], z[:-1]) > 10 * tolerances.SAME_POSE for z in found):
+                found.append(y)
+        return found
+
+    @cached_property
+    def table(self) -> tuple[Array, Array]:
+        """Closely spaced nodes, and their tangents."""
+        y, tangent = np.array([n.y for n in self.nodes]), np.array([n.tangent for n in self.nodes])
+        piece = hermite.arc(y[:-1], y[1:], tangent[:-1], tangent[1:])[:, :, None]
+        s = (np.arange(_CELLS) / _CELLS)[:, None]
+        fine, heading = (part(piece, s).reshape(-1, y.shape[1]) for part in (hermite.value, hermite.slope))
+        cell = norm(heading) / _CELLS
+        heading /= norm(heading)[:, None]
+        added = np.flatnonzero(np.arange(len(fine)) % _CELLS)
+        keep = np.ones(len(fine), bool)
+        with np.errstate(all="ignore"):
+            for rows in (added[part] for part in pieces(len(added), self.tracer.equations)):
+                fine[rows], heading[rows], keep[rows] = self._settle(fine[rows], heading[rows])
+        for crossing in self.crossings:
+            keep[added] &= norm(fine[added] - crossing) > 0.5 * cell[added]
+        fine, heading = np.vstack([fine[keep], y[-1]]), np.vstack([heading[keep], tangent[-1]])
+        inner = fine[1:-1, -1]
+        rising = np.r_[True, (inner > np.maximum.accumulate(fine[:-2, -1])) & (inner < self.high), True]
+        return fine[rising], heading[rising]
+
+    def _settle(self, y: Array, heading: Array) -> tuple[Array, Array, Array]:
+        for _ in range(2):
+            gaps, matrix = self.tracer.bordered(y, heading)
+            y = y - solve_linear(matrix, gaps)
+        gaps, matrix = self.tracer.bordered(y, heading)
+        tangent = self.tracer.tangents(matrix)
+        return y, tangent, (abs(gaps).max(-1) < tolerances.CLOSED * noise(y)) & (norm(tangent - heading) < 0.05)
+
+    @cached_property
+    def knots(self) -> Array:
+        return np.ascontiguousarray(self.table[0][:, -1])
+
+    @cached_property
+    def singular(self) -> Array:
+        """Marks the cells at and beside a crossing or a dead point."""
+        marks = np.zeros(len(self.knots) - 1, bool)
+        marks[0], marks[-1] = self.nodes[0].dead, self.nodes[-1].dead
+        marks[self.cells(np.array([y[-1] for y in self.crossings]))] = True
+        return widened(marks, self.turns > 0)
+
+    def cells(self, parameters: Array) -> Array:
+        return self.knots[1:-1].searchsorted(parameters, "right")
+
+    def within_cycle(self, parameters: Array) -> Array:
+        if not self.turns:
+            return parameters
+        period = TURN * self.turns
+        return parameters - period * np.floor((parameters - self.low) / period)
+
+    def poses(self, parameters: Array) -> tuple[Array, Array]:
+        """u at parameters within the table, corrected on the loop equations, and which of them close."""
+        (y, tangent), cells = self.table, self.cells(parameters)
+        piece = hermite.arc(y[cells], y[cells + 1], tangent[cells], tangent[cells + 1])
+        u = hermite.value(piece, hermite.invert(piece[..., -1], parameters)[:, None])[:, :-1]
+        inputs, closes = self.tracer.path(parameters)[0], np.zeros(len(u), bool)
+        # Beside a singular pose the table is surer than a correction along the weak direction.
+        for cutoff, chosen in ((0.0, ~self.singular[cells]), (tolerances.SINGULAR, self.singular[cells])):
+            if chosen.any():
+                u[chosen], closes[chosen] = correct(self.tracer.equations, u[chosen], inputs[chosen], cutoff=cutoff)
+        return u, closes
+
+
+def widened(marks: Array, cyclic: bool) -> Array:
+    padded = np.r_[marks[-1] & cyclic, marks, marks[0] & cyclic]
+    return padded[:-2] | marks | padded[2:]
+
+
+def trace(
+    tracer: Tracer, u: Array, parameter: float, bounds: tuple[float, float] = (-np.inf, np.inf), cyclic: bool = False
+) -> Circuit | None:
+    """Follows a regular pose both ways to dead points or `bounds`, or round a cycle. None if it is rigid."""
+    first = tracer.start(u, parameter, 1.0)
+    if first is None or not np.isfinite(first.tangent).all():
+        return None
+    ahead, turns = _one_way(tracer, first, bounds[1], cyclic)
+    behind = [] if turns else _one_way(tracer, Node(first.y, -first.tangent, first.jacobian), bounds[0], False)[0]
+    nodes = [Node(n.y, -n.tangent, n.jacobian, n.dead) for n in reversed(behind)] + ahead[bool(behind) :]
+    if nodes[-1].parameter - nodes[0].parameter < tolerances.SAME_POSE * 1e-2 and nodes[-1].parameter != bounds[1]:
+        return None
+    return Circuit(tracer, tuple(nodes), tuple(y for node in ahead + behind for y in node.crossings), turns)
+
+
+def _one_way(tracer: Tracer, first: Node, bound: float, cyclic: bool) -> tuple[list[Node], int]:
+    nodes, turns, direction = [first], 1, np.sign(first.tangent[-1])
+    if direction * (bound - first.parameter) <= 0:
+        return nodes, 0
+    for before, node in tracer.march(first):
+        if direction * (node.parameter - bound) >= 0:
+            return [*nodes, tracer.land(before, node, bound)], 0
+        if cyclic and node.parameter >= first.parameter + TURN * turns:
+            last = tracer.land(before, node, first.parameter + TURN * turns)
+            if tracer.equations.apart(last.y[:-1], first.y[:-1]) < tolerances.SAME_POSE:
+                return [*nodes, last], turns
+            if (turns := turns + 1) > limits.TURNS_IN_A_CYCLE:
+                raise BackstrideError(f"The motion does not repeat within {limits.TURNS_IN_A_CYCLE} crank turns.")
+        nodes.append(node)
+        if node.dead:
+            return nodes, 0
+    last = nodes[-1]
+    return [*nodes[:-1], Node(last.y, last.tangent, last.jacobian, not tracer.runs_away(last), last.crossings)], 0

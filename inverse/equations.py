@@ -1,0 +1,155 @@
+"""What the solver needs of loop equations, planar or spatial: F(u) = 0 and D u = q + offsets.
+
+`u` holds angles in radians and lengths in mechanism sizes, shape (..., unknowns). `q` holds the inputs in
+the same units, shape (..., drivers). Coefficients may carry one leading axis of designs.
+"""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+
+from loops.arrays import Array
+
+
+def apply(matrix: Array, vector: Array) -> Array:
+    return vector @ matrix.T if matrix.ndim == 2 else (matrix @ vector[..., None])[..., 0]
+
+
+class Equations(ABC):
+    """`row_stage` and `column_stage` say which stage of the plan, from 1, each equation and unknown is in."""
+
+    names: tuple[str, ...]
+    size: float
+    drive: Array
+    offsets: Array
+    periodic: Array
+    row_stage: Array
+    column_stage: Array
+    designs: tuple[int, ...]
+    per_design: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def closure(self, u: Array) -> tuple[Array, Array]:
+        """F, and its Jacobian of shape (..., equations, unknowns)."""
+
+    @abstractmethod
+    def curvature(self, u: Array, rate: Array) -> Array:
+        """The second derivative of F along a steady `rate` of u."""
+
+    @abstractmethod
+    def points(self, u: Array) -> Array:
+        """Every point, shape (..., points, axes), in the file's units."""
+
+    @abstractmethod
+    def point_rates(self, index: int, u: Array, rate: Array, change: Array) -> tuple[Array, Array]:
+        """One point's velocity and acceleration, each (..., axes)."""
+
+    @abstractmethod
+    def coordinates(self, points: Mapping[str, Array]) -> Array:
+        """The u of a pose, from each point's place, (..., axes). Unknowns of missing points are 0."""
+
+    def genuine(self, u: Array) -> Array:
+        """False for a root of the equations that is no pose, such as one with a mirrored link."""
+        return np.ones(u.shape[:-1], bool)
+
+    @property
+    def unknowns(self) -> int:
+        return len(self.column_stage)
+
+    @cached_property
+    def redundant(self) -> bool:
+        return len(self.row_stage) > self.unknowns
+
+    def system(self, u: Array, q: Array) -> tuple[Array, Array]:
+        """The loop equations with the drivers' below them, and the Jacobian."""
+        gaps, slopes = self.closure(u)
+        loops = gaps.shape[-1]
+        jacobian = np.empty((*gaps.shape[:-1], len(self.row_stage), self.unknowns))
+        jacobian[..., :loops, :], jacobian[..., loops:, :] = slopes, self.drive
+        driven = u @ self.drive.T - self.offsets - q
+        if driven.shape[:-1] != gaps.shape[:-1]:
+            driven = np.broadcast_to(driven, (*gaps.shape[:-1], len(self.drive)))
+        return np.concatenate([gaps, driven], -1), jacobian
+
+    def forcing(self, input_rate: Array) -> Array:
+        """The right-hand side of the velocity equations."""
+        side = np.zeros((*input_rate.shape[:-1], len(self.row_stage)))
+        side[..., side.shape[-1] - len(self.drive) :] = input_rate
+        return side
+
+    def take(self, designs: Array) -> Self:
+        """The equations of some designs."""
+        if not self.designs:
+            return self
+        chosen = copy.copy(self)
+        for name in self.per_design:
+            setattr(chosen, name, getattr(self, name)[designs])
+        return chosen
+
+    def apart(self, a: Array, b: Array) -> Array:
+        """The largest difference between two poses' unknowns, whole turns aside."""
+        change = a - b
+        return abs(change - self.periodic * 2 * np.pi * np.rint(change / (2 * np.pi))).max(-1)
+
+    def wound(self, u: Array, q: Array) -> Array:
+        """The same pose with whole turns added, so that each driven angle equals its input."""
+        turns = np.rint((u @ self.drive.T - self.offsets - q) / (2 * np.pi)) * (abs(self.drive) @ self.periodic > 0)
+        return u - 2 * np.pi * turns @ self._winding if turns.any() else u
+
+    @cached_property
+    def _winding(self) -> Array:
+        """For each driver, whole turns of the unknowns that add one turn to its input and none to others."""
+        pivots: list[int] = []
+        for column in range(self.unknowns):
+            if self.drive[:, column].any() and np.linalg.matrix_rank(self.drive[:, [*pivots, column]]) > len(pivots):
+                pivots.append(column)
+        winding = np.zeros_like(self.drive)
+        winding[:, pivots] = np.rint(np.linalg.pinv(self.drive[:, pivots]).T)
+        return winding
+
+    @cached_property
+    def blocks(self) -> list[tuple[Array, Array]]:
+        """Rows and columns of the Jacobian's diagonal blocks. Each loses rank when its own links jam."""
+        blocks, first = [], 0
+        for stage in range(self.row_stage.max(initial=0) + 1) if not self.redundant else ():
+            rows, columns = (np.flatnonzero((first <= s) & (s <= stage)) for s in (self.row_stage, self.column_stage))
+            if len(rows) == len(columns) > 0:
+                blocks.append((rows, columns))
+                first = stage + 1
+        return blocks or [(np.arange(len(self.row_stage)), np.arange(self.unknowns))]
+
+    @cached_property
+    def _padded(self) -> tuple[Array, Array, Array, Array]:
+        """Indices that lift all blocks out at once, each filled up to one size with ones on the diagonal."""
+        most = max(len(rows) for rows, _ in self.blocks)
+        rows, columns = np.zeros((2, len(self.blocks), most), int)
+        inside = np.zeros((len(self.blocks), most), bool)
+        for index, (r, c) in enumerate(self.blocks):
+            rows[index, : len(r)], columns[index, : len(c)], inside[index, : len(r)] = r, c, True
+        return rows[:, :, None], columns[:, None, :], inside[:, :, None] & inside[:, None, :], np.eye(most)
+
+    def volumes(self, jacobian: Array, reference: Array) -> Array:
+        """Each block's determinant, (..., blocks). One that changes sign has passed a singular pose.
+
+        With surplus equations there is no determinant, so the volume is projected on a nearby `reference`.
+        """
+        if self.redundant:
+            return np.linalg.det(np.linalg.qr(reference)[0].swapaxes(-1, -2) @ jacobian)[..., None]
+        rows, columns, inside, filler = self._padded
+        return np.linalg.det(np.where(inside, jacobian[..., rows, columns], filler))
+
+    def growth(self, before: Array, after: Array) -> Array:
+        """The ratio of two nearby Jacobians' volumes."""
+        with np.errstate(all="ignore"):
+            volumes = self.volumes(np.stack([before, after]), before)
+            return volumes[1] / volumes[0]
+
+    def weakest_block(self, jacobian: Array) -> tuple[float, Array]:
+        """How near the worst block is to losing rank, and its columns."""
+        spectra = [np.linalg.svd(jacobian[np.ix_(*block)], compute_uv=False) for block in self.blocks]
+        margins = [float(values[-1] / max(values[0], 1.0)) for values in spectra]
+        return min(margins), self.blocks[int(np.argmin(margins))][1]

@@ -1,0 +1,114 @@
+"""A mechanism made ready to solve: its chain, plan, geometry and equations, each made once."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from inverse.equations import Equations
+from inverse.execute import Shapes, part_shapes
+from inverse.planar import PlanarEquations
+from inverse.spatial import SpatialEquations
+from loops.arrays import Array
+from loops.chain import Chain, build_chain
+from loops.errors import BackstrideError, MechanismError, counted, listed
+from loops.geometry import Geometry, Measures, planar_geometry
+from loops.model import GROUND, Mechanism, driver_name, driver_unit, is_spatial
+from loops.plan import Method, Plan
+from loops.planner import Pair, make_plan
+
+
+class Linkage:
+    """Inside the solver an input is in radians or mechanism sizes: the user's value times its `scale`."""
+
+    def __init__(self, mechanism: Mechanism, virtual_frame: Pair | None = None) -> None:
+        self.mechanism, self.virtual_frame = mechanism, virtual_frame
+        self.measures = Measures(mechanism)
+        self.measures.check_directions()
+        self.size, self.spatial = self.measures.size, is_spatial(mechanism)
+        self.turning = np.array([bool(driver.angle) for driver in mechanism.drivers], bool)
+        self.scale = np.where(self.turning, np.pi / 180, 1 / self.size)
+        if self.counted_mobility > len(mechanism.drivers):
+            raise self.driver_count_error(self.counted_mobility)
+
+    @cached_property
+    def chain(self) -> Chain:
+        if self.spatial:
+            raise BackstrideError("This works on planar mechanisms only, and the points have three coordinates.")
+        return build_chain(self.mechanism, self.measures.pins)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return make_plan(self.chain, self.virtual_frame)
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        return planar_geometry(self.measures, self.chain, self.measures.stated)
+
+    @cached_property
+    def planar(self) -> PlanarEquations:
+        return PlanarEquations(self.chain, self.plan, self.geometry, self.measures.pins)
+
+    @cached_property
+    def equations(self) -> Equations:
+        return SpatialEquations(self.measures, self.measures.stated) if self.spatial else self.planar
+
+    def equations_for(self, changed: Mapping[str, Array], count: int) -> Equations:
+        """The equations of `count` designs, each dimension in `changed` an array of that length."""
+        with np.errstate(all="ignore"):
+            places = self.measures.places(changed)
+            if self.spatial:
+                return SpatialEquations(self.measures, places, (count,))
+            geometry = planar_geometry(self.measures, self.chain, places)
+            return PlanarEquations(self.chain, self.plan, geometry, self.measures.pins, (count,))
+
+    @property
+    def method(self) -> Method:
+        return "numeric" if self.spatial else self.plan.method
+
+    @cached_property
+    def counted_mobility(self) -> int:
+        if not self.spatial:
+            return self.chain.counted_mobility
+        return self.equations.unknowns - len(self.equations.row_stage) + len(self.mechanism.drivers)
+
+    def shapes(self, inputs: Sequence[Array], geometry: Geometry | None = None) -> Shapes:
+        return part_shapes(self.chain, self.plan, geometry or self.geometry, inputs)
+
+    def links_of_stages(self, stages: Sequence[int]) -> list[str]:
+        """The links that stages of the equations place."""
+        moving = [link for link in self.mechanism.links if link != GROUND]
+        return moving if self.spatial else [link for link in moving if self.planar.stage_of[link] in stages] or moving
+
+    def jammed_links(self, jacobian: Array) -> list[str]:
+        """The links that are nearest to a singular pose."""
+        equations = self.equations
+        if not equations.redundant:
+            return self.links_of_stages(list(equations.column_stage[equations.weakest_block(jacobian)[1]]))
+        weakest = abs(np.linalg.svd(jacobian)[2][-1])
+        return self.links_of_stages(list(equations.column_stage[weakest > 0.1 * weakest.max()]))
+
+    def driver_count_error(self, mobility: int) -> MechanismError:
+        drivers = len(self.mechanism.drivers)
+        if mobility > drivers:
+            advice = f"Add {counted(mobility - drivers, 'driver')} under [[drivers]], or join more links."
+            shared = [point for points in self.mechanism.links.values() for point in points]
+            shared += [point for slider in self.mechanism.sliders for point in (*slider.points, *slider.along)]
+            links = self.mechanism.links.items()
+            if loose := [k for k, points in links if k != GROUND and sum(shared.count(p) > 1 for p in points) < 2]:
+                advice += f" Only one joint holds {listed(loose)}: check its points' names."
+        else:
+            advice = "Remove a driver, or a link that locks it."
+        return MechanismError(
+            f"The mechanism has {counted(max(mobility, 0), 'degree')} of freedom and {counted(drivers, 'driver')}. "
+            + advice,
+            key=("drivers",),
+        )
+
+    def inputs_text(self, inputs: Array) -> str:
+        """Inputs in the solver's units, worded for a message."""
+        drivers = self.mechanism.drivers
+        return listed(
+            f"{driver_name(driver)} = {value + 0.0:.7g} {driver_unit(self.mechanism, driver)}"
+            for driver, value in zip(drivers, inputs / self.scale)
+        )

@@ -1,0 +1,234 @@
+"""The reference pose: the assembly nearest the sketch at the start inputs, and its circuit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from inverse.assemblies import cannot_close, distinct, driven_pose, spatial_poses, stage_poses
+from inverse.circuit import Circuit, trace
+from inverse.inputs import measured_input
+from inverse.linkage import Linkage
+from inverse.newton import carry, correct, solve_linear
+from inverse.tracer import Tracer
+from loops import tolerances
+from loops.arrays import Array, norm
+from loops.errors import AssemblyError, listed
+from loops.law import Law
+
+# Searches for the nearest assembly stop widening after this many stages have been solved.
+_BUDGET = 2000
+_TRIES_FOR_A_FULL_TURN = 64
+_NUDGE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """`circuit` is there if the choice of pose needed it traced."""
+
+    u: Array
+    inputs: Array
+    notes: tuple[str, ...] = ()
+    circuit: Circuit | None = None
+
+
+def stated_starts(linkage: Linkage) -> Array:
+    """Each driver's start in the solver's units, NaN where neither the file nor the sketch gives it."""
+    starts = []
+    for driver, scale in zip(linkage.mechanism.drivers, linkage.scale):
+        if driver.start is not None:
+            starts.append(driver.start * scale)
+            continue
+        try:
+            measured = measured_input(linkage.mechanism, driver, linkage.measures.sketch)
+            starts.append(measured if driver.angle else measured * scale)
+        except KeyError:
+            starts.append(Law(driver.law)(0.0)[0] * scale if driver.law else np.nan)
+    return np.array(starts, float)
+
+
+def _trial_starts(linkage: Linkage, stated: Array) -> Iterator[Array]:
+    """The stated starts, with the open ones filled in from round values to ever finer ones."""
+    unset = np.flatnonzero(np.isnan(stated))
+    for count in range(64 * len(unset) or 1):
+        q = stated.copy()
+        for index, base in zip(unset, (2, 3, 5, 7, 11, 13) * len(unset)):
+            digits = np.base_repr(count, base)[::-1]
+            share = int(digits, base) / base ** len(digits)
+            signed = share if share <= 0.5 else share - 1
+            if linkage.turning[index]:
+                q[index] = 2 * np.pi * signed
+            else:
+                q[index] = 4**(2 * signed) if linkage.mechanism.drivers[index].distance else 0.5 + 5 * signed
+        yield q
+
+
+class _Nearest:
+    """Depth-first search over the stages, cut off where it is already further from the sketch than the best."""
+
+    def __init__(self, linkage: Linkage, q: Array, banned: list[tuple[Array, Array]]) -> None:
+        self.linkage, self.q = linkage, q
+        self.cost, self.u, self.tied, self.deepest = np.inf, None, False, 1
+        equations, sketch = linkage.planar, linkage.measures.sketch
+        self._drawn = [index for index, name in enumerate(equations.names) if name in sketch]
+        self._sketch = np.array([sketch[equations.names[index]] for index in self._drawn])
+        owners = [linkage.chain.owners[equations.pins[equations.names[index]]] for index in self._drawn]
+        self._stages = np.array([min(equations.stage_of[body] for body in bodies) for bodies in owners])
+        start = driven_pose(linkage, q)
+        stack = [(0, float(self._costs(start, 0)[0]), start[0], False)]
+        for spent in range(100 * _BUDGET):
+            if not stack or (spent > _BUDGET and self.u is not None) or spent > 5 * _BUDGET:
+                break
+            stage, cost, u, tied = stack.pop()
+            if cost >= self.cost - tolerances.ROUNDING:
+                continue
+            if stage == len(linkage.plan.stages):
+                self.cost, self.u, self.tied = cost, u, tied
+                continue
+            self.deepest = max(self.deepest, stage + 1)
+            poses = stage_poses(linkage, stage + 1, u[None], q, thorough=False)
+            costs = self._costs(poses, stage + 1).round(12)
+            for index in np.argsort(costs, kind="stable")[::-1]:
+                if not any(self._repeats(poses[index], stage + 1, *ban) for ban in banned):
+                    alike = (abs(costs - costs[index]) <= tolerances.ROUNDING).sum() > 1
+                    stack.append((stage + 1, cost + costs[index], poses[index], tied or bool(alike)))
+
+    def _repeats(self, u: Array, stage: int, columns: Array, banned: Array) -> bool:
+        equations = self.linkage.planar
+        if equations.column_stage[columns].max() != stage:
+            return False
+        mask = np.isin(np.arange(len(u)), columns)
+        return bool(equations.apart(u * mask, banned * mask) < tolerances.SAME_POSE)
+
+    def _costs(self, poses: Array, stage: int) -> Array:
+        away = self.linkage.planar.points(poses)[:, self._drawn] - self._sketch
+        return ((away[:, self._stages == stage] / self.linkage.size) ** 2).sum((1, 2))
+
+
+def _from_sketch(linkage: Linkage, q: Array, iterations: int) -> tuple[Array | None, float]:
+    """The pose that Newton's method reaches from a full sketch, and how far it is from the sketch."""
+    equations, sketch = linkage.equations, linkage.measures.sketch
+    if len(sketch) < len(equations.names):
+        return None, np.inf
+    guess = equations.wound(equations.coordinates(sketch), q)
+    u, closes = correct(equations, guess[None], q, iterations=iterations, cutoff=tolerances.SINGULAR)
+    away = abs(equations.points(u[0]) - [sketch[name] for name in equations.names]).max() / linkage.size
+    return (u[0], float(away)) if closes[0] and equations.genuine(u)[0] else (None, np.inf)
+
+
+def find_reference(linkage: Linkage) -> Reference:
+    stated = stated_starts(linkage)
+    if np.isfinite(stated).all():
+        u, away = _from_sketch(linkage, stated, 0)
+        if u is not None and away < tolerances.SINGULAR:
+            return Reference(u, stated)
+    if linkage.spatial:
+        return Reference(_spatial_reference(linkage, stated), stated)
+    sketched = any(name not in linkage.mechanism.links["ground"] for name in linkage.mechanism.points)
+    searches: list[_Nearest] = []
+    for q in _trial_starts(linkage, stated):
+        searches.append(_Nearest(linkage, q, []))
+        if searches[-1].u is not None and not sketched:
+            break
+    best = min(searches, key=lambda search: (search.cost, -search.deepest))
+    if best.u is None:
+        # Special dimensions can make a step of the plan degenerate where the loop equations are not.
+        if (u := _from_sketch(linkage, best.q, 30)[0]) is None:
+            raise cannot_close(linkage, best.deepest, best.q)
+        return Reference(u, best.q)
+    return _among_equals(linkage, best) if best.tied else Reference(best.u, best.q)
+
+
+def _spatial_reference(linkage: Linkage, q: Array) -> Array:
+    equations, sketch = linkage.equations, linkage.measures.sketch
+    drawn = equations.drive @ equations.coordinates(sketch)
+    found = [spatial_poses(linkage, q)]
+    if (u := _from_sketch(linkage, drawn, 30)[0]) is not None:
+        moved, arrived = carry(equations, u[None], drawn, q[None])
+        found.append(moved[arrived])
+    poses = np.concatenate(found)
+    if not len(poses):
+        raise cannot_close(linkage, 1, q)
+    return poses[((equations.points(poses) - [sketch[name] for name in equations.names]) ** 2).sum((1, 2)).argmin()]
+
+
+def _among_equals(linkage: Linkage, first: _Nearest) -> Reference:
+    """Where the sketch does not decide, prefers an assembly that turns fully."""
+    chosen, search, circuit = first, first, None
+    banned: list[tuple[Array, Array]] = []
+    for _ in range(_TRIES_FOR_A_FULL_TURN if linkage.turning.tolist() == [True] else 0):
+        if search.u is None or search.cost > first.cost + tolerances.ROUNDING:
+            break
+        traced = trace_reference(linkage, search.u, first.q)[0]
+        if traced and traced.turns:
+            chosen, circuit = search, traced
+            break
+        jam = traced.nodes[-1].jacobian if traced else linkage.equations.system(search.u, first.q)[1]
+        banned.append((linkage.equations.weakest_block(jam)[1], search.u))
+        search = _Nearest(linkage, first.q, banned)
+    which = "one that turns fully" if circuit else "one"
+    message = (
+        f"The file does not say which assembly is meant, so {which} was chosen. There are others: list them "
+        "with `backstride assemblies`, and pick one with --assembly or by sketching its points."
+    )
+    return Reference(chosen.u, first.q, (message,), circuit)
+
+
+def is_singular(linkage: Linkage, u: Array, q: Array) -> bool:
+    return linkage.equations.weakest_block(linkage.equations.system(u, q)[1])[0] < tolerances.SINGULAR
+
+
+def trace_reference(linkage: Linkage, u: Array, q: Array) -> tuple[Circuit | None, tuple[str, ...]]:
+    """The circuit of a mechanism with one driver, and a note if the start left its branch open."""
+    notes: tuple[str, ...] = ()
+    if is_singular(linkage, u, q):
+        links = listed(linkage.jammed_links(linkage.equations.system(u, q)[1]))
+        notes = (
+            f"At the start {links} can move on in more than one way, and one was chosen. To choose yourself, "
+            "sketch the mechanism at another input.",
+        )
+        if (beside := step_aside(linkage, u, q, np.ones(1))) is None:
+            return None, notes
+        u, q = beside
+    # A ram's length cannot pass through zero.
+    low = tolerances.SINGULAR if linkage.mechanism.drivers[0].distance else -np.inf
+    return trace(Tracer(linkage.equations), u, float(q[0]), (low, np.inf), bool(linkage.turning[0])), notes
+
+
+def step_aside(linkage: Linkage, u: Array, q: Array, direction: Array) -> tuple[Array, Array] | None:
+    """A regular pose beside a singular one, and its inputs.
+
+    Past a change point it is on the straightest branch, so a parallelogram stays one. Off a dead point it
+    is on the side nearer the sketch.
+    """
+    equations = linkage.equations
+    scatter = np.random.default_rng(0).normal(size=(64, len(u))) * np.geomspace(_NUDGE, 0.1, 64)[:, None]
+    sides = []
+    for inputs in (q + _NUDGE * direction, q - _NUDGE * direction):
+        poses, closes = correct(equations, u + scatter, inputs, iterations=40)
+        poses = distinct(equations, poses[closes & (abs(poses - u).max(-1) < 0.5)])[0]
+        if poses := [pose for pose in poses if not is_singular(linkage, pose, inputs)]:
+            sides.append((np.array(poses), inputs))
+    if not sides:
+        return None
+    poses, inputs = sides[0]
+    if len(sides) == 2:
+        jacobian = equations.system(poses, inputs)[1]
+        rate = solve_linear(jacobian, equations.forcing(np.tile(direction, (len(poses), 1))))
+        bend = np.pad(equations.curvature(poses, rate), ((0, 0), (0, len(q))))
+        return poses[norm(solve_linear(jacobian, bend)).argmin()], inputs
+    drawn = [(i, linkage.measures.sketch[n]) for i, n in enumerate(equations.names) if n in linkage.measures.sketch]
+    away = sum(norm(equations.points(poses)[:, index] - place) ** 2 for index, place in drawn)
+    return poses[np.argmin(away)], inputs
+
+
+def locked(linkage: Linkage, u: Array, q: Array) -> Exception:
+    """Why a pose that closes cannot be moved by its drivers."""
+    if linkage.equations.redundant and not is_singular(linkage, u, q):
+        return linkage.driver_count_error(linkage.counted_mobility)
+    links = linkage.jammed_links(linkage.equations.system(u, q)[1])
+    return AssemblyError(
+        f"At {linkage.inputs_text(q)} the drivers do not determine how {listed(links)} move: they are locked, "
+        "or free to move by themselves. Check their lengths, or sketch the mechanism at another input.",
+        links=links,
+    )

@@ -1,0 +1,196 @@
+"""Poses along a traced circuit, from the plan's explicit formulas.
+
+The trace gives each dyad's sign and, for a group, a cubic for its assumed parameter. The plan is run on all
+samples at once; the parameter is corrected until the leftover constraint is met; and the figure is moved
+back to the real frame. The few samples where a dyad folds are corrected on the loop equations instead.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from inverse import hermite
+from inverse.circuit import Circuit, widened
+from inverse.dyads import sign_of
+from inverse.execute import Shapes, Trial
+from inverse.linkage import Linkage
+from loops import tolerances
+from loops.arrays import Array, as_complex, as_vectors
+from loops.errors import AssemblyError
+from loops.geometry import Geometry
+from loops.model import GROUND
+from loops.plan import Stage
+
+# Samples are solved this many at a time, so that the arrays stay in the processor's cache.
+BLOCK = 8192
+_PROBE = 1e-7
+
+Points = dict[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """For each cell of the trace: the dyads' signs, and the assumed parameter and the leftover's slope in it.
+
+    A sign that never changes is a number.
+    """
+
+    signs: tuple[Array, ...]
+    assumed: Array = None
+    slope: Array = None
+
+
+def assumed_row(linkage: Linkage, stage: Stage) -> Array:
+    """The row that picks a group's assumed parameter from u."""
+    step = stage.assumed[0]
+    row = linkage.planar.relative(stage.frame, step.part, step.joint)
+    if isinstance(step.joint, int) and linkage.chain.rails[step.joint].block not in dict(linkage.plan.parts[step.part]):
+        return -row
+    return row
+
+
+class Sweep:
+    def __init__(self, linkage: Linkage, circuit: Circuit) -> None:
+        self.linkage, self.circuit = linkage, circuit
+        self.explicit = linkage.method != "numeric"
+        self.poor = circuit.singular.copy()
+        self.guides: list[Guide] = []
+        if self.explicit:
+            with np.errstate(all="ignore"):
+                self._read_guides()
+            self._fixed = {linkage.measures.pins[point] for point in linkage.mechanism.links[GROUND]}
+            self._pins = [pin for pin in dict.fromkeys(linkage.measures.pins.values())]  # noqa: C416
+            # Whatever fails to close leaves NaN in these, or in a leftover.
+            self._tips = [p for p in self._pins if p not in self._fixed]
+        self.plain = self.explicit and not self.poor.any() and linkage.method == "forward"
+
+    def _read_guides(self) -> None:
+        linkage, (y, tangent) = self.linkage, self.circuit.table
+        joints = linkage.planar.joints(y[:, :-1])
+        shapes = linkage.shapes(self.circuit.tracer.path(y[:, -1])[0].T)
+        folds = np.zeros_like(self.poor)
+        for stage in linkage.plan.stages:
+            signs = [sign_of(dyad, joints) for dyad in stage.dyads]
+            by_cell = []
+            for sign in signs:
+                # The sign at a dead point is rounding noise, and its cell is poor already.
+                sign[0] = sign[1] if self.circuit.nodes[0].dead else sign[0]
+                sign[-1] = sign[-2] if self.circuit.nodes[-1].dead else sign[-1]
+                folds |= sign[1:] != sign[:-1]
+                by_cell.append(float(sign[0]) if (sign == sign[0]).all() else sign[:-1])
+            if not stage.assumed:
+                self.guides.append(Guide(tuple(by_cell)))
+                continue
+            row, width = assumed_row(linkage, stage), np.diff(y[:, -1])
+            value, rate = y[:, :-1] @ row, np.nan_to_num(tangent[:, :-1] @ row / tangent[:, -1], posinf=0, neginf=0)
+            shapes[GROUND].update(joints)
+            probes = value + np.array([[_PROBE], [-_PROBE]])
+            above, below = Trial(stage, shapes, linkage.size, signs, [probes]).leftovers[0] + np.zeros_like(probes)
+            slope = (above - below) / (2 * _PROBE)
+            cubic = hermite.cubic(value[:-1], value[1:], width * rate[:-1], width * rate[1:])
+            self.guides.append(Guide(tuple(by_cell), cubic, np.stack([slope[:-1], np.diff(slope)])))
+        self.poor |= widened(folds, self.circuit.turns > 0)
+
+    def points(self, parameters: Array, inputs: Sequence[Array]) -> Points:
+        """Each point at each sample: complex in the plane, (samples, 3) in space, a scalar if it is fixed."""
+        if len(parameters) <= BLOCK:
+            return self._block(parameters, inputs)
+        points: Points = {}
+        for start in range(0, len(parameters), BLOCK):
+            part = slice(start, start + BLOCK)
+            for name, values in self._block(parameters[part], [q[part] for q in inputs]).items():
+                if not values.ndim:
+                    points[name] = values
+                    continue
+                if name not in points or not points[name].ndim:
+                    whole = np.empty((len(parameters), *values.shape[1:]), values.dtype)
+                    whole[:start] = points.get(name, 0)
+                    points[name] = whole
+                points[name][part] = values
+        return points
+
+    def _block(self, parameters: Array, inputs: Sequence[Array]) -> Points:
+        if not self.explicit:
+            return self._from_loops(parameters)
+        with np.errstate(all="ignore"):
+            world, doubtful = self.run(parameters, inputs)
+            points = {pin: world[pin] for pin in self._pins}
+            if not np.isfinite(sum(points[pin].sum() for pin in self._tips)):
+                doubtful = doubtful | ~np.isfinite(sum(points.values()))
+            if self.linkage.equations.redundant:
+                doubtful = doubtful | ~self._closes(points, inputs)
+        if doubtful is not False and doubtful.any():
+            doubtful = np.broadcast_to(doubtful, parameters.shape)
+            mended = self._from_loops(parameters[doubtful])
+            for pin in self._tips:
+                points[pin] = points[pin] + np.zeros(len(parameters))
+                points[pin][doubtful] = mended[pin]
+        return points
+
+    def _closes(self, points: Points, inputs: Sequence[Array]) -> Array:
+        """Whether the surplus constraints, which the plan does not use, are met as well."""
+        equations = self.linkage.planar
+        u = equations.coordinates({pin: as_vectors(np.asarray(z)) for pin, z in points.items()})
+        return abs(equations.closure(u)[0]).max(-1) < tolerances.CLOSED
+
+    def run(
+        self, parameters: Array, inputs: Sequence[Array], designs: Geometry | None = None
+    ) -> tuple[dict[str | int, Array], Array]:
+        """Every joint by the plan alone, and the samples to doubt. `designs` stands in for the stated geometry."""
+        linkage, circuit = self.linkage, self.circuit
+        shapes = linkage.shapes(inputs, designs)
+        doubtful: Array = False
+        if not self.plain:
+            within = circuit.within_cycle(parameters)
+            cells = circuit.cells(within)
+            doubtful = self.poor[cells]
+        for stage, guide in zip(linkage.plan.stages, self.guides):
+            signs = [sign if isinstance(sign, float) else sign[cells] for sign in guide.signs]
+            if guide.assumed is None:
+                Trial(stage, shapes, linkage.size, signs)
+                continue
+            left = circuit.knots[cells]
+            s = (within - left) / (circuit.knots[cells + 1] - left)
+            guess = hermite.value(guide.assumed.take(cells, 1), s)
+            slope = guide.slope[0, cells] + s * guide.slope[1, cells]
+            doubtful = doubtful | ~self._meet_leftover(stage, shapes, signs, guess, slope, designs is not None)
+        return shapes[GROUND], doubtful
+
+    def _meet_leftover(
+        self, stage: Stage, shapes: Shapes, signs: list[Array], guess: Array, slope: Array, far: bool
+    ) -> Array:
+        """Corrects the assumed parameter, by secants if the guess is `far` off. Returns where that succeeded."""
+        size, assumed, stated = self.linkage.size, guess, slope
+        trial = Trial(stage, shapes, size, signs, [assumed])
+        for _ in range(9 if far else 2):
+            (gap,) = trial.leftovers
+            going = abs(gap) > tolerances.CONVERGED
+            if not going.any():
+                break
+            step = np.where(going, gap / slope, 0)
+            assumed = assumed - step
+            trial = Trial(stage, shapes, size, signs, [assumed])
+            if far:
+                slope = np.where(abs(step) > _PROBE**1.5, (gap - trial.leftovers[0]) / step, slope)
+        trial.commit()
+        met = abs(trial.leftovers[0]) <= tolerances.CONVERGED
+        if not far:
+            return met & (abs(assumed - guess) < tolerances.SAME_POSE)
+        # Another root would show as a slope of the other sign, or as a leap between neighbouring samples.
+        drift = np.broadcast_to(assumed - guess, met.shape)
+        steady = abs(np.diff(drift, axis=-1, prepend=drift[..., :1])) < 0.05
+        return met & steady & (slope / stated > 0.3) & (abs(drift) < 0.5)
+
+    def _from_loops(self, parameters: Array) -> Points:
+        u, closes = self.circuit.poses(self.circuit.within_cycle(parameters))
+        if not closes.all():
+            where = self.linkage.inputs_text(self.circuit.tracer.path(parameters[~closes][0])[0])
+            raise AssemblyError(f"No pose closes to {tolerances.CLOSURE:g} at {where}: it is singular there.")
+        return points_of(self.linkage, u)
+
+
+def points_of(linkage: Linkage, u: Array) -> Points:
+    places = linkage.equations.points(u)
+    places = places if linkage.spatial else as_complex(places)
+    return {name: np.ascontiguousarray(places[:, index]) for index, name in enumerate(linkage.equations.names)}
