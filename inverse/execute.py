@@ -33,9 +33,9 @@ def part_shapes(chain: Chain, plan: Plan, geometry: Geometry, inputs: Sequence[A
             other = drive.base if body == drive.body else drive.body
             joint, sense = drive.joint, 1 if body == drive.body else -1
             if isinstance(joint, str):
-                turn = unit(sense * (inputs[index] + geometry.offsets[index]))
+                turn = unit(inputs[index] if sense > 0 else -inputs[index])
                 turn = turn if other == part else turn * _turn_of(geometry.joints[other], shape)
-                pose = (own[joint], shape[joint], 1.0, turn)
+                pose = (own[joint], shape[joint], np.exp(-1j * sense * geometry.offsets[index]), turn)
             else:
                 pose = _slid(own[joint], shape[joint], sense * (inputs[index] * geometry.size + geometry.offsets[index]))
             _carry(own, pose, [j for j in own if j != joint], shape)

@@ -1,6 +1,7 @@
 """A mechanism made ready to solve: its chain, plan, geometry and equations, each made once."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +12,13 @@ from inverse.planar import PlanarEquations
 from inverse.spatial import SpatialEquations
 from loops.arrays import Array
 from loops.chain import Chain, build_chain
-from loops.errors import BackstrideError, MechanismError, counted, listed
-from loops.geometry import Geometry, Measures, planar_geometry
+from loops.errors import BackstrideError, MechanismError, counted, listed, suggestion
+from loops.geometry import Geometry, planar_geometry
+from loops.measures import measures_of
 from loops.model import GROUND, Mechanism, driver_name, driver_unit, is_spatial
 from loops.plan import Method, Plan
 from loops.planner import Pair, make_plan
+from loops.values import spelling
 
 
 class Linkage:
@@ -23,8 +26,7 @@ class Linkage:
 
     def __init__(self, mechanism: Mechanism, virtual_frame: Pair | None = None) -> None:
         self.mechanism, self.virtual_frame = mechanism, virtual_frame
-        self.measures = Measures(mechanism)
-        self.measures.check_directions()
+        self.measures = measures_of(mechanism)
         self.size, self.spatial = self.measures.size, is_spatial(mechanism)
         self.turning = np.array([bool(driver.angle) for driver in mechanism.drivers], bool)
         self.scale = np.where(self.turning, np.pi / 180, 1 / self.size)
@@ -53,14 +55,42 @@ class Linkage:
     def equations(self) -> Equations:
         return SpatialEquations(self.measures, self.measures.stated) if self.spatial else self.planar
 
-    def equations_for(self, changed: Mapping[str, Array], count: int) -> Equations:
-        """The equations of `count` designs, each dimension in `changed` an array of that length."""
+    def _input_errors(self, changed: Mapping[str, Array]) -> list[Array]:
+        return [changed.get(driver_name(driver), 0.0) for driver in self.mechanism.drivers]
+
+    def geometry_for(self, changed: Mapping[str, Array]) -> Geometry:
+        """The geometry with other dimensions. A driver's name stands for an error added to its input."""
         with np.errstate(all="ignore"):
-            places = self.measures.places(changed)
-            if self.spatial:
-                return SpatialEquations(self.measures, places, (count,))
-            geometry = planar_geometry(self.measures, self.chain, places)
-            return PlanarEquations(self.chain, self.plan, geometry, self.measures.pins, (count,))
+            geometry = planar_geometry(self.measures, self.chain, self.measures.places(changed))
+        errors = zip(geometry.offsets, self._input_errors(changed), self.turning)
+        return replace(geometry, offsets=tuple(o + (np.radians(e) if turns else e) for o, e, turns in errors))
+
+    def equations_for(self, changed: Mapping[str, Array], count: int) -> Equations:
+        """The equations of `count` designs, each entry of `changed` an array of that length."""
+        if not self.spatial:
+            return PlanarEquations(self.chain, self.plan, self.geometry_for(changed), self.measures.pins, (count,))
+        equations = SpatialEquations(self.measures, self.measures.places(changed), (count,))
+        for index, error in enumerate(self._input_errors(changed)):
+            equations.offsets[:, index] = error * self.scale[index]
+        return equations
+
+    @cached_property
+    def dimensions(self) -> dict[str, float]:
+        """The stated value of everything that a design may change. A driver's is its error, 0."""
+        sizes = {name: dimension.value for name, dimension in self.measures.dimensions.items()}
+        return sizes | {driver_name(driver): 0.0 for driver in self.mechanism.drivers}
+
+    def dimension_name(self, name: str) -> str:
+        """The name in `dimensions`. A length may be named from either end."""
+        for word in (name, "-".join(reversed(name.split("-"))) if name.count("-") == 1 else name):
+            if found := spelling(word, self.dimensions):
+                return found
+        raise BackstrideError(f"'{name}' is not one of the mechanism's dimensions. {suggestion(name, self.dimensions)}")
+
+    def is_angle(self, dimension: str) -> bool:
+        if dimension in self.measures.dimensions:
+            return self.measures.dimensions[dimension].kind == "angle"
+        return any(driver.angle and driver_name(driver) == dimension for driver in self.mechanism.drivers)
 
     @property
     def method(self) -> Method:
@@ -71,6 +101,13 @@ class Linkage:
         if not self.spatial:
             return self.chain.counted_mobility
         return self.equations.unknowns - len(self.equations.row_stage) + len(self.mechanism.drivers)
+
+    def pin(self, point: str) -> str:
+        """The point that stands for `point` and any that coincide with it."""
+        pins = self.measures.pins
+        if point not in pins:
+            raise BackstrideError(f"There is no point '{point}'. {suggestion(point, pins)}")
+        return pins[point]
 
     def shapes(self, inputs: Sequence[Array], geometry: Geometry | None = None) -> Shapes:
         return part_shapes(self.chain, self.plan, geometry or self.geometry, inputs)

@@ -1,16 +1,16 @@
 """Solved poses as a value: positions at once, and rates when they are first asked for."""
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from inverse.machine import Machine
 from inverse.rates import input_slopes, rates, singular
 from inverse.sampling import Samples, timetable
-from loops import tolerances
-from loops.arrays import Array, as_vectors, norm
+from loops.arrays import Array, as_complex, as_vectors
 from loops.errors import BackstrideError, counted, note, suggestion
-from loops.model import Mechanism, driver_speed
+from loops.model import GROUND, Mechanism, driver_speed
 
 
 def _frozen(array: Array) -> Array:
@@ -27,6 +27,14 @@ class Poses:
     def __len__(self) -> int:
         return len(self._samples.inputs)
 
+    def __getitem__(self, rows: slice) -> Self:
+        """Some of the samples."""
+        if not isinstance(rows, slice):
+            raise TypeError("Poses are taken by a slice, such as motion[10:11].")
+        inputs, times = self._samples.inputs[rows], self._samples.times
+        points = {name: z[rows] if np.ndim(z) else z for name, z in self._samples.points.items()}
+        return type(self)(self._machine, Samples(inputs, points, None if times is None else times[rows]))
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.mechanism.name or 'a mechanism'}: {counted(len(self), 'pose')}>"
 
@@ -40,14 +48,8 @@ class Poses:
         inputs = self._samples.inputs
         return _frozen(inputs[:, 0] if inputs.shape[1] == 1 else inputs)
 
-    def _pin(self, point: str) -> str:
-        pins = self._machine.measures.pins
-        if point not in pins:
-            raise BackstrideError(f"There is no point '{point}'. {suggestion(point, pins)}")
-        return pins[point]
-
     def _place(self, point: str) -> Array:
-        place = as_vectors(np.asarray(self._samples.points[self._pin(point)]))
+        place = as_vectors(np.asarray(self._samples.points[self._machine.pin(point)]))
         return place if place.ndim > 1 else np.broadcast_to(place, (len(self), 2))
 
     def position(self, point: str) -> Array:
@@ -96,10 +98,10 @@ class Motion(Poses):
         return _frozen(self._machine.planar.turning(link, self._rates[1]))
 
     def _point_rates(self, point: str) -> tuple[Array, Array]:
-        if (pin := self._pin(point)) not in self._known_rates:
+        if (pin := self._machine.pin(point)) not in self._known_rates:
             equations = self._machine.equations
             found = equations.point_rates(equations.names.index(pin), self._u, *self._rates)
-            if point in self.mechanism.links["ground"]:
+            if point in self.mechanism.links[GROUND]:
                 found = np.zeros_like(found[0]), np.zeros_like(found[1])
             self._known_rates[pin] = _frozen(found[0]), _frozen(found[1])
         return self._known_rates[pin]
@@ -158,3 +160,14 @@ def unknown_rates_of(motion: Motion) -> tuple[Array, Array]:
 def is_cycle(motion: Motion) -> bool:
     """Whether the samples cover one whole cycle, the last leading back to the first."""
     return motion._samples.closed
+
+
+def samples_of(poses: Poses) -> Samples:
+    return poses._samples
+
+
+def joined(first: Motion, second: Motion) -> Motion:
+    """The poses of both, one after the other."""
+    machine, inputs = first._machine, np.vstack([first._samples.inputs, second._samples.inputs])
+    places = {name: np.vstack([first._place(name), second._place(name)]) for name in machine.equations.names}
+    return Motion(machine, Samples(inputs, places if machine.spatial else {n: as_complex(z) for n, z in places.items()}))

@@ -15,6 +15,7 @@ from loops import tolerances
 from loops.arrays import Array, norm
 from loops.errors import AssemblyError, listed
 from loops.law import Law
+from loops.model import GROUND
 
 # Searches for the nearest assembly stop widening after this many stages have been solved.
 _BUDGET = 2000
@@ -124,7 +125,7 @@ def find_reference(linkage: Linkage) -> Reference:
             return Reference(u, stated)
     if linkage.spatial:
         return Reference(_spatial_reference(linkage, stated), stated)
-    sketched = any(name not in linkage.mechanism.links["ground"] for name in linkage.mechanism.points)
+    sketched = any(name not in linkage.mechanism.links[GROUND] for name in linkage.mechanism.points)
     searches: list[_Nearest] = []
     for q in _trial_starts(linkage, stated):
         searches.append(_Nearest(linkage, q, []))

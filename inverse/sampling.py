@@ -105,7 +105,7 @@ def at_times(machine: Machine, time: Array) -> Samples:
     inputs = numbers(timetable(machine, times)[0], "The inputs")
     first, last = times.min(initial=0.0), times.max(initial=0.0)
     if len(machine.scale) == 1:
-        parameters = _timed_parameters(machine, inputs[:, 0], first, last)
+        parameters = timed_parameters(machine, inputs[:, 0], first, last)
         return Samples(inputs, machine.sweep.points(parameters, [parameters]), times)
     if not len(machine.scale) or first == last:
         return Samples(inputs, at_inputs(machine, inputs).points, times)
@@ -115,7 +115,7 @@ def at_times(machine: Machine, time: Array) -> Samples:
     return Samples(inputs, sweep.points(parameters, list(sweep.circuit.tracer.path(parameters)[0].T)), times)
 
 
-def _timed_parameters(machine: Machine, inputs: Array, first: float, last: float) -> Array:
+def timed_parameters(machine: Machine, inputs: Array, first: float, last: float) -> Array:
     """In time the input moves continuously, so only its first value may be taken whole turns over."""
     parameters = inputs * machine.scale[0]
     if machine.circuit.turns:
@@ -177,15 +177,19 @@ def _follow(machine: Machine, path: Path, u: Array, bounds: tuple[float, float])
     return circuit
 
 
+def check_distances(machine: Machine, inputs: Array) -> None:
+    for driver, values in zip(machine.mechanism.drivers, inputs.T):
+        if driver.distance and (values <= 0).any():
+            raise ReachError(f"The distance {'-'.join(driver.distance)} must be above zero.")
+
+
 def reach_inputs(machine: Machine, targets: Array) -> Array:
     """u at each row of inputs, reached along a straight line from the start.
 
     If that line meets a dead point, the angles are taken the other ways round.
     """
     reference = machine.reference
-    for index, driver in enumerate(machine.mechanism.drivers):
-        if driver.distance and (targets[:, index] <= 0).any():
-            raise ReachError(f"The distance {'-'.join(driver.distance)} must be above zero.")
+    check_distances(machine, targets)
     poses = np.tile(reference.u, (len(targets), 1))
     pending = np.flatnonzero(abs(targets - reference.inputs).max(-1, initial=0) > tolerances.CONVERGED)
     if abs(targets - reference.inputs).max(initial=0) > limits.TURNS_IN_A_CYCLE * TURN:

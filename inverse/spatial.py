@@ -15,15 +15,14 @@ from inverse.inputs import angle_axes, measured_input
 from loops import tolerances
 from loops.arrays import Array, dot, norm
 from loops.chain import check_driver, guide_of, holder_of
-from loops.errors import MechanismError
-from loops.geometry import Measures, Places
-from loops.model import GROUND, Driver, Mechanism, driver_name, links_with, point_names
+from loops.measures import Measures, Places
+from loops.model import GROUND, links_with, point_names
 
 Products = list[tuple[Array, Array]]
 
 
 class SpatialEquations(Equations):
-    per_design = ("_left", "_right", "_points")
+    per_design = ("_left", "_right", "_points", "offsets")
 
     def __init__(self, measures: Measures, places: Places, designs: tuple[int, ...] = ()) -> None:
         self.mechanism = mechanism = measures.mechanism
@@ -44,7 +43,7 @@ class SpatialEquations(Equations):
         count += len(lines) + len(mechanism.drivers)
         self.column_stage = np.ones(count, int)
         self.drive = np.eye(count)[count - len(mechanism.drivers) :]
-        self.offsets = np.zeros(len(mechanism.drivers))
+        self.offsets = np.zeros((*designs, len(mechanism.drivers)))
         self.periodic = np.array([False] * (count - len(self.drive)) + [bool(d.angle) for d in mechanism.drivers])
         self._angles = np.flatnonzero(self.periodic)
         self._width = 1 + count + 2 * len(self._angles)

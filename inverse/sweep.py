@@ -5,6 +5,7 @@ samples at once; the parameter is corrected until the leftover constraint is met
 back to the real frame. The few samples where a dyad folds are corrected on the loop equations instead.
 """
 
+import cmath
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -59,10 +60,11 @@ class Sweep:
         if self.explicit:
             with np.errstate(all="ignore"):
                 self._read_guides()
-            self._fixed = {linkage.measures.pins[point] for point in linkage.mechanism.links[GROUND]}
-            self._pins = [pin for pin in dict.fromkeys(linkage.measures.pins.values())]  # noqa: C416
-            # Whatever fails to close leaves NaN in these, or in a leftover.
-            self._tips = [p for p in self._pins if p not in self._fixed]
+            self._pins = list(dict.fromkeys(linkage.measures.pins.values()))
+            self._moving = [pin for pin in self._pins if pin not in linkage.chain.bodies[GROUND]]
+            # NaN passes on to all that is built on it, so the points that nothing is built on tell all.
+            used = {j for stage in linkage.plan.stages for dyad in stage.dyads for j in dyad.outer if not stage.assumed}
+            self.tips = [pin for pin in self._moving if pin not in used] or self._moving
         self.plain = self.explicit and not self.poor.any() and linkage.method == "forward"
 
     def _read_guides(self) -> None:
@@ -116,14 +118,14 @@ class Sweep:
         with np.errstate(all="ignore"):
             world, doubtful = self.run(parameters, inputs)
             points = {pin: world[pin] for pin in self._pins}
-            if not np.isfinite(sum(points[pin].sum() for pin in self._tips)):
+            if not cmath.isfinite(sum(points[pin].sum() for pin in self.tips)):
                 doubtful = doubtful | ~np.isfinite(sum(points.values()))
             if self.linkage.equations.redundant:
                 doubtful = doubtful | ~self._closes(points, inputs)
         if doubtful is not False and doubtful.any():
             doubtful = np.broadcast_to(doubtful, parameters.shape)
             mended = self._from_loops(parameters[doubtful])
-            for pin in self._tips:
+            for pin in self._moving:
                 points[pin] = points[pin] + np.zeros(len(parameters))
                 points[pin][doubtful] = mended[pin]
         return points

@@ -8,9 +8,17 @@ from collections.abc import Iterable
 class BackstrideError(ValueError):
     """Any refusal. `links` names the links at fault, where there are some."""
 
+    file: str | None = None
+
     def __init__(self, message: str, *, links: Iterable[str] = ()) -> None:
         super().__init__(message)
         self.links = tuple(links)
+
+    def locate(self, file: object, line: int | None = None) -> None:
+        """Puts the file's name before the message, once."""
+        if self.file is None:
+            self.file = str(file)
+            self.args = (f"{file}{f', line {line}' if line else ''}: {self}",)
 
 
 class MechanismError(BackstrideError):

@@ -43,7 +43,11 @@ class _Search:
         return False
 
     def dyad(self) -> bool:
+        """The real frame is left until last, so that a backward plan ends on the span that the input fixes."""
         held = {part: joints[0] for part in self.left if len(joints := self.held(part)) == 1}
+        return self._dyad({part: joint for part, joint in held.items() if part != GROUND}) or self._dyad(held)
+
+    def _dyad(self, held: Mapping[str, Joint]) -> bool:
         for a, outer in held.items():
             for inner in self.joints[a]:
                 for b in self.owners[inner] if inner != outer else ():

@@ -10,6 +10,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from loops import limits
 from loops.errors import MechanismError
 from loops.model import GROUND, Slider
 
@@ -59,7 +60,9 @@ def parse(text: str) -> dict[str, Any]:
 
 
 def _joints(text: str) -> list[_Joint]:
-    text = re.sub(r"#.*", lambda comment: " " * len(comment[0]), text)
+    limits.check_count(len(text), limits.FILE_BYTES, "characters")
+    # Expressions are often copied from Python source, as strings joined over several lines.
+    text = re.sub(r"#.*|[\"'](?:\s*\+)?", lambda noise: "\n" * noise[0].count("\n"), text)
 
     def refusal(at: int, wanted: str) -> MechanismError:
         at += len(text[at:]) - len(text[at:].lstrip())

@@ -20,5 +20,6 @@ SAME_POSE = CLOSURE**0.5
 # A matrix this near to losing rank has lost it, as seen from a pose that is known to SAME_POSE.
 SINGULAR = SAME_POSE * 1e-1
 
-# A slider this many sizes away is on its way to infinity.
-RUNAWAY = 1e3
+# A slider this many sizes away is on its way to infinity. Much further out, the rounding of its guide's
+# direction alone would open the loop by more than CLOSURE.
+RUNAWAY = 100.0

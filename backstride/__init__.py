@@ -1,0 +1,51 @@
+"""Solves multi-loop linkages by backward derivation, and draws them as DXF and SVG.
+
+>>> import backstride
+>>> leg = backstride.example("eight-bar-leg")
+>>> backstride.solve(leg, at=[51]).position("K").round(3).tolist()
+[[6.873, -254.364]]
+
+The names in `__all__` and the module `backstride.testing` are the whole public surface. Each is imported on
+first use, so that a command pays only for what it needs.
+"""
+
+import importlib as _importlib
+from typing import Any as _Any
+
+from backstride import shadowing as _shadowing
+
+__version__ = "0.1.0"
+
+_shadowing.check()
+
+_HOMES = {
+    "loops.errors": "BackstrideError MechanismError AssemblyError ReachError BackstrideWarning",
+    "loops.model": "Driver Slider",
+    "backstride.mechanism": "Mechanism load example import_pyslvs",
+    "backstride.catalogue": "examples",
+    "backstride.solving": "Motion solve derive assemblies dimensions solve_designs",
+    "backstride.explanation": "explain",
+    "backstride.analysis": "analyze instant_centres equivalent_four_bar",
+    "backstride.drawing": "draw plot parts",
+    "backstride.studies.gait": "gait",
+    "backstride.studies.tolerance": "tolerance",
+    "backstride.studies.aiming": "solve_inputs",
+    "backstride.studies.synthesis": "synthesize_function",
+    "backstride.studies.scaling": "scale_to_height",
+    "backstride.studies.fitting": "fit",
+}
+_HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
+__all__ = sorted(_HOME_OF)
+
+
+def __getattr__(name: str) -> _Any:
+    if name == "testing":
+        return _importlib.import_module("backstride.testing")
+    if name not in _HOME_OF:
+        raise AttributeError(f"module 'backstride' has no attribute '{name}'")
+    globals()[name] = getattr(_importlib.import_module(_HOME_OF[name]), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "testing"]

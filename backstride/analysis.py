@@ -1,0 +1,146 @@
+"""What a mechanism can do: mobility, range, dead points, transmission angles and instant centres."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from backstride.mechanism import Mechanism
+from backstride.solving import Motion, Place, machine_for, places_of, solve
+from inverse.centres import Centre, Centres, EquivalentFourBar
+from inverse.course import Course
+from inverse.machine import Machine
+from inverse.motion import unknowns_of
+from inverse.transmission import transmission_angles
+from loops.arrays import Array
+from loops.errors import BackstrideError, ReachError, note
+
+Input = float | tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class SingularPose:
+    """A dead point or a change point: its input, the links that line up, and the pose."""
+
+    input: Input
+    links: tuple[str, ...]
+    points: Mapping[str, Place]
+    time: float | None = None
+
+
+@dataclass(frozen=True)
+class Transmission:
+    """The `worst` transmission angle of some links in degrees, from 0 to 90, and the input at which it occurs."""
+
+    links: tuple[str, ...]
+    worst: float
+    input: Input
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`turns` is the number of crank turns in a cycle. `range` is None for a full turn or several drivers."""
+
+    mobility: int
+    counted_mobility: int
+    method: str
+    full_turn: bool
+    turns: int | None
+    range: tuple[float, float] | None
+    dead_points: tuple[SingularPose, ...]
+    change_points: tuple[SingularPose, ...]
+    transmission_angles: tuple[Transmission, ...]
+
+
+def _input(values: Array) -> Input:
+    values = np.ravel(values).tolist()
+    return values[0] if len(values) == 1 else tuple(values)
+
+
+def _singular_pose(machine: Machine, u: Array, inputs: Array, time: float | None = None) -> SingularPose:
+    links = machine.jammed_links(machine.equations.system(u, 0.0)[1])
+    return SingularPose(_input(inputs), tuple(links), places_of(machine, machine.equations.points(u)), time)
+
+
+def analyze(mechanism: Mechanism) -> Analysis:
+    """The motion that can be reached from the reference pose. With several drivers, that of the duration."""
+    machine = machine_for(mechanism)
+    reference, drivers = machine.reference, len(mechanism.drivers)
+    turns, reach, dead, changes = 0, None, [], []
+    mobility = drivers or machine.mobility_at(reference.u)
+    if mobility > drivers:
+        note("The count says rigid, but this pose can move, at least a little. Add a driver to see how far.")
+    if drivers == 1:
+        circuit, scale = machine.circuit, machine.scale[0]
+        turns, reach = circuit.turns, None if circuit.turns else machine.reach
+        dead = [_singular_pose(machine, node.y[:-1], node.y[-1] / scale) for node in circuit.dead_points]
+        changes = [_singular_pose(machine, y[:-1], y[-1] / scale) for y in circuit.change_points]
+    elif drivers and mechanism.duration:
+        try:
+            solve(mechanism, time=mechanism.duration)
+        except ReachError as jam:
+            if jam.range is None:
+                raise
+            last = solve(mechanism, time=jam.range[1] * (1 - 1e-10))
+            dead = [_singular_pose(machine, unknowns_of(last)[0], last.inputs, jam.range[1])]
+    angles = () if machine.spatial or (drivers > 1 and dead) else worst_transmission(machine)
+    return Analysis(
+        mobility, machine.counted_mobility, machine.method, turns > 0, turns or None, reach, tuple(dead), tuple(changes), angles
+    )
+
+
+def worst_transmission(machine: Machine) -> tuple[Transmission, ...]:
+    """Each least angle over the motion, found on a grid and then on two finer ones about it."""
+    course = Course(machine)
+
+    def at(shares: Array) -> tuple[Array, dict[tuple[str, ...], Array]]:
+        motion = course(shares) if course.exists else solve(machine.mechanism, machine.starts[None])  # type: ignore[arg-type]
+        return motion.inputs, transmission_angles(machine, machine.planar, unknowns_of(motion))
+
+    grid = np.linspace(0, 1, 721)
+    inputs, angles = at(grid)
+    shares = np.tile(grid, (len(angles), 1))
+    values, rows = np.array(list(angles.values())).reshape(len(angles), len(inputs)), np.arange(len(angles))
+    inputs = np.broadcast_to(inputs, (len(angles), *inputs.shape))
+    for width in (grid[1], grid[1] / 20) if course.exists and angles else ():
+        shares = shares[rows, np.nanargmin(values, 1), None] + width * np.linspace(-1, 1, 41)
+        shares = shares % 1 if course.closed else shares.clip(0, 1)
+        inputs, angles = at(shares.ravel())
+        values = np.array(list(angles.values())).reshape(len(rows), *shares.shape)[rows, rows]
+        inputs = inputs.reshape(*shares.shape, -1)
+    found = (
+        Transmission(links, float(np.nanmin(values[row])), _input(inputs[row, np.nanargmin(values[row])]))
+        for row, links in enumerate(angles)
+    )
+    return tuple(sorted(found, key=lambda angle: angle.worst))
+
+
+def one_pose(mechanism: Mechanism, at: ArrayLike | None) -> Motion:
+    motion = solve(mechanism, machine_for(mechanism).starts[None] if at is None else at)
+    if len(motion) != 1:
+        raise BackstrideError(f"This needs one pose, not {len(motion)}.")
+    return motion
+
+
+def chosen_input(mechanism: Mechanism, at: ArrayLike | None, dead_point: int | None) -> ArrayLike | None:
+    """The input given, or that of a dead point by its number."""
+    if dead_point is None:
+        return at
+    if at is not None:
+        raise BackstrideError("Give an input or a dead point, but not both.")
+    found = analyze(mechanism).dead_points
+    if not 1 <= dead_point <= len(found):
+        there = f"has {len(found)}, numbered from 1" if found else "has none"
+        raise BackstrideError(f"There is no dead point {dead_point}: the mechanism {there}.")
+    return np.array([found[dead_point - 1].input])
+
+
+def instant_centres(mechanism: Mechanism, at: ArrayLike | None = None) -> list[Centre]:
+    """The instant centre of every two links at one input, or at the start. Dead points are allowed."""
+    return Centres(one_pose(mechanism, at)).all()
+
+
+def equivalent_four_bar(mechanism: Mechanism, p: str, q: str, at: ArrayLike | None = None) -> EquivalentFourBar:
+    """The four-bar of the frame, the input link, `p` and `q` that has their velocities at one input."""
+    return Centres(one_pose(mechanism, at)).four_bar((p, q))

@@ -1,0 +1,141 @@
+"""The commands that solve: solve, explain, assemblies and analyze."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from backstride import analysis, explanation, solving
+from backstride.commands.common import figure, open_mechanism, plain, report, rounded, table
+from backstride.mechanism import Mechanism
+from export.output import DRAWINGS, check_formats
+from export.tables import input_columns, reported_points
+from inverse.centres import Centre, Centres
+from loops import limits
+from loops.errors import counted, listed
+from loops.model import GROUND, driver_name, driver_unit, is_spatial, point_names
+
+_STEPS_ON_SCREEN = 12
+_MOST_PRINTED = 1_000_000
+
+
+def solve(args: Namespace) -> None:
+    mechanism, steps = open_mechanism(args), args.steps
+    if args.outputs:
+        check_formats(args.outputs, [".csv"])
+    if args.json or not args.outputs:
+        limits.check_count(steps or 0, _MOST_PRINTED, "printed poses (-o OUT.csv takes more)")
+    if args.at is None and args.time is None and steps is None:
+        if len(mechanism.drivers) > 1 and mechanism.duration is None:
+            args.at = [solving.machine_for(mechanism).starts]
+        elif not (args.json or args.outputs):
+            steps = _STEPS_ON_SCREEN
+    motion = solving.solve(mechanism, args.at, time=args.time, steps=steps)
+    for path in args.outputs:
+        motion.save(path, points=args.point)
+    if args.json:
+        report(args, _motion_document(motion))
+    else:
+        report(args, {}, () if args.outputs else _motion_lines(motion, args.point))
+
+
+def _motion_document(motion: solving.Motion) -> dict[str, Any]:
+    mechanism = motion.mechanism
+    return {
+        "units": mechanism.units,
+        "inputs": motion.inputs,
+        "times": motion.times,
+        "points": {
+            point: {name: getattr(motion, name)(point) for name in ("position", "velocity", "acceleration")}
+            for point in point_names(mechanism)
+        },
+        "links": {
+            link: {name: getattr(motion, name)(link) for name in ("angle", "omega", "alpha")}
+            for link in (() if is_spatial(mechanism) else mechanism.links)
+        },
+    }
+
+
+def _motion_lines(motion: solving.Motion, points: list[str] | None) -> Iterator[str]:
+    inputs, units = input_columns(motion), motion.mechanism.units
+    size = solving.machine_for(motion.mechanism).size  # type: ignore[arg-type]
+    for index, point in enumerate(points or reported_points(motion)):
+        values = [motion.position(point), motion.velocity(point), motion.acceleration(point)]
+        heading = [name for name, _ in inputs] + [kind + axis for kind in ("", "v", "a") for axis in "xyz"[: values[0].shape[1]]]
+        yield "\n" * bool(index) + f"Point {point}, in {units}, {units}/s and {units}/s^2"
+        yield from table([heading, *rounded(np.column_stack([*(column for _, column in inputs), *values]), min(size, 100))], False)
+
+
+def explain(args: Namespace) -> None:
+    found = explanation.explain(open_mechanism(args), virtual_frame=args.virtual_frame)
+    if args.outputs:
+        check_formats(args.outputs, DRAWINGS)
+    for path in args.outputs:
+        found.draw(path)
+    report(args, found, [str(found)])
+
+
+def _inputs_text(mechanism: Mechanism, inputs: Any) -> str:
+    pairs = zip(mechanism.drivers, np.ravel(inputs).tolist())
+    return listed(f"{driver_name(driver)} = {figure(round(value, 10), 9)} {driver_unit(mechanism, driver)}" for driver, value in pairs)
+
+
+def assemblies(args: Namespace) -> None:
+    mechanism = open_mechanism(args)
+    found = solving.assemblies(mechanism, None if args.at is None else [args.at])
+    where = f" at {_inputs_text(mechanism, found.inputs)}" if found.inputs else ""
+    lines, size = [f"{counted(len(found), 'assembly', 'assemblies')}{where}."], solving.machine_for(mechanism).size
+    if not found.complete:
+        lines.append("They were found by a numerical search, so the list may be incomplete.")
+    for assembly in found:
+        circuit = f": circuit {assembly.circuit}" + ", turns fully" * bool(assembly.full_turn) if assembly.circuit else ""
+        moving = [[name, *rounded(place, size)] for name, place in assembly.points.items() if name not in mechanism.links[GROUND]]
+        lines += ["", f"Assembly {assembly.number}{circuit}", *(f"  {line}" for line in table(moving))]
+    report(args, {"units": mechanism.units, "inputs": found.inputs, "complete": found.complete, "assemblies": found}, lines)
+
+
+def analyze(args: Namespace) -> None:
+    mechanism = open_mechanism(args)
+    found = analysis.analyze(mechanism)
+    document, lines = plain(found), list(_analysis_lines(mechanism, found))
+    if found.range is None:
+        del document["range"]
+    if args.at or args.dead_point is not None or args.centres or args.four_bar:
+        pose = analysis.one_pose(mechanism, analysis.chosen_input(mechanism, args.at and [args.at], args.dead_point))
+        centres, size = Centres(pose), solving.machine_for(mechanism).size
+        document |= {"input": pose.inputs[0], "instant_centres": centres.all()}
+        lines += ["", f"Instant centres at {_inputs_text(mechanism, pose.inputs)}"]
+        lines += [_centre_line(centre, size) for centre in document["instant_centres"]]
+        if args.four_bar:
+            document["equivalent_four_bar"] = bar = centres.four_bar(args.four_bar)
+            verdict = "are in line" if bar.collinear else "are not in line"
+            lines += ["", f"Equivalent four-bar of {listed(bar.links)}: type {bar.type}"]
+            lines += [_centre_line(centre, size) for centre in bar.centres]
+            lines += [f"  The last three {verdict} (collinearity {bar.collinearity:.3g})."]
+    report(args, document, lines)
+
+
+def _centre_line(centre: Centre, size: float) -> str:
+    if centre.point:
+        place = figure(rounded(centre.point, size))
+    else:
+        place = f"at infinity, toward {figure(rounded(centre.direction, 1))}" if centre.direction else "none: no relative motion"
+    return f"  {' / '.join(centre.links)}: {place}"
+
+
+def _analysis_lines(mechanism: Mechanism, found: analysis.Analysis) -> Iterator[str]:
+    count = f", though links and joints count {found.counted_mobility}" * (found.counted_mobility != found.mobility)
+    yield f"Mobility {found.mobility}{count}. Method: {found.method}."
+    if found.turns:
+        yield "The crank turns fully" + f", and the motion repeats after {found.turns} turns" * (found.turns > 1) + "."
+    elif found.range:
+        yield f"The input runs from {found.range[0]:.9g} to {found.range[1]:.9g} {driver_unit(mechanism, mechanism.drivers[0])}."
+    for kind, poses in (("Dead point", found.dead_points), ("Change point", found.change_points)):
+        for number, pose in enumerate(poses, 1):
+            when = "" if pose.time is None else f"t = {pose.time:.7g} s, "
+            yield f"{kind} {number} at {when}{_inputs_text(mechanism, pose.input)}: {listed(pose.links)}."
+    if found.transmission_angles:
+        yield "\nWorst transmission angles"
+        rows = [[" / ".join(angle.links), round(angle.worst, 2), np.round(angle.input, 2).tolist()] for angle in found.transmission_angles]
+        yield from (f"  {line}" for line in table([["links", "deg", "at input"], *rows]))

@@ -1,0 +1,208 @@
+"""Drawings, charts and parts, written in the format that a file's name asks for."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from backstride.analysis import chosen_input
+from backstride.mechanism import Mechanism
+from backstride.solving import Motion, in_assembly, machine_for, solve
+from export import animation, charts, tables
+from export.construction import construction
+from export.cutting import Stock, cutting_sheet
+from export.diagram import Options, diagram
+from export.output import DRAWINGS, check_formats, write_drawing
+from export.scene import Scene
+from export.svg import Writer, as_file
+from inverse import motion as motions
+from inverse.centres import Centres
+from inverse.course import Course
+from inverse.machine import Machine
+from inverse.sampling import at_inputs
+from loops import limits
+from loops.cycles import Loop
+from loops.errors import BackstrideError, listed
+from loops.model import MILLIMETRES, is_spatial, traced_points, unit_name
+from loops.storage import PathLike, write_text
+
+_INLINE_PIXELS = 480
+_MOST_POSES = 100
+_MOST_MARKS = 3600
+_MOST_CHART_STEPS = 100_000
+
+
+def _names(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+
+
+def scene_of(poses: motions.Motion, points: Sequence[str] | None = None) -> Scene:
+    machine = motions.machine_behind(poses)
+    traced = traced_points(machine.mechanism) if points is None else _names(points)
+    for point in traced:
+        machine.pin(point)
+    return Scene(poses, Course(machine), traced, machine.mechanism.units)
+
+
+def start_pose(machine: Machine) -> Motion:
+    return Motion(machine, at_inputs(machine, machine.starts[None]))
+
+
+def _equal_steps(mechanism: Mechanism, count: int, most: int, what: str) -> Motion:
+    limits.check_count(count, most, what)
+    return solve(mechanism, steps=count)
+
+
+def _film(scene: Scene) -> animation.Film:
+    course = scene.course
+    if not course.exists:
+        raise BackstrideError("An animation needs one driver, or several and `duration = SECONDS` in the file.")
+    if scene.mechanism.duration is not None:
+        return animation.film(scene, solve(scene.mechanism, steps=animation.FRAMES + 1)[: animation.FRAMES + 1 - (course.closed and course.timed)], course.closed and course.timed)  # type: ignore[arg-type]
+    if course.closed:
+        return animation.film(scene, solve(scene.mechanism, steps=animation.FRAMES), True)  # type: ignore[arg-type]
+    # Half a frame short of each dead point, the rates are still finite.
+    return animation.film(scene, course(np.linspace(0, 1, 2 * animation.FRAMES + 1)[1::2]), False)
+
+
+def draw(
+    mechanism: Mechanism,
+    *outputs: PathLike,
+    at: ArrayLike | None = None,
+    time: ArrayLike | None = None,
+    dead_point: int | None = None,
+    poses: int | None = None,
+    assembly: int | None = None,
+    points: Sequence[str] | None = None,
+    dimensions: bool = False,
+    marks: int | None = None,
+    centres: bool = False,
+    four_bar: Sequence[str] | None = None,
+    view: str | None = None,
+    path_only: bool = False,
+    spline: bool = False,
+    tolerance: float | None = None,
+    units: str | None = None,
+    r12: bool = False,
+    fusion: bool = False,
+    animate: bool = False,
+) -> None:
+    """Writes the diagram and the traced paths to each output: .dxf, .svg, .png, .pdf, .html, .sldcrv or .csv.
+
+    The first pose is drawn in full and any others faintly. Each keyword is the option of `backstride draw`
+    with the same name.
+    """
+    suffixes = check_formats(outputs, (*DRAWINGS, ".html", ".sldcrv", ".csv"))
+    _check_options(suffixes, spline=spline, r12=r12, fusion=fusion, animate=animate)
+    mechanism = in_assembly(mechanism, assembly, at)
+    machine = machine_for(mechanism)
+    at = chosen_input(mechanism, at, dead_point)
+    shown = start_pose(machine) if at is None and time is None else solve(mechanism, at, time=time)
+    if poses is not None:
+        shown = motions.joined(shown, _equal_steps(mechanism, poses, _MOST_POSES, "poses")[int(_starts_cycle(machine, at, time)) :])
+    if not len(shown):
+        raise BackstrideError("There is no pose to draw. Give at least one input.")
+    limits.check_count(len(shown), _MOST_POSES + 1, "poses in one drawing")
+    scene = replace(scene_of(shown, points), units=unit_name(units or mechanism.units), tolerance=tolerance, view=view)
+    options = Options(dimensions, spline, path_only, None if marks is None else _equal_steps(mechanism, marks, _MOST_MARKS, "marks"))
+    if centres or four_bar:
+        found = Centres(shown[:1])
+        options = replace(options, centres=found.all() if centres else (), four_bar=found.four_bar(four_bar).centres if four_bar else ())
+    _write_all(scene, options, dict(zip(outputs, suffixes)), r12, fusion, animate)
+
+
+def _starts_cycle(machine: Machine, at: ArrayLike | None, time: ArrayLike | None) -> bool:
+    """Whether the first of the equal steps is the pose that is drawn in full anyway."""
+    return at is None and time is None and (machine.mechanism.duration is not None or Course(machine).closed)
+
+
+def _check_options(suffixes: list[str], *, spline: bool, r12: bool, fusion: bool, animate: bool) -> None:
+    if spline and r12:
+        raise BackstrideError("DXF R12 has no splines. Leave out one of the two options.")
+    for wanted, option, needs in ((r12, "r12", {".dxf"}), (fusion, "fusion", {".csv"}), (animate, "animate", {".svg", ".html"})):
+        if wanted and not needs.intersection(suffixes):
+            raise BackstrideError(f"The option {option} needs an output that ends in {listed(sorted(needs), 'or')}.")
+
+
+def _write_all(scene: Scene, options: Options, outputs: dict[PathLike, str], r12: bool, fusion: bool, animate: bool) -> None:
+    """Everything that can be refused is worked out before the first file is written."""
+    films = [path for path, suffix in outputs.items() if suffix == ".html" or (animate and suffix == ".svg")]
+    stills = [path for path, suffix in outputs.items() if suffix in DRAWINGS and path not in films]
+    point_files = [path for path, suffix in outputs.items() if suffix == ".sldcrv" or (fusion and suffix == ".csv")]
+    if point_files and len(scene.paths) != 1:
+        found = f"there are paths of {listed(path.name for path in scene.paths)}" if scene.paths else "there is none"
+        raise BackstrideError(f"A point file holds one path, and {found}. Choose a moving point with --point.")
+    shot, drawing = _film(scene) if films else None, diagram(scene, options) if stills else None
+    for path, suffix in outputs.items():
+        if shot and path in films:
+            write_text(path, animation.page(scene, shot) if suffix == ".html" else as_file(animation.animated_svg(shot)))
+        elif drawing and path in stills:
+            write_drawing(drawing, path, r12)
+        elif suffix == ".sldcrv":
+            tables.write_points(scene.paths[0], path, "\t")
+        elif fusion:
+            tables.write_points(scene.paths[0], path, ",", MILLIMETRES[scene.units] / MILLIMETRES["cm"])
+        else:
+            tables.write_motion(solve(scene.mechanism), path, scene.traced, scene.units)  # type: ignore[arg-type]
+
+
+def plot(
+    mechanism: Mechanism, *outputs: PathLike, points: Sequence[str] = (), links: Sequence[str] = (), steps: int = 720
+) -> None:
+    """Charts position, velocity and acceleration against the input, or against time if there is a duration.
+
+    With no points or links named, it charts the traced points. Outputs are .svg, .png or .pdf.
+    """
+    check_formats(outputs, DRAWINGS[1:], chart=True)
+    if not mechanism.drivers:
+        raise BackstrideError("A structure has no motion to chart. Add a driver.")
+    motion = _equal_steps(mechanism, steps, _MOST_CHART_STEPS, "steps in a chart")
+    if mechanism.duration is None and not machine_for(mechanism).circuit.turns:
+        # Rates soar beside a dead point and would flatten the rest of the chart.
+        motion = motion[steps // 50 : steps - steps // 50]
+    for path in outputs:
+        charts.motion_charts(motion, _names(points) or ([] if links else tables.reported_points(motion)), _names(links), path)
+
+
+def parts(
+    mechanism: Mechanism,
+    *outputs: PathLike,
+    width: float | None = None,
+    pin: float | None = None,
+    kerf: float = 0.0,
+    units: str | None = None,
+    r12: bool = False,
+) -> dict[str, float]:
+    """Writes each link as a part to cut, and returns the `width`, `pin` diameter and `kerf` that were used.
+
+    Sizes are in the output's units. By default the pin is a round size near a fortieth of the largest link,
+    or 0.4 of the width if that is given, and the width is 2.5 pins.
+    """
+    check_formats(outputs, DRAWINGS)
+    if is_spatial(mechanism):
+        raise BackstrideError("Parts can be cut for a planar mechanism only.")
+    machine = machine_for(mechanism)
+    scene = replace(scene_of(start_pose(machine)), units=unit_name(units or mechanism.units))
+    if pin is None:
+        pin = float(f"{machine.size * scene.factor / 40:.0e}") if width is None else 0.4 * width
+    stock = Stock(2.5 * pin if width is None else width, pin, kerf)
+    sheet = cutting_sheet(scene, stock)
+    for path in outputs:
+        write_drawing(sheet, path, r12)
+    return dict(vars(stock))
+
+
+def draw_construction(machine: Machine, loops: Sequence[Loop], path: PathLike) -> None:
+    check_formats([path], DRAWINGS)
+    write_drawing(construction(scene_of(start_pose(machine), ()), machine.plan, loops), path)
+
+
+def inline_diagram(mechanism: Mechanism) -> str:
+    return Writer(diagram(scene_of(start_pose(machine_for(mechanism))), Options()), 1e-3).text(pixels=_INLINE_PIXELS)
+
+
+def inline_motion(motion: Motion) -> str:
+    frames = motion[:: -(-len(motion) // animation.FRAMES)]
+    scene = scene_of(frames[:1])
+    return animation.animated_svg(animation.film(scene, frames, motions.is_cycle(motion)), _INLINE_PIXELS)

@@ -1,0 +1,85 @@
+"""Mechanisms in and out: loading, saving, the examples, and import from Pyslvs."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+
+from backstride.catalogue import example_file
+from loops import file, limits, model, pyslvs, storage
+from loops.chain import build_chain
+from loops.errors import BackstrideError, MechanismError, counted, listed, note
+from loops.measures import measures_of
+from loops.model import GROUND, Driver, driver_name
+from loops.storage import PathLike
+
+
+class Mechanism(model.Mechanism):
+    """A linkage, with the keys of the mechanism file as keyword arguments. It never changes.
+
+    >>> from backstride import Driver, Mechanism, solve
+    >>> crank = Mechanism(
+    ...     points={"O": (0, 0)},
+    ...     links={"ground": ["O"], "arm": ["O", "P"]},
+    ...     lengths={"O-P": 20},
+    ...     drivers=[Driver(angle=["O", "P"])],
+    ... )
+    >>> solve(crank, at=60).position("P").round(2).tolist()
+    [[10.0, 17.32]]
+    """
+
+    def save(self, path: PathLike) -> None:
+        """Writes the mechanism file."""
+        storage.write_text(path, file.dumps(self))
+
+    def _repr_svg_(self) -> str | None:
+        from backstride.drawing import inline_diagram
+
+        with contextlib.suppress(BackstrideError):
+            return inline_diagram(self)
+        return None
+
+
+@contextlib.contextmanager
+def _located(path: PathLike, text: str = "") -> Iterator[None]:
+    try:
+        yield
+    except BackstrideError as error:
+        error.locate(path, file.line_of(error.key, text) if isinstance(error, MechanismError) else None)
+        raise
+
+
+def load(path: PathLike, *, encoding: str | None = None) -> Mechanism:
+    """Reads a mechanism file. The encoding is found from the file unless it is given."""
+    text = storage.read_text(path, limits.FILE_BYTES, encoding)
+    with _located(path, text):
+        mechanism = Mechanism(**file.parse(text))
+        measures_of(mechanism)
+    return mechanism
+
+
+def example(name: str) -> Mechanism:
+    """A built-in mechanism. `examples()` lists them."""
+    return load(example_file(name))
+
+
+def import_pyslvs(expression: str, *, drivers: Sequence[Driver] | None = None, units: str = "mm") -> Mechanism:
+    """A mechanism from a Pyslvs expression, whose joints become the points P0, P1, ...
+
+    An expression names no drivers. Unless some are given, the shortest links pinned to ground are turned, and
+    then sliders are pushed.
+    """
+    mechanism = Mechanism(**pyslvs.parse(expression), units=units, drivers=drivers or ())
+    measures = measures_of(mechanism)
+    if drivers is not None:
+        return mechanism
+    cranks = []
+    for link, shape in measures.shapes.items():
+        hub = next((point for point in mechanism.links[link] if point in mechanism.links[GROUND]), None)
+        if hub:
+            tip = next(point for point in shape.points if point != shape.twins[hub])
+            cranks.append((max(d.value for d in shape.dimensions if d.kind == "length"), Driver(angle=[hub, tip])))
+    offered = [driver for _, driver in sorted(cranks, key=lambda crank: crank[0])]
+    offered += [Driver(slide=slider.points[0]) for slider in mechanism.sliders]
+    chosen = offered[: max(build_chain(mechanism, measures.pins).counted_mobility, 0)]
+    if chosen:
+        note(f"The expression names no driver, so {counted(len(chosen), 'was', 'were')} chosen: {listed(map(driver_name, chosen))}.")
+    return mechanism.replace(drivers=chosen)

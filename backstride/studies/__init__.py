@@ -1,0 +1,1 @@
+"""Design studies: gait, tolerances, synthesis, fitting and the inverse problem."""

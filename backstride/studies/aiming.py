@@ -1,0 +1,91 @@
+"""From a point's wanted positions and velocities to the drivers' values and rates."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from backstride.mechanism import Mechanism
+from backstride.solving import Motion, machine_for, solve
+from backstride.studies.subject import chosen_point
+from inverse.aiming import aim
+from inverse.motion import unknowns_of
+from inverse.newton import solve_linear
+from inverse.sampling import numbers
+from inverse.sensitivity import input_slopes_of
+from loops import limits, tolerances
+from loops.arrays import Array, norm
+from loops.errors import BackstrideError, ReachError
+
+# Typed targets are rounded, so one that is this share of the mechanism's size off is still taken as meant.
+_WITHIN = 1e-5
+_VELOCITY_WITHIN = 1e-3
+_MOST_TARGETS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """A row a target and a column a driver: `inputs` in degrees or units, `rates` in rad/s or units/s.
+
+    `miss` is how far the point stays from each target.
+    """
+
+    inputs: Array
+    rates: Array | None
+    miss: Array
+    motion: Motion = field(repr=False)
+
+
+def _rows(values: ArrayLike, axes: int, what: str) -> Array:
+    rows = np.atleast_2d(numbers(values, what))
+    if rows.ndim != 2 or rows.shape[1] != axes:
+        raise BackstrideError(f"{what} need {axes} coordinates each, not {rows.shape[-1]}.")
+    limits.check_count(len(rows), _MOST_TARGETS, "targets")
+    return rows
+
+
+def _text(vector: Array) -> str:
+    return f"({', '.join(f'{x + 0.0:.7g}' for x in vector)})"
+
+
+def solve_inputs(
+    mechanism: Mechanism,
+    point: str | None,
+    positions: ArrayLike,
+    velocities: ArrayLike | None = None,
+    *,
+    within: float | None = None,
+) -> Inputs:
+    """The inputs that put `point` at each of `positions`, and the rates that give it `velocities`.
+
+    A position that the point cannot come `within` a distance of is refused, with the nearest one that it can.
+    """
+    machine, point = machine_for(mechanism), chosen_point(mechanism, point)
+    if not mechanism.drivers:
+        raise BackstrideError("A structure has no inputs to find. Add a driver.")
+    origin = machine.measures.origin
+    targets = _rows(positions, len(origin), "Positions")
+    within = _WITHIN * machine.size if within is None else within
+    inputs = aim(machine, machine.pin(point), targets - origin, within) / machine.scale
+    motion = solve(mechanism, inputs)
+    miss = norm(motion.position(point) - targets)
+    if not (miss <= within).all():
+        row = int(miss.argmax())
+        raise ReachError(
+            f"{point} cannot reach {_text(targets[row])}. The nearest place found is {_text(motion.position(point)[row])}, "
+            f"{miss[row]:.4g} {mechanism.units} away. Move the target, or allow that much with --within."
+        )
+    if velocities is None:
+        return Inputs(inputs, None, miss, motion)
+    wanted = _rows(velocities, len(origin), "Velocities")
+    if len(wanted) != len(targets):
+        raise BackstrideError(f"There are {len(targets)} positions and {len(wanted)} velocities. Give one for each.")
+    slopes = input_slopes_of(machine, unknowns_of(motion), point)
+    rates = solve_linear(slopes, wanted, tolerances.SINGULAR)
+    given = (slopes @ rates[..., None])[..., 0]
+    if (wrong := np.flatnonzero(~(norm(given - wanted) <= _VELOCITY_WITHIN * norm(wanted)))).size:
+        raise ReachError(
+            f"At {_text(targets[wrong[0]])}, {point} cannot move with the velocity {_text(wanted[wrong[0]])}. "
+            f"The nearest that it can is {_text(given[wrong[0]])}."
+        )
+    return Inputs(inputs, rates * np.where(machine.turning, 1, machine.size), miss, motion)

@@ -1,0 +1,155 @@
+"""How well a leg walks, alone and with others on the same crank. Down is -y."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from backstride.mechanism import Mechanism
+from backstride.solving import machine_for, solve
+from backstride.studies.subject import chosen_point
+from inverse.motion import unknowns_of
+from inverse.rates import input_slopes
+from loops import limits, tolerances
+from loops.arrays import Array
+from loops.errors import BackstrideError
+from loops.model import driver_speed
+from loops.storage import PathLike
+from loops.values import number
+
+STANCE = 0.1
+_SAMPLES = 7200
+_MOST_LEGS = 360
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Over one cycle: the foot, its stance and torque; each leg's stance, and the body's height above ground."""
+
+    crank: Array
+    foot: Array
+    stance: Array
+    torque: Array
+    grounded: Array
+    body: Array
+
+
+@dataclass(frozen=True)
+class Gait:
+    """Lengths are in `units`, and torques in newtons times `units`. docs/studies.md defines each figure."""
+
+    name: str
+    point: str
+    units: str
+    width: float
+    height: float
+    stride: float
+    duty_factor: float
+    flatness: float
+    speed_variation: float
+    clearance: float
+    peak_torque: float
+    rms_torque: float
+    phases: tuple[float, ...]
+    fewest_feet: int
+    bob: float
+    curves: Curves = field(repr=False, compare=False)
+
+    def draw(self, path: PathLike, *others: "Gait") -> None:
+        """Charts the path, the torque, the gait diagram and the body's height, beside those of `others`."""
+        from export.charts import gait_charts
+
+        gait_charts([self, *others], path)
+
+
+def path_figures(foot: Array, stance: float = STANCE) -> dict[str, Array]:
+    """The figures that follow from a closed path (..., samples, 2) at equal crank steps.
+
+    A step that enters or leaves stance counts in part, so each figure is continuous in the path.
+    """
+    x, y = foot[..., 0], foot[..., 1] - foot[..., 1].min(-1, keepdims=True)
+    dx, dy = np.roll(x, -1, -1) - x, np.roll(y, -1, -1) - y
+    with np.errstate(all="ignore"):
+        depth = stance * y.max(-1, keepdims=True) - np.minimum(y, y + dy)
+        weight = np.where(depth >= abs(dy), 1.0, np.clip(depth / abs(dy), 0, 1))
+
+        def mean(values: Array) -> Array:
+            return (weight * values).sum(-1, keepdims=True) / weight.sum(-1, keepdims=True)
+
+        def spread(values: Array) -> Array:
+            return np.sqrt(mean((values - mean(values)) ** 2))[..., 0]
+
+        share = (mean(x + dx / 2) - x) / dx
+        return {
+            "width": np.ptp(x, axis=-1),
+            "height": y.max(-1),
+            "stride": abs((weight * dx).sum(-1)),
+            "duty_factor": weight.mean(-1),
+            "flatness": spread(np.minimum(y, y + dy) + weight * abs(dy) / 2),
+            "speed_variation": spread(dx) / abs(mean(dx))[..., 0],
+            "clearance": np.where((share >= 0) & (share <= 1), y + share * dy, 0).max(-1),
+        }
+
+
+def check_stance(stance: float) -> None:
+    if not 0 < stance < 1:
+        raise BackstrideError(f"stance is a share of the path's height, above 0 and below 1, not {stance:g}.")
+
+
+def gait(
+    mechanism: Mechanism,
+    point: str | None = None,
+    *,
+    legs: int | None = None,
+    phases: Sequence[float] | None = None,
+    stance: float = STANCE,
+    load: float = 1.0,
+    drag: float = 0.0,
+) -> Gait:
+    """The gait of the foot `point`, which is in stance within the lowest `stance` share of its path's height.
+
+    In stance the ground pushes the foot up with `load` newtons, and against its travel with `drag`. `phases`
+    are each leg's lead in degrees; by default `legs` of them, 2 unless given, share the cycle equally.
+
+    >>> import backstride
+    >>> jansen = backstride.gait(backstride.example("jansen"))
+    >>> round(jansen.width, 3), round(jansen.height, 3)
+    (67.908, 22.457)
+    """
+    machine, point = machine_for(mechanism), chosen_point(mechanism, point)
+    check_stance(stance)
+    if machine.spatial or machine.turning.tolist() != [True]:
+        raise BackstrideError("A gait needs a planar leg with one driver, a crank.")
+    if not machine.circuit.turns:
+        low, high = machine.reach
+        raise BackstrideError(f"A gait needs a crank that turns fully. This one stops at {low:.6g} and {high:.6g} deg.")
+    leads = _phases(legs, phases, 360.0 * machine.circuit.turns)
+    crank = np.linspace(*machine.span, _SAMPLES, endpoint=False)
+    motion = solve(mechanism, crank)
+    foot = motion.position(point)
+    if np.ptp(foot, axis=0).max() < tolerances.SINGULAR * machine.size:
+        raise BackstrideError(f"Point {point} does not move. Choose the foot with --point.")
+    figures = {name: float(value) for name, value in path_figures(foot, stance).items()}
+    ground = foot[:, 1].min() + stance * figures["height"] + tolerances.CLOSURE * machine.size
+    u, down = unknowns_of(motion), foot[:, 1] <= ground
+    slope = input_slopes(machine, u, np.radians(crank))[0]
+    lever = machine.equations.point_rates(machine.equations.names.index(point), u, slope, 0 * slope)[0]
+    sense = -1 if driver_speed(mechanism.drivers[0]) < 0 else 1
+    force = np.array([-number(drag, ("drag",)) * sense * np.sign(lever[down, 0].sum()), number(load, ("load",))])
+    # Virtual work: the crank's torque and the ground's force together do none.
+    torque = np.where(down, -lever @ force, 0.0)
+    heights = np.array([solve(mechanism, crank + lead).position(point)[:, 1] for lead in leads])
+    curves = Curves(crank, foot, down, torque, heights <= ground, -heights.min(0))
+    return Gait(
+        mechanism.name, point, mechanism.units, **figures,
+        peak_torque=float(abs(torque).max()), rms_torque=float(np.sqrt((torque**2).mean())),
+        phases=leads, fewest_feet=int(curves.grounded.sum(0).min()), bob=float(np.ptp(curves.body)), curves=curves,
+    )
+
+
+def _phases(legs: int | None, phases: Sequence[float] | None, cycle: float) -> tuple[float, ...]:
+    count = len(phases) if phases is not None else 2 if legs is None else legs
+    limits.check_count(count, _MOST_LEGS, "legs")
+    if count < 1 or legs not in (None, count):
+        raise BackstrideError("A gait needs at least one leg, and one phase for each leg.")
+    return tuple(cycle * leg / count if phases is None else number(phases[leg], ("phases",)) for leg in range(count))

@@ -1,0 +1,113 @@
+"""What a fit aims at: a target path, or goals for the gait. Each turns foot paths into residuals."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from backstride.studies.gait import path_figures
+from loops import limits
+from loops.arrays import Array, as_complex, as_vectors, dot
+from loops.errors import BackstrideError, suggestion
+from loops.values import number
+
+# Residuals (designs, count) from foot paths (designs, samples, 2).
+Residuals = Callable[[Array], Array]
+_MOST_POINTS = 100_000
+_FITTED_POINTS = 720
+
+
+def nearest_on(curve: Array, points: Array) -> tuple[Array, Array]:
+    """For each complex point, the segment of a polyline that is nearest, and how far along it."""
+    segments, shares = np.empty(len(points), int), np.empty(len(points))
+    spans, step = np.diff(curve), max(1, 500_000 // len(curve))
+    for rows in (slice(start, start + step) for start in range(0, len(points), step)):
+        offsets = points[rows, None] - curve[:-1]
+        along = np.clip(dot(spans, offsets) / np.maximum(abs(spans) ** 2, 1e-300), 0, 1)
+        segments[rows] = abs(offsets - along * spans).argmin(1)
+        shares[rows] = along[np.arange(len(along)), segments[rows]]
+    return segments, shares
+
+
+def _at(curves: Array, segments: Array, shares: Array) -> Array:
+    return curves[..., segments] * (1 - shares) + curves[..., segments + 1] * shares
+
+
+class TargetPath:
+    """The path should pass through the target's points, in any timing, and keep near a closed target."""
+
+    def __init__(self, points: Array, cyclic: bool) -> None:
+        if points.ndim != 2 or points.shape[1] != 2:
+            raise BackstrideError("A target is a list of points, each with x and y.")
+        limits.check_count(len(points), _MOST_POINTS, "target points")
+        self.points, self.cyclic = as_complex(points), cyclic
+        if len(np.unique(self.points)) < 2:
+            raise BackstrideError("A target needs at least two different points.")
+        self.size = float(np.ptp(points, axis=0).max())
+        self._fitted = self.points[:: -(-len(points) // _FITTED_POINTS)]
+        self.closed = len(points) > 3 and abs(self.points[-1] - self.points[0]) <= 1.5 * abs(np.diff(self.points)).max()
+        self.outline = np.append(self._fitted, self._fitted[0]) if self.closed else self._fitted
+
+    def _curve(self, paths: Array) -> Array:
+        curves = as_complex(paths)
+        return np.concatenate([curves, curves[..., :1]], -1) if self.cyclic else curves
+
+    def distances(self, path: Array) -> Array:
+        curve = self._curve(path)
+        return abs(_at(curve, *nearest_on(curve, self.points)) - self.points)
+
+    def near(self, path: Array) -> Residuals:
+        """Residuals for paths close to this one, with the nearest places held."""
+        curve = self._curve(path)
+        segments, shares = nearest_on(curve, self._fitted)
+        gap, normal = _at(curve, segments, shares) - self._fitted, 1j * np.diff(curve)[segments]
+        way = np.where((shares > 0) & (shares < 1) | (gap == 0), normal, gap)
+        way /= np.maximum(abs(way), 1e-300)
+        back = nearest_on(self.outline, curve)
+        # A curve through sparse points rightly bulges from their chords, so only more than that counts.
+        anchors, slack = _at(self.outline, *back), 0.25 * abs(np.diff(self.outline))[back[0]] + 0.005 * self.size
+
+        def residuals(paths: Array) -> Array:
+            curves = self._curve(paths)
+            misses = dot(way, _at(curves, segments, shares) - self._fitted) / np.sqrt(len(way))
+            strays = np.maximum(abs(curves - anchors) - slack, 0) * self.closed / np.sqrt(len(anchors))
+            return np.concatenate([misses, strays], -1) / self.size
+
+        return residuals
+
+    def drawn(self) -> Array:
+        return as_vectors(self.outline)
+
+
+class GaitGoals:
+    """Goals such as "stride>=100", "flatness<=0.5" or "height=30", each weighed relative to its value."""
+
+    def __init__(self, goals: Sequence[str], stance: float, path: Array) -> None:
+        self.stance, self.goals = stance, []
+        figures = path_figures(path, stance)
+        for goal in goals:
+            if not (parts := re.fullmatch(r"\s*([\w -]+?)\s*(<=|>=|=|<|>)(.+)", goal)):
+                raise BackstrideError(f"Cannot read the goal '{goal}'. Write it like stride>=100 or height=30.")
+            if (name := re.sub("[ -]", "_", parts[1].lower())) not in figures:
+                raise BackstrideError(f"There is no gait figure '{parts[1]}'. {suggestion(name, figures)}")
+            value = number(parts[3], (f"The goal for {name}",))
+            self.goals.append((name, parts[2][0], value, abs(value) or float(np.nan_to_num(figures[name], posinf=0)) or 1.0))
+
+    def figures(self, path: Array) -> dict[str, float]:
+        figures = path_figures(path, self.stance)
+        return {name: float(figures[name]) for name, *_ in self.goals}
+
+    def residuals(self, paths: Array, margin: float = 0.005) -> Array:
+        """A bound is aimed at by a `margin`, since least squares only comes up to what it aims at."""
+        figures, rows = path_figures(paths, self.stance), []
+        for name, relation, value, scale in self.goals:
+            excess = (figures[name] - value) / scale
+            rows.append({"=": excess, "<": np.maximum(excess + margin, 0), ">": np.minimum(excess - margin, 0)}[relation])
+        return np.stack(rows, -1)
+
+    def missed(self, path: Array) -> list[str]:
+        misses = abs(self.residuals(path, 0.0))
+        return [name for (name, relation, *_), miss in zip(self.goals, misses) if not miss <= 1e-3 * (relation == "=")]
+
+    def near(self, path: Array) -> Residuals:
+        return self.residuals

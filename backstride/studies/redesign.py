@@ -1,0 +1,58 @@
+"""The space that a fit searches: the dimensions that may vary, their bounds, and the mechanism at each point."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from backstride.mechanism import Mechanism
+from backstride.solving import machine_for, solve_designs
+from inverse.machine import Machine
+from loops.arrays import Array
+from loops.errors import BackstrideError
+from loops.model import GROUND
+from loops.values import number
+
+
+class DesignSpace:
+    """A design is a vector of the varied dimensions, each scaled to run from 0 to 1 between its bounds."""
+
+    def __init__(
+        self, machine: Machine, vary: Sequence[str] | None, bounds: Mapping[str, Sequence[float]], spread: float
+    ) -> None:
+        self.stated = dimensions = machine.measures.dimensions
+        limits = {machine.dimension_name(name): pair for name, pair in bounds.items()}
+        # A straight link is straight on purpose.
+        free = [name for name, d in dimensions.items() if d.kind != "angle" or abs(np.sin(np.radians(d.value))) > 1e-3]
+        self.names = list(dict.fromkeys([*(free if vary is None else map(machine.dimension_name, vary)), *limits]))
+        if drivers := [name for name in self.names if name not in dimensions]:
+            raise BackstrideError(f"{drivers[0]} is a driver, and a fit varies dimensions only.")
+        if not self.names or not 0 < spread < 1:
+            raise BackstrideError("A fit needs a dimension to vary, and a spread above 0 and below 1.")
+        ends = []
+        for name in self.names:
+            d = dimensions[name]
+            reach = spread * {"length": d.value, "angle": 90.0, "coordinate": machine.size / 2}[d.kind]
+            pair = [number(end, (f"A bound of {name}",)) for end in limits.get(name, (d.value - reach, d.value + reach))]
+            if len(pair) != 2 or pair[0] >= pair[1] or (d.kind == "length" and pair[0] <= 0):
+                raise BackstrideError(f"The bounds of {name} must be a low and a higher value, and above zero for a length.")
+            ends.append(pair)
+        self.low, self.high = np.array(ends).T
+        values = np.array([dimensions[name].value for name in self.names])
+        self.start = np.clip((values - self.low) / (self.high - self.low), 0, 1)
+
+    def values(self, designs: Array) -> dict[str, Array]:
+        return dict(zip(self.names, (self.low + designs * (self.high - self.low)).T))
+
+    def mechanism(self, design: Array, near: Mechanism) -> Mechanism | None:
+        """The design in the assembly that `near` grows into, with its pose as the sketch. None if there is none."""
+        machine, values = machine_for(near), self.values(design[None])
+        pose = solve_designs(near, values, machine.starts)
+        if not pose.assembles[0]:
+            return None
+        sizes = {name: d.value for name, d in self.stated.items()} | {n: float(v[0]) for n, v in values.items()}
+        points = {name: tuple(pose.position(name)[0, 0]) for name in machine.equations.names}
+        points |= {p: tuple(sizes[f"{machine.pin(p)}.{axis}"] for axis in "xy") for p in near.links[GROUND]}
+        tables = {kind: {n: sizes[n] for n, d in self.stated.items() if d.kind == kind} for kind in ("length", "angle")}
+        drivers = [replace(near.drivers[0], start=float(machine.starts[0]))]
+        return near.replace(points=points, lengths=tables["length"], angles=tables["angle"], drivers=drivers)

@@ -1,0 +1,77 @@
+"""Scales a mechanism so that a point reaches a given height."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+
+import numpy as np
+
+from backstride.mechanism import Mechanism
+from backstride.solving import machine_for, solve
+from backstride.studies.subject import chosen_point
+from inverse.course import Course
+from loops.arrays import norm
+from loops.errors import BackstrideError, suggestion
+from loops.model import GROUND, Driver, driver_speed
+from loops.values import number
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """`lengths` holds the new distance between every two points of each link."""
+
+    factor: float
+    about: str
+    lengths: Mapping[str, float]
+    mechanism: Mechanism = field(repr=False)
+
+
+def _highest(mechanism: Mechanism, point: str) -> float:
+    machine = machine_for(mechanism)
+    course = Course(machine)
+    if not course.exists:
+        return float(solve(mechanism, machine.starts[None]).position(point)[0, -1])
+    shares = np.linspace(0, 1, 3601)
+    for _ in range(3):
+        heights = course(shares % 1 if course.closed else shares.clip(0, 1)).position(point)[:, -1]
+        shares = shares[heights.argmax()] + (shares[1] - shares[0]) * np.linspace(-1, 1, 201)
+    return float(heights.max())
+
+
+def _scaled_driver(driver: Driver, factor: float) -> Driver:
+    if driver.angle:
+        return driver
+    start = None if driver.start is None else driver.start * factor
+    if driver.law:
+        return replace(driver, start=start, law=f"{factor!r}*({driver.law})")
+    return replace(driver, start=start, speed=driver_speed(driver) * factor)
+
+
+def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, about: str | None = None) -> Scaling:
+    """Scales every length so that the highest y of `point` (z in space) is `height`.
+
+    The frame point `about` stays where it is; by default the first point of ground.
+
+    >>> import backstride
+    >>> round(backstride.scale_to_height(backstride.example("lift"), "J", 180).lengths["C-G"], 1)
+    75.2
+    """
+    point, fixed = chosen_point(mechanism, point), mechanism.links[GROUND]
+    if (about := about or fixed[0]) not in fixed:
+        raise BackstrideError(f"'{about}' is not a point of ground. {suggestion(about, fixed)}")
+    centre, top = np.array(mechanism.points[about]), _highest(mechanism, point)
+    rise, wanted = top - centre[-1], number(height, ("height",)) - centre[-1]
+    if not rise * wanted > 0:
+        raise BackstrideError(
+            f"No scale about {about}, at height {centre[-1]:g}, brings {point} from {top:.6g} to {height:g}. "
+            "Choose another point to scale about."
+        )
+    factor = float(wanted / rise)
+    scaled = mechanism.replace(
+        points={name: centre + factor * (place - centre) for name, place in mechanism.points.items()},
+        lengths={name: factor * length for name, length in mechanism.lengths.items()},
+        drivers=[_scaled_driver(driver, factor) for driver in mechanism.drivers],
+    )
+    links = machine_for(scaled).measures.stated.values()
+    lengths = {f"{a}-{b}": float(norm(at[a] - at[b])) for at in links for a, b in combinations(at, 2)}
+    return Scaling(factor, about, lengths, scaled)

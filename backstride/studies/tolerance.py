@@ -1,0 +1,185 @@
+"""How much a point's place depends on each dimension, and what tolerances do to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from backstride.mechanism import Mechanism
+from backstride.solving import STEPS, Motion, machine_for, solve
+from backstride.studies.subject import chosen_point
+from inverse.designs import solve_many
+from inverse.machine import Machine
+from inverse.motion import samples_of, unknowns_of
+from inverse.sensitivity import point_slopes
+from loops import limits
+from loops import tolerances as solver_tolerances
+from loops.arrays import Array, norm
+from loops.errors import BackstrideError, note
+from loops.model import driver_name
+from loops.storage import PathLike
+from loops.values import number
+
+# The share of a rocking motion left out at each dead point, where every sensitivity is infinite.
+_MARGIN = 0.05
+_MOST_POSES = 10_000
+_MOST_TRIALS = 1_000_000
+_POSES_AT_ONCE = 500_000
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    """Each trial's error is its worst over the motion. Shares are of all trials; errors, of those that run."""
+
+    samples: int
+    seed: int
+    jammed: float
+    mean: float
+    percentile_99: float
+    largest: float
+    within_allowed: float | None
+
+
+@dataclass(frozen=True)
+class ToleranceStudy:
+    """`sensitivity` is the point's worst motion per unit or degree of each dimension, largest first."""
+
+    point: str
+    units: str
+    sensitivity: Mapping[str, float]
+    tolerances: Mapping[str, float] | None
+    worst_case: float | None
+    rss: float | None
+    monte_carlo: MonteCarlo | None
+    _motion: Motion = field(repr=False, compare=False)
+    _errors: Array = field(repr=False, compare=False)
+
+    def draw(self, path: PathLike, *, magnify: float | None = None) -> None:
+        """With tolerances, the diagram with the worst-case band on the path. Without, a chart of the ranking.
+
+        The band is magnified to be seen unless `magnify` says by how much; the caption gives the factor.
+        """
+        from backstride.drawing import scene_of
+        from export.charts import ranking_chart
+        from export.diagram import Options, diagram
+        from export.output import write_drawing
+
+        if self.worst_case is None:
+            label = f"motion of {self.point}, {self.units} per {self.units} or per degree"
+            ranking_chart(self.sensitivity, label, self._motion.mechanism.name, path)
+            return
+        if not np.isfinite(self.worst_case):
+            raise BackstrideError("The error has no bound at a singular pose, so there is no band. Choose inputs with --at.")
+        scene = scene_of(self._motion[:1], [self.point])
+        if magnify is None:
+            magnify = max(1.0, float(f"{2 * scene.module / (self.worst_case or np.inf):.0e}"))
+        if not 0 < magnify < np.inf:
+            raise BackstrideError("magnify must be above zero.")
+        band = (self._motion.position(self.point), self._errors * magnify)
+        caption = f"worst case ±{self.worst_case:.3g} {self.units}, band at {magnify:g}:1"
+        write_drawing(diagram(scene, Options(band=band, caption=caption)), path)
+
+
+def _poses(machine: Machine, mechanism: Mechanism, at: ArrayLike | None, steps: int) -> Motion:
+    limits.check_count(steps, _MOST_POSES, "poses in a tolerance study")
+    drivers = len(mechanism.drivers)
+    if at is None and mechanism.duration is None:
+        if drivers != 1:
+            return solve(mechanism, machine.starts[None])
+        if not machine.circuit.turns and steps > 0:
+            low, high = machine.span
+            at = np.linspace(low + _MARGIN * (high - low), high - _MARGIN * (high - low), steps)
+            note(f"Errors have no bound at a dead point, so the study covers inputs {at[0]:.6g} to {at[-1]:.6g}.")
+    return solve(mechanism, steps=steps) if at is None else solve(mechanism, at)
+
+
+def _by_name(machine: Machine, given: Mapping[str, float], what: str) -> dict[str, float]:
+    sizes = {machine.dimension_name(name): number(value, (f"The {what} of {name}",)) for name, value in given.items()}
+    if any(value < 0 for value in sizes.values()):
+        raise BackstrideError(f"A {what} cannot be negative.")
+    return sizes
+
+
+def _even_weight(machine: Machine, name: str) -> float:
+    """1 for a length. For an angle, the degrees that move the end of its longer arm by one unit."""
+    if not machine.is_angle(name):
+        return 1.0
+    drivers = {driver_name(driver): driver.angle for driver in machine.mechanism.drivers}
+    points = drivers.get(name) or machine.measures.dimensions[name].points
+    places = dict(zip(machine.equations.names, machine.equations.points(machine.reference.u)))
+    return float(np.degrees(1 / max(norm(places[point] - places[points[1]]) for point in points)))
+
+
+def tolerance(
+    mechanism: Mechanism,
+    point: str | None = None,
+    *,
+    tolerances: Mapping[str, float] | None = None,
+    general: float | None = None,
+    allowed: float | None = None,
+    weights: Mapping[str, float] | None = None,
+    rss: bool = False,
+    at: ArrayLike | None = None,
+    steps: int = STEPS,
+    samples: int = 2000,
+    seed: int = 0,
+) -> ToleranceStudy:
+    """Ranks the dimensions by their effect on `point`, over the whole motion or `at` some inputs.
+
+    `tolerances` are ± values by dimension, and `general` is one for every other length and frame coordinate.
+    Or an `allowed` error is shared out in proportion to `weights`, so that the worst case meets it, or the
+    root-sum-square if `rss`. Either way `samples` random designs check the result.
+    """
+    machine, point = machine_for(mechanism), chosen_point(mechanism, point)
+    stated = bool(tolerances) or general is not None
+    if (allowed is not None and stated) or (allowed is None and (weights or rss)):
+        raise BackstrideError("Give either tolerances, or an allowed error with any weights to share it out by.")
+    limits.check_count(samples, _MOST_TRIALS, "Monte Carlo samples")
+    if samples < 1 or seed < 0:
+        raise BackstrideError("samples must be at least 1, and seed at least 0.")
+    motion, names = _poses(machine, mechanism, at, steps), list(machine.dimensions)
+    if not len(motion):
+        raise BackstrideError("A tolerance study needs at least one pose.")
+    effects = norm(point_slopes(machine, unknowns_of(motion), point, names))
+    effects[~(effects < 1 / solver_tolerances.SINGULAR * max(1, machine.size))] = np.inf
+    if np.isinf(effects).any():
+        note("The motion passes a singular pose, where some sensitivities have no bound. Choose inputs with --at.")
+    ranking = dict(sorted(zip(names, effects.max(1).tolist()), key=lambda item: -item[1]))
+    study = ToleranceStudy(point, mechanism.units, ranking, None, None, None, None, motion, None)
+    if allowed is None and not stated:
+        return study
+    if allowed is None:
+        sizes = _by_name(machine, {n: general for n in machine.measures.dimensions if general is not None and not machine.is_angle(n)}, "tolerance")
+        sizes |= _by_name(machine, tolerances or {}, "tolerance")
+    else:
+        sizes = {name: _even_weight(machine, name) for name in names}
+        sizes |= {name: sizes[name] * weight for name, weight in _by_name(machine, weights or {}, "weight").items()}
+    sizes = {name: sizes[name] for name in ranking if sizes.get(name)}
+    shares = np.array([size * effects[names.index(name)] for name, size in sizes.items()]).reshape(-1, len(motion))
+    if allowed is not None:
+        total = (norm(shares.T) if rss else shares.sum(0)).max()
+        if not (0 < total < np.inf and number(allowed, ("allowed",)) > 0):
+            raise BackstrideError("Sharing out needs an allowed error above zero, and weighted dimensions with a finite effect.")
+        sizes, shares = {name: float(size * allowed / total) for name, size in sizes.items()}, shares * allowed / total
+    trials = _monte_carlo(machine, motion, point, sizes, samples, seed, allowed)
+    return replace(
+        study, tolerances=sizes, worst_case=float(shares.sum(0).max()), rss=float(norm(shares.T).max()),
+        monte_carlo=trials, _errors=shares.sum(0),
+    )
+
+
+def _monte_carlo(
+    machine: Machine, motion: Motion, point: str, sizes: Mapping[str, float], samples: int, seed: int, allowed: float | None
+) -> MonteCarlo:
+    """Each dimension is drawn evenly from within its tolerance, and every design is solved in full."""
+    draws = np.random.default_rng(seed).uniform(-1, 1, (samples, len(sizes)))
+    errors, step = np.zeros(samples), max(1, _POSES_AT_ONCE // len(motion))
+    for rows in (slice(start, start + step) for start in range(0, samples, step)):
+        changed = {n: machine.dimensions[n] + size * draws[rows, i] for i, (n, size) in enumerate(sizes.items())}
+        designs = solve_many(machine, changed, samples_of(motion))
+        errors[rows] = norm(designs.position(point) - motion.position(point)).max(-1)
+    running = errors[np.isfinite(errors)]
+    figures = (running.mean(), np.percentile(running, 99), running.max()) if running.size else (np.inf,) * 3
+    within = None if allowed is None else float((running <= allowed).sum() / samples)
+    return MonteCarlo(samples, seed, 1 - running.size / samples, *map(float, figures), within)  # type: ignore[call-arg, arg-type]

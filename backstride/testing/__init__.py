@@ -1,0 +1,9 @@
+"""Test linkage solvers, this one or your own: an independent closure check, random mechanisms, and a fuzzer.
+
+`mechanisms`, `disturbed` and `fuzz` need hypothesis. The closure check does not.
+"""
+
+from backstride.testing.closure import assert_closes, closure_gap
+from backstride.testing.fuzzer import disturbed, fuzz, mechanisms
+
+__all__ = ["assert_closes", "closure_gap", "disturbed", "fuzz", "mechanisms"]

@@ -1,0 +1,123 @@
+"""The fuzzer, and the doors to the strategies. Hypothesis is imported only when one is used."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from backstride.analysis import analyze
+from backstride.mechanism import Mechanism
+from backstride.solving import machine_for
+from backstride.testing.trial import put_to_test
+from loops import limits
+from loops.errors import BackstrideError, BackstrideWarning, suggestion
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+_KINDS = ("angle", "relative", "slide", "distance", "floating")
+_MOST_EXAMPLES = 10_000_000
+
+
+def _strategies() -> ModuleType:
+    try:
+        import hypothesis  # noqa: F401
+    except ImportError:
+        raise BackstrideError("Fuzzing needs hypothesis. Install it with: pip install hypothesis") from None
+    from backstride.testing import strategies
+
+    return strategies
+
+
+def mechanisms(
+    *,
+    max_links: int = 10,
+    drivers: Sequence[int] = (1, 1, 1, 1, 1, 2, 3, 0),
+    kinds: Sequence[str] = ("angle", *_KINDS),
+    sliders: bool = True,
+    awkward: bool = True,
+) -> "SearchStrategy[Mechanism]":
+    """Planar mechanisms of any topology, each sketched exactly in a regular pose, with one traced point.
+
+    The number of drivers is drawn from `drivers`, and each one's kind from `kinds`: an "angle" on the frame,
+    one "relative" to a moving link, that of a "floating" link, a "slide" or a "distance". `awkward` adds
+    special dimensions, and very small, large or far-off coordinates.
+    """
+    for kind in set(kinds) - set(_KINDS):
+        raise BackstrideError(f"There is no kind of driver '{kind}'. {suggestion(kind, _KINDS)}")
+    return _strategies().mechanisms(max_links, tuple(drivers), tuple(kinds), sliders, awkward)
+
+
+def disturbed(mechanism: Mechanism, spread: float = 0.05) -> "SearchStrategy[Mechanism]":
+    """The mechanism with each length off by up to `spread` of itself, and each bend by as many radians."""
+    if not 0 <= spread < 1:
+        raise BackstrideError("The spread is a share of each length, from 0 to below 1.")
+    return _strategies().disturbed(mechanism, spread)
+
+
+@dataclass(frozen=True)
+class FuzzReport:
+    """If there is a `fault`, `mechanism` is the simplest case that shows it."""
+
+    tried: int
+    solved: int
+    refused: int
+    methods: Mapping[str, int]
+    largest_gap: float
+    fault: str | None
+    mechanism: Mechanism | None = field(repr=False)
+
+
+def fuzz(
+    mechanism: Mechanism | None = None,
+    *,
+    examples: int = 200,
+    seed: int = 0,
+    spread: float = 0.05,
+    progress: Callable[[int], None] | None = None,
+) -> FuzzReport:
+    """Tests random mechanisms, or `mechanism` disturbed, and stops at the first fault."""
+    strategy = mechanisms() if mechanism is None else disturbed(mechanism, spread)
+    import hypothesis
+
+    limits.check_count(examples, _MOST_EXAMPLES, "examples")
+    if examples < 1:
+        raise BackstrideError("Ask for at least one example.")
+    if mechanism is not None:
+        # A file that is wrong as it stands is refused, not counted as so many right refusals.
+        analyze(mechanism)
+    methods: Counter[str] = Counter()
+    gaps: list[float | None] = []
+    faults: list[tuple[str, Mechanism]] = []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=examples, database=None, deadline=None, derandomize=False, report_multiple_bugs=False,
+        suppress_health_check=list(hypothesis.HealthCheck), verbosity=hypothesis.Verbosity.quiet,
+        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
+    )
+    @hypothesis.given(strategy)
+    def run(case: Mechanism) -> None:
+        try:
+            gap = put_to_test(case)
+        except Exception as fault:
+            faults.append((str(fault) if isinstance(fault, AssertionError) else repr(fault), case))
+            raise
+        if not faults:
+            gaps.append(gap)
+            methods.update([] if gap is None else [machine_for(case).method])
+            if progress:
+                progress(len(gaps))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BackstrideWarning)
+        try:
+            run()
+        except Exception:
+            if not faults:
+                raise
+    fault, case = faults[-1] if faults else (None, None)
+    largest = max(filter(None, gaps), default=0.0)
+    return FuzzReport(len(gaps) + bool(faults), methods.total(), gaps.count(None), dict(methods.most_common()), largest, fault, case)

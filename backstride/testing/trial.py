@@ -1,0 +1,127 @@
+"""One mechanism put to the test: its loops must close, its motion must not jump, and a refusal must be right."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import backstride
+from backstride.testing.closure import Poses, assert_closes, closure_gap, gaps, inputs_of, poses_of, size_of
+from backstride.testing.rigidity import stiffness
+
+_SAMPLES = 240
+_SUSPECTS = 4
+# A pose that is held less firmly than this is singular, and so may end a motion.
+_LOOSE = 1e-4
+
+
+def _stacked(mechanism: Any, motion: Any) -> Any:
+    return np.stack(list(poses_of(mechanism, motion).values()), 1)
+
+
+def _assert_continuous(mechanism: Any, move: Callable[[Any], Any], size: float) -> float:
+    """Closes in on the most abrupt steps of a motion over shares 0 to 1. A jump stays as the step shrinks."""
+    shares = np.linspace(0, 1, _SAMPLES + 1)[None]
+    gap = 0.0
+    for level in range(8):
+        motion = move(shares.ravel())
+        assert_closes(mechanism, motion)
+        gap = max(gap, closure_gap(mechanism, motion).relative) if level in (0, 7) else gap
+        steps = np.diff(_stacked(mechanism, motion).reshape(*shares.shape, -1), axis=1)
+        # Against the neighbouring steps, a jump stands out even where the motion is fast.
+        abrupt = abs(steps - np.concatenate([steps[:, 1:2], steps[:, :-1]], 1)).max(-1) + abs(steps - np.concatenate([steps[:, 1:], steps[:, -2:-1]], 1)).max(-1)
+        rows, cells = (np.arange(len(shares)), abrupt.argmax(1)) if level else (np.zeros(_SUSPECTS, int), abrupt[0].argsort()[-_SUSPECTS:])
+        leap = abs(steps[rows, cells]).max(-1) / size
+        if leap.max() < 1e-6:
+            return gap
+        shares = np.linspace(shares[rows, cells], shares[rows, cells + 1], 13).T
+    far = abs(_stacked(mechanism, motion) - _stacked(mechanism, motion).mean((0, 1))).max() / size
+    if leap.max() > 1e-4 * max(1, far) ** 2:
+        where = np.round(move(shares[leap.argmax(), :1]).inputs[0], 9).tolist()
+        raise AssertionError(f"the pose jumps by {leap.max():.3g} of the mechanism's size at input {where}")
+    return gap
+
+
+def _assert_refused(mechanism: Any, at: float) -> None:
+    try:
+        backstride.solve(mechanism, at)
+    except backstride.ReachError:
+        return
+    raise AssertionError(f"input {at:.9g} is past the stated range, but was not refused")
+
+
+def _one_driver(mechanism: Any, start: float, size: float) -> float:
+    analysis, turning = backstride.analyze(mechanism), bool(mechanism.drivers[0].angle)
+    if analysis.range is None:
+        low, high = start - 20, start + 360 * analysis.turns + 20
+    else:
+        low, high = analysis.range
+        for pose in analysis.dead_points:
+            assert_closes(mechanism, pose.points, pose.input)
+            if stiffness(mechanism, poses_of(mechanism, pose.points)) > _LOOSE:
+                raise AssertionError(f"the motion stops at {pose.input:.9g}, which is no dead point")
+        if not turning or high - low < 359:
+            _assert_refused(mechanism, high + (0.5 if turning else 1e-3 * size))
+    return _assert_continuous(mechanism, lambda s: backstride.solve(mechanism, (low + (high - low) * np.sin(np.pi / 2 * s) ** 2).clip(low, high)), size)
+
+
+def _several_drivers(mechanism: Any, size: float) -> float:
+    """Sweeps in time up to any jam, and expects the same poses when asked for their inputs."""
+    last = mechanism.duration or 1.0
+    try:
+        backstride.solve(mechanism, time=last)
+    except backstride.ReachError as jam:
+        last = jam.range[1] * (1 - 1e-10)
+        stop = poses_of(mechanism, backstride.solve(mechanism, time=last))
+        if stiffness(mechanism, stop) > 10 * _LOOSE:
+            raise AssertionError(f"the motion stops at t = {last:.9g}, which is no dead point") from None
+    if not any(driver.law for driver in mechanism.drivers):
+        timed = backstride.solve(mechanism, time=last * np.array([0.9, 0.2, 0.6]))
+        if abs(_stacked(mechanism, timed) - _stacked(mechanism, backstride.solve(mechanism, timed.inputs))).max() > 1e-6 * size:
+            raise AssertionError("poses at given inputs differ from those of the sweep through the same inputs")
+    return _assert_continuous(mechanism, lambda s: backstride.solve(mechanism, time=last * np.sin(np.pi / 2 * s) ** 2), size)
+
+
+def _assert_no_pose(mechanism: Any, refusal: Exception) -> None:
+    """A refusal is wrong if least squares from the sketch finds a firm pose that closes."""
+    from scipy.optimize import least_squares
+
+    moving = sorted({name for link in mechanism.links.values() for name in link} - set(mechanism.links["ground"]))
+    if not set(moving) <= mechanism.points.keys():
+        return
+    sketch = poses_of(mechanism, mechanism.points)
+    size, start = size_of(mechanism, sketch), _start_of(mechanism, sketch)
+
+    def pose(x: Any) -> Poses:
+        return sketch | {name: sketch[name] + size * shift for name, shift in zip(moving, x.reshape(len(moving), -1))}
+
+    found = least_squares(
+        lambda x: np.concatenate([gap for _, gap in gaps(mechanism, pose(x), start)]) / size,
+        np.zeros(sum(sketch[name].size for name in moving)), max_nfev=30,
+    )
+    if closure_gap(mechanism, pose(found.x), start).relative < 1e-7 and stiffness(mechanism, pose(found.x)) > _LOOSE:
+        raise AssertionError(f"a pose closes, but the solver refused: {refusal}")
+
+
+def _start_of(mechanism: Any, sketch: Poses) -> list[float]:
+    measured = (np.degrees(value[0]) if d.angle else value[0] for d, value in zip(mechanism.drivers, inputs_of(mechanism, sketch)))
+    return [value if driver.start is None else driver.start for driver, value in zip(mechanism.drivers, measured)]
+
+
+def put_to_test(mechanism: Any) -> float | None:
+    """The largest gap, or None if the mechanism is rightly refused. A fault raises AssertionError."""
+    steady = mechanism.replace(drivers=[{**vars(driver), "law": None} for driver in mechanism.drivers])
+    try:
+        first = backstride.solve(steady, time=0.0)
+    except (backstride.MechanismError, backstride.AssemblyError) as refusal:
+        _assert_no_pose(mechanism, refusal)
+        return None
+    assert_closes(mechanism, first)
+    pose = poses_of(mechanism, first)
+    size = size_of(mechanism, pose)
+    if not mechanism.lengths and not mechanism.angles and all(driver.start is None for driver in mechanism.drivers):
+        if any(abs(pose[name] - place).max() > 1e-7 * size for name, place in mechanism.points.items()):
+            raise AssertionError("the reference pose is not the exact sketch")
+    if len(mechanism.drivers) == 1:
+        return _one_driver(mechanism, float(first.inputs[0]), size)
+    return _several_drivers(mechanism, size) if mechanism.drivers else closure_gap(mechanism, first).relative

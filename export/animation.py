@@ -1,0 +1,88 @@
+"""A motion as an SVG that plays by itself, and as one self-contained HTML page."""
+
+import html
+import json
+import re
+from dataclasses import dataclass, replace
+from importlib import resources
+
+import numpy as np
+
+from export.diagram import figure_of, path_shapes, poses_in
+from export.labels import Sheet
+from export.scene import Scene
+from export.shapes import Drawing, Plain, Shape, Text
+from export.svg import Writer
+from export.tables import input_columns, reported_points
+from inverse.motion import Motion
+from loops.arrays import Array
+from loops.model import GROUND, point_names
+
+FRAMES = 180
+_SECONDS = 4.0
+# Frames are rounded to this many modules, which keeps the file small and is far finer than a pixel.
+_PRECISION = 5e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Film:
+    """`frames` gives each shape that moves, in every pose of `motion`."""
+
+    drawing: Drawing
+    frames: dict[Plain, list[Plain]]
+    motion: Motion
+    closed: bool
+
+
+def film(scene: Scene, motion: Motion, closed: bool) -> Film:
+    drawn: list[Shape] = []
+    frames: dict[Plain, list[Plain]] = {}
+    for view in scene.views:
+        figure, poses = figure_of(scene, view), poses_in(scene, view, motion)
+        moving = figure.moving(figure.pose)
+        sheet = Sheet(scene.module, [*path_shapes(scene, view), *moving])
+        figure.add_frame(sheet)
+        drawn += sheet.shapes
+        frames |= dict(zip(moving, map(list, zip(*(figure.moving(pose) for pose in poses)))))
+        for point in figure.named_points:
+            label: Text = sheet.label(point, figure.pose[point])
+            drawn.append(label)
+            frames[label] = [replace(label, centre=label.centre + pose[point] - figure.pose[point]) for pose in poses]
+    reach = np.concatenate([shape.outline() for copies in frames.values() for shape in copies[::3]])
+    return Film(Drawing(tuple(drawn), scene.units, scene.module, scene.mechanism.name, reach), frames, motion, closed)
+
+
+def animated_svg(shot: Film, pixels: int | None = None) -> str:
+    """An open motion plays there and back."""
+    frames = {shape: copies + (copies[:1] if shot.closed else copies[-2::-1]) for shape, copies in shot.frames.items()}
+    return Writer(shot.drawing, _PRECISION).text(frames, _SECONDS if shot.closed else 1.5 * _SECONDS, pixels)
+
+
+def _rounded(values: Array) -> list[float | None]:
+    return [float(f"{value:.7g}") if np.isfinite(value) else None for value in values]
+
+
+def page(scene: Scene, shot: Film) -> str:
+    writer, motion, mechanism = Writer(shot.drawing, _PRECISION), shot.motion, scene.mechanism
+    moving = [point for point in point_names(mechanism) if point not in mechanism.links[GROUND]]
+    readers = (motion.position, motion.velocity, motion.acceleration)
+    data = {
+        "closed": shot.closed,
+        "seconds": _SECONDS,
+        "units": scene.units,
+        "inputs": [{"name": name, "values": _rounded(values)} for name, values in input_columns(motion)],
+        "points": [
+            {"name": point, "series": [[_rounded(axis) for axis in read(point).T * scene.factor] for read in readers]}
+            for point in dict.fromkeys([*scene.traced, *reported_points(motion), *moving])
+        ],
+        "frames": [writer.over_frames(copies) for copies in shot.frames.values()],
+    }
+    files = resources.files("export")
+    fields = {
+        "TITLE": html.escape(mechanism.name or "Mechanism"),
+        "FIGURE": writer.text(shot.frames),
+        # With no < left in the data, no name can end the script element.
+        "DATA": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        "SCRIPT": files.joinpath("page.js").read_text(encoding="utf-8"),
+    }
+    return re.sub(r"@(TITLE|FIGURE|DATA|SCRIPT)@", lambda m: fields[m[1]], files.joinpath("page.html").read_text(encoding="utf-8"))

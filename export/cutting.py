@@ -1,0 +1,126 @@
+"""Each link as a part to cut: one outline of lines and arcs, with its holes and slots, laid out on a sheet."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+import shapely
+
+from export.figure import pins_of, travel_of
+from export.scene import Scene
+from export.shapes import Circle, Drawing, Polyline, Style, Text, corners
+from export.symbols import heading, hull
+from loops.arrays import Array, as_vectors
+from loops.chain import guide_of
+from loops.errors import BackstrideError, note
+from loops.model import GROUND
+
+_OUTLINE = Style("#ff0000", 0.06, index=1)
+_OPENING = Style("#0000ff", 0.06, index=5)
+_ENGRAVING = Style("#008000", 0.04, index=3)
+
+Piece = Polyline | Circle | Text
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Sizes of the finished parts. The cut is moved half the kerf into the waste."""
+
+    width: float
+    pin: float
+    kerf: float
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.kerf < self.pin < self.width < np.inf):
+            raise BackstrideError(
+                f"Parts need 0 ≤ kerf < pin < width, but kerf is {self.kerf:g}, pin {self.pin:g} and width {self.width:g}."
+            )
+
+
+def rounded(layer: str, style: Style, centres: Array, radius: float) -> Polyline | Circle:
+    """The outline at `radius` round the convex hull of some points, with true arcs at its corners."""
+    flat = 1e-6 * radius
+    ring = centres[hull(centres, flat)]
+    if abs(ring - ring[0]).max() <= flat:
+        return Circle(layer, style, complex(ring[0]), radius)
+    outward = np.array([-1j * heading(edge) for edge in np.roll(ring, -1) - ring])
+    turns = abs(np.angle(np.roll(outward, -1) / outward))
+    points = np.column_stack([ring + radius * outward, np.roll(ring, -1) + radius * outward]).ravel()
+    bulges = np.column_stack([0 * turns, np.tan(turns / 4)]).ravel()
+    # A corner that hardly turns would give an arc too short for a cutter.
+    keep = np.column_stack([np.ones(len(ring), bool), turns > 2e-3]).ravel()
+    return Polyline(layer, style, points[keep], True, bulges[keep])
+
+
+def _area(shape: Piece) -> shapely.Polygon:
+    return shapely.Polygon(as_vectors(shape.outline()))
+
+
+def _part(scene: Scene, link: str, stock: Stock) -> list[Piece]:
+    mechanism, layer = scene.mechanism, f"PART_{link}"
+    tracks = {point: scene.views[0](track) for point, track in scene.tracks.items()}
+    at = {point: complex(tracks[point][0]) for point in mechanism.links[link]}
+    sliders = [slider for slider in mechanism.sliders if guide_of(mechanism, slider) == link]
+    marks = {point for slider in sliders for point in slider.along} | set(mechanism.links[GROUND])
+    used = {*pins_of(mechanism), *(point for slider in mechanism.sliders for point in slider.points)}
+    holes = {at[point]: point for point in reversed(at) if point in used or point not in marks}
+    slots = []
+    for slider in sliders:
+        start, end = (at[point] for point in slider.along)
+        slots.append(start + (end - start) * np.array(travel_of(slider, tracks)))
+    for (a, first), (b, second) in combinations(holes.items(), 2):
+        if 1e-9 * stock.pin < abs(a - b) <= stock.pin:
+            raise BackstrideError(
+                f"Holes {second} and {first} of link {link} are {abs(a - b):.4g} {scene.units} apart and would run "
+                "together. Choose a smaller pin.",
+                links=[link],
+            )
+    centres = np.concatenate([list(holes), *slots])
+    ring = centres[hull(centres, 1e-6 * stock.pin)]
+    edges = np.roll(ring, -1) - ring
+    level = heading(edges[abs(edges).argmax()])
+    bore = (stock.pin - stock.kerf) / 2
+    openings: list[Piece] = [Circle(layer, _OPENING, z, bore) for z in {complex(np.round(z / level, 11)) for z in holes}]
+    openings += [rounded(layer, _OPENING, ends / level, bore) for ends in slots]
+    if any(_area(a).distance(_area(b)) < stock.kerf + 1e-9 for a, b in combinations(openings, 2)):
+        note(f"A slot of link {link} runs into another opening. Check the part before cutting it.")
+    outline = rounded(layer, _OUTLINE, centres / level, (stock.width + stock.kerf) / 2)
+    return [*openings, outline, _name(link, outline, openings, stock.width)]
+
+
+def _name(link: str, outline: Piece, openings: list[Piece], width: float) -> Text:
+    """The name on the part if it fits between the openings, and under it otherwise."""
+    room = _area(outline).difference(shapely.union_all([_area(o) for o in openings])).buffer(-0.06 * width)
+    low, high = corners(outline.outline())
+    middle = complex(*_area(outline).centroid.coords[0])
+    spots = [complex(x, y) for y in (middle.imag, low.imag + width / 2) for x in np.linspace(low.real, high.real, 21)]
+    for height in np.array([0.36, 0.28, 0.2]) * width:
+        for spot in sorted([middle, *spots], key=lambda z: abs(z - middle)):
+            if room.contains(_area(text := Text("LABELS", _ENGRAVING, link, spot, height))):
+                return text
+    return Text("LABELS", _ENGRAVING, link, complex(middle.real, low.imag - 0.4 * width), 0.28 * width)
+
+
+def _moved(shape: Piece, shift: complex) -> Piece:
+    if isinstance(shape, Polyline):
+        return replace(shape, points=shape.points + shift)
+    return replace(shape, centre=shape.centre + shift)
+
+
+def cutting_sheet(scene: Scene, stock: Stock) -> Drawing:
+    """The parts in rows, tallest first."""
+    parts = [_part(scene, link, stock) for link in scene.mechanism.links]
+    boxes = [corners(np.concatenate([shape.outline() for shape in part])) for part in parts]
+    gap = 0.4 * stock.width + stock.kerf
+    sizes = np.array([high - low + gap * (1 + 1j) for low, high in boxes])
+    sheet_width = max(sizes.real.max(), 1.3 * np.sqrt((sizes.real * sizes.imag).sum()))
+    rows: list[complex] = []
+    top, drawn = 0.0, []
+    for index in np.argsort(-sizes.imag, kind="stable"):
+        row = next((i for i, free in enumerate(rows) if free.real + sizes[index].real <= sheet_width), len(rows))
+        if row == len(rows):
+            rows.append(1j * top)
+            top += sizes[index].imag
+        drawn += [_moved(shape, rows[row] - boxes[index][0]) for shape in parts[index]]
+        rows[row] += sizes[index].real
+    return Drawing(tuple(drawn), scene.units, max(sheet_width, top) / 150, scene.mechanism.name)

@@ -1,0 +1,110 @@
+"""Writes shapes as DXF, 1:1 in model space."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import ezdxf
+from ezdxf import colors, zoom
+from ezdxf.document import Drawing as Document
+from ezdxf.enums import TextEntityAlignment
+from ezdxf.layouts import Modelspace
+
+from export.shapes import Circle, Drawing, Measure, Polyline, Shape, Spline, Style, Text, decimals
+
+_INSUNITS = {"in": 1, "mm": 4, "cm": 5, "m": 6}
+_DIMSTYLE = "BACKSTRIDE"
+
+
+def _xy(place: complex) -> tuple[float, float]:
+    return float(place.real), float(place.imag)
+
+
+def literal(text: str) -> str:
+    """Text that a reader shows as it is, though it holds what would be control codes."""
+    text = re.sub(r"%(?=[%<])|(?<=%)%", "%%%", text).replace("^", "^ ")
+    return re.sub(r"\\(?=[UuMm]\+)", r"\\U+005C", text)
+
+
+def write_dxf(drawing: Drawing, path: Path, r12: bool = False) -> None:
+    document = ezdxf.new("R12" if r12 else "R2010", units=0 if r12 else _INSUNITS[drawing.units])
+    document.header["$MEASUREMENT"] = int(drawing.units != "in")
+    m = drawing.module
+    document.linetypes.add("DASHED", [2.4 * m, 1.6 * m, -0.8 * m], description="Dashed")
+    document.styles.get("Standard").dxf.font = "txt" if r12 else "arial.ttf"
+    names, space = drawing.layer_names(strict=r12), document.modelspace()
+    for layer, name in names.items():
+        members = [shape for shape in drawing.shapes if shape.layer == layer]
+        entry = document.layers.add(name, color=members[0].style.index if members else 7)
+        if not r12:
+            entry.dxf.lineweight = 50 if layer == "LINKS" else 25
+        for shape in members:
+            attributes: dict[str, Any] = {"layer": name}
+            if shape.style.index != entry.color:
+                attributes["color"] = shape.style.index
+            if shape.style.dashed:
+                attributes["linetype"] = "DASHED"
+            _add(document, shape, attributes, m, r12)
+    low, high = drawing.bounds
+    space.reset_extents((*_xy(low), 0), (*_xy(high), 0))
+    space.reset_limits(_xy(low), _xy(high))
+    document.header["$EXTMIN"], document.header["$EXTMAX"] = (*_xy(low), 0), (*_xy(high), 0)
+    zoom.window(space, _xy(low), _xy(high))
+    document.saveas(path)
+
+
+def _add(document: Document, shape: Shape, attributes: dict[str, Any], module: float, r12: bool) -> None:
+    space = document.modelspace()
+    match shape:
+        case Polyline():
+            _add_polyline(space, shape, attributes, r12)
+        case Circle():
+            space.add_circle(_xy(shape.centre), shape.radius, attributes)
+        case Spline():
+            space.add_open_spline([_xy(z) for z in shape.control], 3, shape.knots.tolist(), attributes)
+        case Text():
+            text = space.add_text(literal(shape.text), height=shape.height, rotation=shape.angle, dxfattribs=attributes)
+            text.set_placement(_xy(shape.baseline), align=TextEntityAlignment.CENTER)
+            # Readers that ignore alignment start the text at its first point.
+            text.dxf.insert = _xy(shape.baseline + 0.45 * (shape.outline()[0] - shape.outline()[1]))
+        case Measure():
+            _add_dimension(document, shape, attributes, module)
+
+
+def _add_polyline(space: Modelspace, shape: Polyline, attributes: dict[str, Any], r12: bool) -> None:
+    points = [_xy(place) for place in shape.points]
+    if shape.style.stroke is None:
+        space.add_solid(points, attributes)
+        return
+    if shape.style.opacity < 1 and shape.closed and not r12:
+        shade = space.add_hatch(254, {"layer": attributes["layer"]})
+        shade.paths.add_polyline_path(points)
+        shade.rgb, shade.transparency = _rgb(shape.style), 1 - shape.style.opacity
+    rows = [(*point, 0.0 if shape.bulges is None else float(shape.bulges[i])) for i, point in enumerate(points)]
+    if len(points) == 2 and shape.bulges is None and not shape.layer.startswith("PATH_"):
+        space.add_line(points[0], points[1], attributes)
+    elif r12:
+        space.add_polyline2d(rows, format="xyb", close=shape.closed, dxfattribs=attributes)
+    else:
+        space.add_lwpolyline(rows, format="xyb", close=shape.closed, dxfattribs=attributes)
+
+
+def _rgb(style: Style) -> colors.RGB:
+    return colors.RGB.from_hex(style.fill or "#000000")
+
+
+def _add_dimension(document: Document, shape: Measure, attributes: dict[str, Any], module: float) -> None:
+    height = shape.label.height
+    if _DIMSTYLE not in document.dimstyles:
+        sizes = {"dimtxt": height, "dimasz": height, "dimexo": 0.7 * height, "dimexe": 0.4 * height, "dimgap": 0.5 * height}
+        style = sizes | {"dimlfac": 1, "dimtad": 1, "dimzin": 8, "dimtsz": 0, "dimtih": 0, "dimtoh": 0}
+        if document.dxfversion > "AC1009":
+            style |= {"dimdec": decimals(module), "dimdsep": ord(".")}
+        document.dimstyles.new(_DIMSTYLE, dxfattribs=style)
+    dimension = document.modelspace().add_aligned_dim(
+        _xy(shape.start), _xy(shape.end), shape.offset, dimstyle=_DIMSTYLE, dxfattribs=attributes,
+        override={"dimdec": decimals(module), "dimdsep": ord("."), "dimtmove": 2},
+    )
+    dimension.dimension.dxf.text_rotation = shape.label.angle
+    dimension.set_location(_xy(shape.label.centre), leader=False, relative=False)
+    dimension.render()

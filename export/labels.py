@@ -1,0 +1,99 @@
+"""Finds clear places for labels and dimensions, off every line and off each other."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import shapely
+
+from export import shapes
+from export.shapes import Circle, Measure, Polyline, Shape, Style, Text, plain
+from export.symbols import heading, line
+from loops.arrays import Array, as_vectors
+
+TEXT_HEIGHT = 2.5
+_CLEARANCE = 0.55
+_WAYS = np.exp(2j * np.pi * (np.arange(24) + 3) / 24)
+
+
+def _geometry(shape: Shape) -> shapely.Geometry:
+    outline = as_vectors(np.ascontiguousarray(shape.outline(), complex))
+    whole = isinstance(shape, Text | Circle) or shape.style in (shapes.BLOCK,)
+    return shapely.polygons(outline) if whole else shapely.linestrings(outline)
+
+
+class Sheet:
+    """The shapes drawn so far."""
+
+    def __init__(self, module: float, drawn: Iterable[Shape] = ()) -> None:
+        self.module = module
+        self.shapes: list[Shape] = []
+        self._taken: list[shapely.Geometry] = []
+        self._texts: list[shapely.Geometry] = []
+        self._plates: list[shapely.Geometry] = []
+        self.add(drawn)
+
+    def add(self, drawn: Iterable[Shape]) -> None:
+        drawn = list(drawn)
+        self.shapes += drawn
+        for shape in plain(drawn):
+            self._taken.append(_geometry(shape))
+            if isinstance(shape, Text):
+                self._texts.append(self._taken[-1])
+            elif isinstance(shape, Polyline) and shape.style.opacity < 1:
+                self._plates.append(shapely.polygons(as_vectors(shape.outline())))
+
+    def _hits(self, candidates: Array, obstacles: list[shapely.Geometry], clearance: float = _CLEARANCE) -> Array:
+        pairs = shapely.STRtree(obstacles).query(candidates, "dwithin", clearance * self.module)
+        return np.bincount(pairs[0], minlength=len(candidates))
+
+    def crowding(self, options: Sequence[Sequence[Shape]]) -> Array:
+        """For each option, how many shapes it would touch."""
+        merged = [shapely.GeometryCollection([_geometry(shape) for shape in option]) for option in options]  # type: ignore[misc]
+        return self._hits(np.array(merged), self._taken) + 0.5 * self._hits(np.array(merged), self._plates, 0)
+
+    def label(self, text: str, anchor: complex, style: Style = shapes.TEXT, scale: float = 1.0) -> Text:
+        """Adds a label as near to `anchor` as is clear, with a leader if that is far."""
+        m, height = self.module, TEXT_HEIGHT * scale * self.module
+        box = Text("LABELS", style, text, 0j, height).outline()
+        # How far out the box's centre must be, each way, for its edge to just touch the anchor.
+        reach = np.minimum(box.real.max() / abs(_WAYS.real + 1e-9), box.imag.max() / abs(_WAYS.imag + 1e-9))
+        for gap in 1.8 * m * 1.22 ** np.arange(60):
+            centres = anchor + _WAYS * (reach + gap)
+            boxes = shapely.polygons(as_vectors(centres[:, None] + box))
+            blocked = self._hits(boxes, self._taken) > 0
+            stems = anchor + _WAYS[:, None] * np.array([1.5 * m, max(gap - 0.9 * m, 1.6 * m)])
+            leaders = shapely.linestrings(as_vectors(stems))
+            if far := gap > 5.5 * m:
+                blocked |= self._hits(leaders, self._texts) > 0
+            if not blocked.all():
+                break
+        crowded = self._hits(boxes, self._taken, 1.6) + self._hits(boxes, self._plates, 0)
+        best = int(np.argmin(1e6 * blocked + crowded + 2 * self._hits(leaders, self._taken, 0)))
+        placed = Text("LABELS", style, text, complex(centres[best]), height)
+        self.add([line("MARKS", shapes.GHOST, *stems[best]), placed] if far else [placed])
+        return placed
+
+    def measure(self, start: complex, end: complex, text: str, away_from: complex) -> None:
+        """Adds a dimension on the clearest side, the outer one if both are clear."""
+        m, along = self.module, heading(end - start)
+        outer = -1 if ((away_from - start) / along).imag > 1e-6 * m else 1
+        upright = along if along.real > 1e-9 or (along.real > -1e-9 and along.imag > 0) else -along
+        height, best = 0.75 * TEXT_HEIGHT * m, None
+        for step in range(60):
+            options = []
+            for offset in np.array([outer, -outer]) * (4.0 + 2.2 * step) * m:
+                for share in (0.5, 0.35, 0.65, 0.22, 0.78):
+                    centre = start + share * (end - start) + 1j * along * offset + 1.25j * height * upright
+                    label = Text("LABELS", shapes.solid(shapes.MEASURE), text, centre, height, np.angle(upright, deg=True))
+                    options.append(Measure("DIMENSIONS", shapes.MEASURE, start, end, offset, label))
+            strokes = np.array([shapely.GeometryCollection([_geometry(s) for s in o.strokes()]) for o in options])  # type: ignore[misc]
+            boxes = np.array([_geometry(option.label) for option in options])
+            clashes = self._hits(boxes, self._taken, 0.3) + self._hits(strokes, self._texts, 0.3)
+            rails = np.array([_geometry(option.strokes()[0]) for option in options])
+            costs = 1e3 * clashes + 1.5 * step + self._hits(rails, self._taken, 0.8) + 0.1 * np.arange(len(options))
+            if best is None or costs.min() < best[0]:
+                best = costs.min(), options[int(costs.argmin())]
+            if best[0] < 1.5 * (step + 1):
+                break
+        assert best
+        self.add([best[1]])

@@ -1,0 +1,44 @@
+"""Sends a drawing to the writer that its file's name asks for. Each writer is imported when needed."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from export.plotting import require_matplotlib
+from export.shapes import Drawing
+from loops.errors import BackstrideError, listed
+from loops.storage import PathLike, replacing, write_text
+
+DRAWINGS = (".dxf", ".svg", ".png", ".pdf")
+
+
+def check_formats(outputs: Sequence[PathLike], allowed: Sequence[str], chart: bool = False) -> list[str]:
+    """The outputs' extensions. What can be seen to fail is refused before any of them is written."""
+    if not outputs:
+        raise BackstrideError(f"Name at least one file to write, ending in {listed(allowed, 'or')}.")
+    suffixes = [Path(path).suffix.lower() for path in outputs]
+    for path, suffix in zip(outputs, suffixes):
+        if suffix not in allowed:
+            raise BackstrideError(f"Cannot write {path}: its name must end in {listed(allowed, 'or')}.")
+        if not os.path.isdir(Path(path).parent):
+            raise BackstrideError(f"Cannot write {path}: its folder does not exist.")
+        if chart or suffix in (".png", ".pdf"):
+            require_matplotlib()
+    return suffixes
+
+
+def write_drawing(drawing: Drawing, path: PathLike, r12: bool = False) -> None:
+    match check_formats([path], DRAWINGS)[0]:
+        case ".dxf":
+            from export.dxf import write_dxf
+
+            with replacing(path) as draft:
+                write_dxf(drawing, draft, r12)
+        case ".svg":
+            from export.svg import Writer, as_file
+
+            write_text(path, as_file(Writer(drawing).text()))
+        case _:
+            from export.raster import write_picture
+
+            write_picture(drawing, path)

@@ -1,0 +1,63 @@
+"""What can be laid over a diagram: instant centres, an equivalent four-bar and an error band."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from export import shapes
+from export.figure import Figure
+from export.labels import Sheet
+from export.shapes import Circle, Plain, Polyline, Style, arrowhead
+from export.symbols import heading, line
+from inverse.centres import Centre
+from loops.arrays import Array, as_complex, as_vectors
+from loops.errors import counted, note
+
+# A centre further than this many modules from the middle would shrink the figure to nothing.
+_FAR = 130
+_BAND = Style("#ef6c00", 0.1, "#ef6c00", index=30, opacity=0.3)
+
+
+def add_centres(
+    sheet: Sheet, figure: Figure, centres: Sequence[Centre], four_bar: Sequence[Centre], factor: float
+) -> list[tuple[str, complex]]:
+    """Draws the marks, and returns the labels that they need."""
+    m, middle = sheet.module, complex(np.mean(list(figure.pose.values())))
+    names: dict[str, complex] = {}
+
+    def place(centre: Centre) -> complex | None:
+        point = complex(*centre.point) * factor if centre.point else None
+        return point if point is not None and abs(point - middle) < _FAR * m else None
+
+    for centre in (*centres, *four_bar):
+        point = place(centre)
+        on_pin = point is not None and any(abs(point - figure.pose[pin]) < 0.01 * m for pin in figure.pins)
+        if point is not None and (not on_pin or centre in four_bar):
+            ring = Style(shapes.CONSTRUCTION.stroke, 0.25, index=6)
+            sheet.add([Circle("CONSTRUCTION", ring, point, (1.7 if on_pin else 0.7) * m)])
+            names[f"I({', '.join(centre.links)})"] = point
+    for a, b in zip(four_bar, [*four_bar[1:], *four_bar[:1]]):
+        (near, far), (start, end) = (a, b), (place(a), place(b))
+        if start is None:
+            (near, far), (start, end) = (b, a), (end, start)
+        if start is not None and end is None and (far.point or far.direction):
+            way = heading(complex(*far.point) * factor - start if far.point else complex(*far.direction or ()))
+            end = start + 35 * m * way
+            sheet.add([arrowhead("CONSTRUCTION", shapes.CONSTRUCTION, end, way, 2.4 * m)])
+            names.setdefault(f"to I({', '.join(far.links)})", end)
+        if start is not None and end is not None:
+            sheet.add([line("CONSTRUCTION", shapes.CONSTRUCTION, start, end)])
+    if hidden := sum(place(centre) is None for centre in centres):
+        note(f"{counted(hidden, 'instant centre')} at infinity or far off the sheet not drawn. `analyze --at` lists all.")
+    return list(names.items())
+
+
+def band(points: Array, radii: Array) -> list[Plain]:
+    """The region within a varying distance of a path."""
+    rings = points[:, None] + np.maximum(radii, 1e-9)[:, None] * np.exp(2j * np.pi * np.arange(24) / 24)
+    pairs = np.concatenate([rings, np.roll(rings, -1, 0)], 1)[: max(len(points) - 1, 1)]
+    region = shapely.union_all(shapely.convex_hull(shapely.multipoints(as_vectors(pairs))))
+    edges = shapely.get_rings(shapely.get_parts(region.simplify(0.02 * radii.max())))
+    style = Style(_BAND.stroke, 0.15, index=_BAND.index)
+    return [Polyline("CONSTRUCTION", style, as_complex(shapely.get_coordinates(edge))[:-1], True) for edge in edges]

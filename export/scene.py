@@ -1,0 +1,113 @@
+"""What there is to draw of a mechanism: its poses and paths, in the output's units and in each view."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from export.paths import DEFAULT_TOLERANCE_MM, FINEST_TOLERANCE_MM, SHORTEST_MM, TracedPath
+from export.shapes import corners
+from inverse.course import Course
+from inverse.motion import Motion
+from loops.arrays import Array
+from loops.errors import BackstrideError, note, suggestion
+from loops.model import MILLIMETRES, Mechanism, is_spatial, point_names
+
+# Where x, y and z go on the sheet.
+VIEWS = {
+    "front": (1, 0, 1j),
+    "side": (0, 1, 1j),
+    "top": (1, 1j, 0),
+    "iso": tuple(np.sqrt(2 / 3) * np.exp(1j * np.radians([-30, 30, 90]))),
+}
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    axes: tuple[complex, ...]
+    shift: complex = 0j
+
+    def __call__(self, points: Array) -> Array:
+        return points @ np.array(self.axes, complex) + self.shift
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The first of `poses` is the one drawn in full. `tolerance` is in the output's `units`."""
+
+    poses: Motion
+    course: Course
+    traced: Sequence[str]
+    units: str
+    tolerance: float | None = None
+    view: str | None = None
+
+    @property
+    def mechanism(self) -> Mechanism:
+        return self.poses.mechanism
+
+    @property
+    def factor(self) -> float:
+        return MILLIMETRES[self.mechanism.units] / MILLIMETRES[self.units]
+
+    def places(self, motion: Motion) -> dict[str, Array]:
+        return {point: motion.position(point) * self.factor for point in point_names(self.mechanism)}
+
+    @cached_property
+    def tracks(self) -> dict[str, Array]:
+        """Every point in the drawn poses and over the whole motion."""
+        motions = [self.poses, self.course(np.linspace(0, 1, 721))] if self.course.exists else [self.poses]
+        places = [self.places(motion) for motion in motions]
+        return {point: np.concatenate([found[point] for found in places]) for point in places[0]}
+
+    @cached_property
+    def _content(self) -> Array:
+        return np.concatenate([*self.places(self.poses).values(), *(self.tracks[point] for point in self.traced)])
+
+    @cached_property
+    def module(self) -> float:
+        """A hundredth of the figure."""
+        return float(np.ptp(self._content, axis=0).max()) / 100 or 1.0
+
+    @cached_property
+    def views(self) -> list[View]:
+        """The plane itself; or the chosen view of a spatial mechanism; or front, side, top and isometric."""
+        if not is_spatial(self.mechanism):
+            if self.view:
+                raise BackstrideError("A view can be chosen for a spatial mechanism only.")
+            return [View("", (1, 1j))]
+        if self.view:
+            if self.view not in VIEWS:
+                raise BackstrideError(f"There is no view '{self.view}'. {suggestion(self.view, VIEWS)}")
+            return [View(self.view, VIEWS[self.view])]
+        front, side, top, iso = (corners(View(name, axes)(self._content)) for name, axes in VIEWS.items())
+        gap = 22 * self.module
+        right = front[1].real + gap - side[0].real
+        shifts = (0, right, 1j * (front[1].imag + gap - top[0].imag), side[1].real + right + gap - iso[0].real)
+        return [View(name, axes, shift) for (name, axes), shift in zip(VIEWS.items(), shifts)]
+
+    @cached_property
+    def paths(self) -> list[TracedPath]:
+        if not self.course.exists:
+            if self.traced and self.mechanism.drivers:
+                note("No path is drawn: with several drivers the file needs `duration = SECONDS`.")
+            return []
+        millimetre = 1 / MILLIMETRES[self.units]
+        # A mechanism under 10 mm across would look faceted at the usual tolerance.
+        usual = max(min(DEFAULT_TOLERANCE_MM * millimetre, self.module / 10), FINEST_TOLERANCE_MM * millimetre)
+        tolerance = usual if self.tolerance is None else self.tolerance
+        if not FINEST_TOLERANCE_MM * millimetre <= tolerance < np.inf:
+            raise BackstrideError(f"The tolerance must be at least {FINEST_TOLERANCE_MM * millimetre:g} {self.units}.")
+
+        def path(point: str) -> TracedPath:
+            def curve(shares: Array) -> Array:
+                return self.course(shares).position(point) * self.factor
+
+            return TracedPath(point, curve, self.course.closed, tolerance, 1.01 * SHORTEST_MM * millimetre)
+
+        paths = [path(point) for point in self.traced]
+        for still in (path for path in paths if not path.moves):
+            note(f"Point {still.name} moves less than {SHORTEST_MM} mm, so it has no path to draw.")
+        return [path for path in paths if path.moves]

@@ -1,0 +1,207 @@
+"""The few primitives that every format writes. Places are complex numbers, y up, in the drawing's units."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from loops.arrays import Array
+
+# Capital letters are about this share of a font's size.
+CAP_HEIGHT = 0.72
+
+
+@dataclass(frozen=True)
+class Style:
+    """`width` is in modules, and `index` is the nearest AutoCAD colour."""
+
+    stroke: str | None
+    width: float = 0.18
+    fill: str | None = None
+    index: int = 7
+    dashed: bool = False
+    opacity: float = 1.0
+
+
+INK = "#1a1a1a"
+LINK = Style(INK, 0.42)
+PLATE = Style(INK, 0.42, "#8fa3b8", opacity=0.3)
+BLOCK = Style(INK, 0.3, "#ffffff")
+THIN = Style(INK)
+FRAME = Style(INK, 0.28)
+PIN = Style(INK, 0.28, "#ffffff")
+TEXT = Style(None, fill=INK)
+GHOST = Style("#a9b0b8", 0.25, index=9)
+DRIVER = Style("#1f5fa8", 0.3, index=5)
+MEASURE = Style("#2c6e49", 0.13, index=94)
+CONSTRUCTION = Style("#8a3ffc", 0.22, index=6, dashed=True)
+PATHS = tuple(
+    Style(colour, 0.3, index=index)
+    for colour, index in (("#c62828", 1), ("#00838f", 134), ("#ef6c00", 30), ("#6a1b9a", 202), ("#558b2f", 74))
+)
+
+
+def solid(style: Style) -> Style:
+    """The style's colour as a fill, for arrowheads, dots and text."""
+    return Style(None, fill=style.stroke, index=style.index)
+
+
+@dataclass(frozen=True, eq=False)
+class Polyline:
+    """`bulges[i]` makes the segment after point i an arc: the tangent of a quarter of its angle."""
+
+    layer: str
+    style: Style
+    points: Array
+    closed: bool = False
+    bulges: Array = None
+
+    def outline(self) -> Array:
+        points = np.append(self.points, self.points[:1]) if self.closed else np.asarray(self.points)
+        if self.bulges is None:
+            return points
+        pieces = [points[:1]]
+        for a, b, bulge in zip(points, points[1:], self.bulges):
+            sweep = 4 * np.arctan(bulge) * np.linspace(0, 1, 33)[1:]
+            pieces.append(a + (b - a) * np.expm1(1j * sweep) / np.expm1(1j * sweep[-1]) if bulge else [b])
+        return np.concatenate(pieces)
+
+
+@dataclass(frozen=True, eq=False)
+class Circle:
+    layer: str
+    style: Style
+    centre: complex
+    radius: float
+
+    def outline(self) -> Array:
+        return self.centre + self.radius * np.exp(2j * np.pi * np.linspace(0, 1, 49))
+
+
+@dataclass(frozen=True, eq=False)
+class Spline:
+    """A clamped cubic B-spline, and the same curve as Bézier pieces of shape (pieces, 4)."""
+
+    layer: str
+    style: Style
+    knots: Array
+    control: Array
+    beziers: Array
+
+    def outline(self) -> Array:
+        s = np.linspace(0, 1, 17)
+        return (self.beziers @ np.array([(1 - s) ** 3, 3 * s * (1 - s) ** 2, 3 * s * s * (1 - s), s**3])).ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class Text:
+    """One line about its `centre`. `height` is that of a capital, and `angle` is in degrees."""
+
+    layer: str
+    style: Style
+    text: str
+    centre: complex
+    height: float
+    angle: float = 0.0
+
+    def outline(self) -> Array:
+        """A box that holds the text in any common sans-serif font."""
+        width = sum(_advance(character) for character in self.text) * self.height / CAP_HEIGHT
+        corners = np.array([-1, 1, 1, -1, -1]) * width / 2 + 1j * self.height * np.array([-0.85, -0.85, 0.7, 0.7, -0.85])
+        return self.centre + corners * np.exp(1j * np.radians(self.angle))
+
+    @property
+    def baseline(self) -> complex:
+        return self.centre - 0.5j * self.height * np.exp(1j * np.radians(self.angle))
+
+
+def _advance(character: str) -> float:
+    if unicodedata.east_asian_width(character) in "WF" or character in "MWmw@%":
+        return 1.0
+    if character in "iljtfI.,:;!|'/ ()-":
+        return 0.42
+    return 0.66 if character.islower() or character.isdigit() else 0.84
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """An aligned dimension from `start` to `end`, its line `offset` to their left."""
+
+    layer: str
+    style: Style
+    start: complex
+    end: complex
+    offset: float
+    label: Text
+
+    def strokes(self) -> list[Polyline]:
+        """The lines and arrowheads, for formats that have no dimensions of their own."""
+        along, size = (self.end - self.start) / abs(self.end - self.start), self.label.height
+        out = 1j * along * np.sign(self.offset)
+        a, b = (end + out * abs(self.offset) for end in (self.start, self.end))
+        lines = [[a, b], [self.start + 0.7 * size * out, a + 0.4 * size * out], [self.end + 0.7 * size * out, b + 0.4 * size * out]]
+        heads = [arrowhead(self.layer, self.style, tip, way, size) for tip, way in ((a, -along), (b, along))]
+        return [Polyline(self.layer, self.style, np.array(line)) for line in lines] + heads
+
+    def outline(self) -> Array:
+        return np.concatenate([shape.outline() for shape in (*self.strokes(), self.label)])
+
+
+def arrowhead(layer: str, style: Style, tip: complex, direction: complex, length: float) -> Polyline:
+    return Polyline(layer, solid(style), tip - direction * length * np.array([0, 1 + 0.24j, 1 - 0.24j]), True)
+
+
+Plain = Polyline | Circle | Spline | Text
+Shape = Plain | Measure
+
+
+def plain(shapes: Iterable[Shape]) -> list[Plain]:
+    """The shapes, with each dimension taken apart."""
+    found: list[Plain] = []
+    for shape in shapes:
+        found += [*shape.strokes(), shape.label] if isinstance(shape, Measure) else [shape]
+    return found
+
+
+_ORDER = ["POSES", "FRAME", "LINKS", "PATH_", "PART_", "MARKS", "DIMENSIONS", "CONSTRUCTION", "DRIVERS", "JOINTS", "LABELS"]
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """`module` is the length that symbols and line widths are counted in. `reach` holds more places to frame."""
+
+    shapes: tuple[Shape, ...]
+    units: str
+    module: float
+    title: str = ""
+    reach: Array = ()
+
+    @cached_property
+    def bounds(self) -> tuple[complex, complex]:
+        """The lower left and upper right corners of the sheet."""
+        low, high = corners(np.concatenate([self.reach, *(shape.outline() for shape in self.shapes)]))
+        return low - (3 + 3j) * self.module, high + (3 + 3j) * self.module
+
+    def layer_names(self, strict: bool = False) -> dict[str, str]:
+        """Each layer, from the bottom up, with a name that DXF and XML accept; `strict` is for DXF R12."""
+        layers = dict.fromkeys(shape.layer for shape in plain(self.shapes))
+        names: dict[str, str] = {}
+        for layer in sorted(layers, key=lambda name: next(i for i, p in enumerate(_ORDER) if name.startswith(p))):
+            base = re.sub(r"[^A-Z0-9_-]", "_", layer.upper())[:27] if strict else re.sub(r"[^\w-]", "_", layer)
+            name, count = base, 1
+            while name.casefold() in {taken.casefold() for taken in names.values()}:
+                name = f"{base}_{(count := count + 1)}"
+            names[layer] = name
+        return names
+
+
+def corners(points: Array) -> tuple[complex, complex]:
+    return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
+
+
+def decimals(module: float) -> int:
+    """The decimal places of a dimension's text: two on a figure some hundreds of units across."""
+    return int(np.clip(2 - np.floor(np.log10(module * 2)), 1, 8))

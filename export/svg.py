@@ -1,0 +1,123 @@
+"""Writes shapes as SVG at true size. This is the one place where y is flipped, and where svgwrite is used."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import svgwrite
+
+from export.shapes import CAP_HEIGHT, Circle, Drawing, Plain, Polyline, Spline, Style, Text, plain
+
+# Browsers round tiny font sizes, so text is set at this size and scaled.
+_FONT_SIZE = 100
+
+
+class Writer:
+    def __init__(self, drawing: Drawing, precision: float = 1e-7) -> None:
+        """Coordinates are kept to `precision` modules."""
+        self.drawing = drawing
+        self._decimals = max(0, math.ceil(-math.log10(precision * drawing.module)))
+
+    def number(self, value: float) -> str:
+        return np.format_float_positional(round(float(value), self._decimals) + 0.0, trim="-")
+
+    def _pair(self, place: complex) -> str:
+        return f"{self.number(place.real)},{self.number(-place.imag)}"
+
+    def placement(self, shape: Plain) -> dict[str, str]:
+        """The attributes that say where a shape is."""
+        match shape:
+            case Circle():
+                return {"cx": self.number(shape.centre.real), "cy": self.number(-shape.centre.imag)}
+            case Text():
+                return {"transform": f"translate({self._pair(shape.baseline)})"}
+            case Spline():
+                curves = " ".join("C" + " ".join(map(self._pair, piece[1:])) for piece in shape.beziers)
+                closed = shape.beziers[0, 0] == shape.beziers[-1, -1]
+                return {"d": f"M{self._pair(shape.beziers[0, 0])} {curves}{' Z' * int(closed)}"}
+        if shape.bulges is None:
+            return {"points": " ".join(map(self._pair, shape.points))}
+        steps = [f"M{self._pair(shape.points[0])}"]
+        for a, b, bulge in zip(shape.points, np.roll(shape.points, -1), shape.bulges):
+            radius = self.number(abs(b - a) * (1 + bulge**2) / (4 * abs(bulge))) if bulge else ""
+            arc = f"A{radius},{radius} 0 {int(abs(bulge) > 1)} {int(bulge < 0)} "
+            steps.append((arc if bulge else "L") + self._pair(b))
+        return {"d": " ".join(steps) + " Z"}
+
+    def _paint(self, style: Style, scale: float = 1.0) -> dict[str, Any]:
+        m = self.drawing.module / scale
+        paint: dict[str, Any] = {"fill": style.fill or "none", "stroke": style.stroke or "none"}
+        if style.stroke:
+            paint["stroke-width"] = f"{style.width * m:.4g}"
+        if style.dashed:
+            paint["stroke-dasharray"] = f"{1.6 * m:.4g} {0.9 * m:.4g}"
+        return paint | ({"fill-opacity": style.opacity} if style.opacity < 1 else {})
+
+    def _element(self, sheet: svgwrite.Drawing, shape: Plain) -> Any:
+        placement = self.placement(shape)
+        if isinstance(shape, Text):
+            scale = shape.height / CAP_HEIGHT / _FONT_SIZE
+            turn = f"rotate({-shape.angle:.6g}) " if shape.angle else ""
+            element = sheet.g(**placement)
+            element.add(sheet.text(shape.text, transform=f"{turn}scale({scale:.6g})", **self._paint(shape.style, scale)))
+            return element
+        if isinstance(shape, Circle):
+            element = sheet.circle(r=self.number(shape.radius))
+            element.update(placement)
+        elif isinstance(shape, Polyline) and shape.bulges is None:
+            pairs = [pair.split(",") for pair in placement["points"].split()]
+            element = sheet.polygon(pairs) if shape.closed else sheet.polyline(pairs)
+        else:
+            element = sheet.path(placement["d"])
+        element.update(self._paint(shape.style))
+        return element
+
+    def text(self, frames: Mapping[Plain, Sequence[Plain]] | None = None, seconds: float | None = None, pixels: int | None = None) -> str:
+        """The document. `frames` gives the shapes that move, in each frame.
+
+        With `seconds` they move by themselves; without, they get ids for a script. `pixels` replaces the
+        true size, for a screen.
+        """
+        drawing, (low, high) = self.drawing, self.drawing.bounds
+        width, height = (high - low).real, (high - low).imag
+        # SVG has no metres.
+        unit, factor = ("mm", 1000.0) if drawing.units == "m" else (drawing.units, 1.0)
+        unit, factor = ("px", pixels / max(width, height)) if pixels else (unit, factor)
+        sheet = svgwrite.Drawing(size=[f"{self.number(side * factor)}{unit}" for side in (width, height)], debug=False)
+        sheet["viewBox"] = " ".join(map(self.number, (low.real, -high.imag, width, height)))
+        sheet["xmlns:inkscape"] = "http://www.inkscape.org/namespaces/inkscape"
+        sheet.update({"stroke-linecap": "round", "stroke-linejoin": "round", "text-anchor": "middle"})
+        sheet.update({"font-family": "Helvetica, Arial, sans-serif", "font-size": _FONT_SIZE, "style": "background:#fff"})
+        if drawing.title:
+            sheet.set_desc(title=drawing.title)
+        groups = {layer: sheet.add(sheet.g(id=name)) for layer, name in drawing.layer_names().items()}
+        for layer, group in groups.items():
+            group.update({"inkscape:groupmode": "layer", "inkscape:label": layer})
+        moving = {shape: index for index, shape in enumerate(frames or ())}
+        for shape in plain(drawing.shapes):
+            element = groups[shape.layer].add(self._element(sheet, shape))
+            if frames and shape in moving and seconds:
+                self._animate(sheet, element, frames[shape], seconds)
+            elif shape in moving:
+                element["id"] = f"moving-{moving[shape]}"
+        return str(sheet.tostring())
+
+    def over_frames(self, frames: Sequence[Plain]) -> dict[str, list[str]]:
+        placements = [self.placement(shape) for shape in frames]
+        return {name: [placement[name] for placement in placements] for name in placements[0]}
+
+    def _animate(self, sheet: svgwrite.Drawing, element: Any, frames: Sequence[Plain], seconds: float) -> None:
+        timing = {"dur": f"{seconds:g}s", "repeatCount": "indefinite"}
+        for name, values in self.over_frames(frames).items():
+            if len(set(values)) == 1:
+                continue
+            if name == "transform":
+                shifts = ";".join(value.removeprefix("translate(").removesuffix(")") for value in values)
+                element.add(sheet.animateTransform("translate", "transform", values=shifts, **timing))
+            else:
+                element.add(sheet.animate(name, ";".join(values), **timing))
+
+
+def as_file(text: str) -> str:
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'

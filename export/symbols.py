@@ -1,0 +1,78 @@
+"""The textbook symbols, each drawn once. `m` is the drawing's module, and directions are unit numbers."""
+
+import numpy as np
+
+from export import shapes
+from export.shapes import Plain, Polyline, Style, arrowhead
+from loops.arrays import Array
+
+PIN_RADIUS = 1.05
+BLOCK_HALF_WIDTH = 1.8
+BLOCK_OVERHANG = 3.0
+
+
+def line(layer: str, style: Style, *points: complex) -> Polyline:
+    return Polyline(layer, style, np.array(points, complex))
+
+
+def heading(span: complex) -> complex:
+    return span / abs(span) if abs(span) > 0 else 1 + 0j
+
+
+def hatched(start: complex, end: complex, outward: complex, m: float) -> list[Plain]:
+    """A line of the frame, with hatching on one side."""
+    count = int(np.clip(abs(end - start) / (1.3 * m), 2, 400))
+    slant = (outward - heading(end - start) * 0.8) * 1.3 * m
+    feet = start + (end - start) * np.arange(1, count + 1) / count
+    return [line("FRAME", shapes.FRAME, start, end), *(line("FRAME", shapes.THIN, f, f + slant) for f in feet)]
+
+
+def pivot(centre: complex, down: complex, m: float) -> list[Plain]:
+    legs = centre + down * m * np.array([3.8 - 2.2j, 0, 3.8 + 2.2j])
+    return [line("FRAME", shapes.FRAME, *legs), *hatched(*(centre + down * m * np.array([3.8 - 3.6j, 3.8 + 3.6j])), down, m)]
+
+
+def block(first: complex, last: complex, along: complex, m: float) -> Polyline:
+    """A slider block that covers two points of its guide."""
+    out = np.array([-1, 1, 1, -1]) * BLOCK_OVERHANG + 1j * np.array([-1, -1, 1, 1]) * BLOCK_HALF_WIDTH
+    return Polyline("LINKS", shapes.BLOCK, np.array([first, last, last, first]) + along * m * out, True)
+
+
+def ram(start: complex, end: complex, barrel: float, m: float) -> list[Plain]:
+    along = heading(end - start)
+    barrel = min(barrel, 0.6 * abs(end - start))
+    base, mouth = start + along * 0.3 * barrel, start + along * 1.3 * barrel
+    piston, side = base + along * 0.6 * barrel, 1.3j * m * along
+    return [
+        line("LINKS", shapes.LINK, start, base),
+        line("LINKS", shapes.FRAME, mouth + side, base + side, base - side, mouth - side),
+        line("LINKS", shapes.LINK, piston + 0.7 * side, piston - 0.7 * side),
+        line("LINKS", shapes.LINK, piston, end),
+    ]
+
+
+def straight_arrow(middle: complex, direction: complex, m: float) -> list[Plain]:
+    tip = middle + 4 * m * direction
+    shaft = line("DRIVERS", shapes.DRIVER, middle - 4 * m * direction, tip - 2 * m * direction)
+    return [shaft, arrowhead("DRIVERS", shapes.DRIVER, tip, direction, 2.4 * m)]
+
+
+def turning_arrow(centre: complex, direction: complex, radius: float, sense: float, m: float) -> list[Plain]:
+    """An arc across the driven link: counter-clockwise for `sense` +1."""
+    half = min(1.1, 5.5 * m / radius)
+    arc: Array = centre + radius * direction * np.exp(1j * sense * np.linspace(-half, half - 1.2 * m / radius, 13))
+    way = heading(arc[-1] - centre) * 1j * sense * np.exp(0.6j * sense * m / radius)
+    return [Polyline("DRIVERS", shapes.DRIVER, arc), arrowhead("DRIVERS", shapes.DRIVER, arc[-1] + 2.2 * m * way, way, 2.4 * m)]
+
+
+def hull(points: Array, flat: float) -> list[int]:
+    """The corners of the convex hull, counter-clockwise; two for points within `flat` of a line."""
+    import shapely
+
+    a = int(abs(points - points[0]).argmax())
+    b = int(abs(points - points[a]).argmax())
+    if abs(((points - points[a]) * heading(points[b] - points[a]).conjugate()).imag).max() <= flat:
+        return sorted({a, b})
+    ring = shapely.MultiPoint(np.column_stack([points.real, points.imag])).convex_hull.exterior  # type: ignore[attr-defined]
+    order = [int(abs(points - complex(*corner)).argmin()) for corner in ring.coords[:-1]]
+    return order if ring.is_ccw else order[::-1]

@@ -1,0 +1,75 @@
+"""Tables and point files: CSV for analysis, and paths for SolidWorks and Fusion."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from export.paths import TracedPath
+from inverse.motion import Motion
+from loops.arrays import Array
+from loops.model import GROUND, MILLIMETRES, driver_name, driver_unit, is_spatial, point_names, traced_points
+from loops.storage import PathLike, replacing, write_text
+
+# Rates are worked out and written this many rows at a time, so that memory stays flat.
+_ROWS = 16_384
+Column = tuple[str, Array]
+
+
+def reported_points(motion: Motion) -> Sequence[str]:
+    """The traced points, or every moving one if none is traced."""
+    mechanism = motion.mechanism
+    return traced_points(mechanism) or [p for p in point_names(mechanism) if p not in mechanism.links[GROUND]]
+
+
+def input_columns(motion: Motion) -> list[Column]:
+    mechanism, inputs = motion.mechanism, motion.inputs.reshape(len(motion), len(motion.mechanism.drivers))
+    columns = [] if motion.times is None else [("t (s)", motion.times)]
+    return columns + [(f"{driver_name(d)} ({driver_unit(mechanism, d)})", inputs[:, i]) for i, d in enumerate(mechanism.drivers)]
+
+
+def _columns(motion: Motion, points: Sequence[str], units: str) -> Iterator[Column]:
+    yield from input_columns(motion)
+    factor = MILLIMETRES[motion.mechanism.units] / MILLIMETRES[units]
+    for point in points:
+        for prefix, per, values in (("", "", motion.position), ("v", "/s", motion.velocity), ("a", "/s^2", motion.acceleration)):
+            for axis, column in zip("xyz", values(point).T):
+                yield f"{point} {prefix}{axis} ({units}{per})", column * factor
+    for link in () if is_spatial(motion.mechanism) else motion.mechanism.links:
+        if link != GROUND:
+            yield f"{link} angle (deg)", motion.angle(link)
+            yield f"{link} omega (rad/s)", motion.omega(link)
+            yield f"{link} alpha (rad/s^2)", motion.alpha(link)
+
+
+def write_motion(motion: Motion, path: PathLike, points: Sequence[str] | None = None, units: str | None = None) -> None:
+    blocks = (motion[start : start + _ROWS] for start in range(0, max(len(motion), 1), _ROWS))
+    chosen = points or reported_points(motion)
+    write_columns((list(_columns(block, chosen, units or motion.mechanism.units)) for block in blocks), path)
+
+
+def write_columns(blocks: Iterable[Sequence[Column]], path: PathLike) -> None:
+    """A value that is not finite leaves its cell empty."""
+    with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
+        for index, columns in enumerate(blocks):
+            if not index:
+                file.write(_header([name for name, _ in columns]))
+            table = np.column_stack([values for _, values in columns]) + 0.0
+            row = ",".join(["%.15g"] * len(columns)) + "\n"
+            file.write(((row * len(table)) % tuple(table.ravel().tolist())).replace("nan", ""))
+
+
+def _header(names: list[str]) -> str:
+    line = io.StringIO()
+    # A spreadsheet would run a cell that starts like a formula.
+    csv.writer(line, lineterminator="\n").writerow("'" * (name[0] in "=+-@") + name for name in names)
+    # Excel reads UTF-8 only if the file is marked.
+    return ("" if line.getvalue().isascii() else "\ufeff") + line.getvalue()
+
+
+def write_points(traced: TracedPath, path: PathLike, separator: str, factor: float = 1.0) -> None:
+    """x, y and z on each line, with no header. A closed path ends on its first point."""
+    points = np.vstack([traced.vertices, traced.vertices[: int(traced.closed)]]) * factor
+    points = np.pad(points, ((0, 0), (0, 3 - points.shape[1]))).round(9) + 0.0
+    write_text(path, "\r\n".join(separator.join(f"{x:.9f}" for x in point) for point in points))

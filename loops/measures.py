@@ -1,0 +1,99 @@
+"""A mechanism's dimensions, and where they put the points of each link."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from loops import tolerances
+from loops.arrays import Array, as_complex, cross, norm
+from loops.dimensions import Dimension
+from loops.errors import MechanismError, listed
+from loops.model import GROUND, Mechanism, links_with, point_names
+from loops.shaping import link_shapes
+
+Places = Mapping[str, Mapping[str, Array]]
+
+
+class Measures:
+    """A mechanism's dimensions, and the places of each link's points for any values of them."""
+
+    def __init__(self, mechanism: Mechanism) -> None:
+        self.mechanism = mechanism
+        self.shapes = link_shapes(mechanism)
+        frame = np.array([mechanism.points[point] for point in mechanism.links[GROUND]])
+        extents = [frame, *(shape.coordinates for shape in self.shapes.values())]
+        # The largest link sets the scale of every tolerance. It is the same in any pose.
+        self.size = max(float(norm(places[:, None] - places).max()) for places in extents)
+        # Far-off coordinates would spend their digits on the distance, so work is done near zero.
+        self.origin = frame[0] if norm(frame[0]) > 8 * self.size else np.zeros_like(frame[0])
+        self.sketch = {point: np.array(place) - self.origin for point, place in mechanism.points.items()}
+
+    def places(self, changed: Mapping[str, Array]) -> Places:
+        """Each link's points, (..., axes), with the dimensions in `changed` given other values."""
+        frame = {}
+        for point in self.mechanism.links[GROUND]:
+            frame[point] = self.sketch[point]
+            names = [f"{self.pins[point] if changed else point}.{axis}" for axis in "xyz"[: len(self.origin)]]
+            if any(name in changed for name in names):
+                stated = zip(names, self.mechanism.points[point])
+                axes = np.broadcast_arrays(*(changed.get(name, value) for name, value in stated))
+                frame[point] = np.stack(axes, -1) - self.origin
+        return {GROUND: frame} | {link: shape.places(changed) for link, shape in self.shapes.items()}
+
+    @cached_property
+    def stated(self) -> Places:
+        return self.places({})
+
+    @cached_property
+    def pins(self) -> dict[str, str]:
+        """Maps each point to itself, or to the point that stands for all that coincide with it on a link."""
+        pins = {point: point for point in point_names(self.mechanism)}
+        for places in self.stated.values():
+            names, at = list(places), np.array(list(places.values()))
+            for a, b in np.argwhere(np.triu(norm(at[:, None] - at) <= tolerances.ROUNDING * self.size, 1)):
+                keep, drop = pins[names[a]], pins[names[b]]
+                pins = {point: keep if pin == drop else pin for point, pin in pins.items()}
+        return pins
+
+    @cached_property
+    def dimensions(self) -> dict[str, Dimension]:
+        """Independent dimensions that fix every link and the frame."""
+        found = {d.name: d for shape in self.shapes.values() for d in shape.dimensions}
+        for point in self.mechanism.links[GROUND]:
+            for axis, value in zip("xyz", self.mechanism.points[point]):
+                name = f"{self.pins[point]}.{axis}"
+                found[name] = Dimension(name, "coordinate", (self.pins[point],), value)
+        return found
+
+    def check_directions(self) -> None:
+        """Refuses a guide or a driven direction whose two points coincide, and a bent slider."""
+        lines = [("sliders", "along", slider.along) for slider in self.mechanism.sliders]
+        for driver in self.mechanism.drivers:
+            lines += [("drivers", key, getattr(driver, key)) for key in ("angle", "relative_to", "distance")]
+        for table, key, ends in lines:
+            if ends and self.pins[ends[0]] == self.pins[ends[1]]:
+                raise MechanismError(
+                    f"{listed(ends)} coincide, so {key} has no direction. Choose two distinct points.",
+                    key=(table, key),
+                )
+        for slider in self.mechanism.sliders:
+            for link in links_with(self.mechanism, *slider.points) if len(self.origin) == 2 else ():
+                at = as_complex([self.stated[link][point] for point in slider.points])
+                areas = (abs(cross(b - a, c - a)) for a, b, c in combinations(at, 3))
+                if any(area > tolerances.ROUNDING * self.size**2 for area in areas):
+                    raise MechanismError(
+                        f"The slider points {listed(slider.points)} of link {link} are not in line. Name two.",
+                        key=("sliders", "points"),
+                        links=[link],
+                    )
+
+
+def measures_of(mechanism: Mechanism) -> Measures:
+    """Made and checked once, and kept on the mechanism, which never changes."""
+    if "_measures" not in vars(mechanism):
+        measures = Measures(mechanism)
+        measures.check_directions()
+        vars(mechanism)["_measures"] = measures
+    return vars(mechanism)["_measures"]
