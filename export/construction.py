@@ -44,7 +44,7 @@ def _loops_panel(sheet: Sheet, figure: Figure, loops: Sequence[Loop]) -> None:
     for point in figure.named_points:
         sheet.label(point, figure.pose[point])
     for link, outline in figure.links(figure.pose).items():
-        sheet.label(link, complex(outline.points.mean()), shapes.solid(shapes.DRIVER), 0.7)
+        sheet.label(link, complex(outline.points.mean()), shapes.solid(shapes.DRIVER), 0.7, area=True)
     for name, style in names:
         add_caption(sheet, name, sheet.shapes, shapes.solid(style))
 

@@ -15,9 +15,9 @@ from loops.chain import guide_of
 from loops.errors import BackstrideError, note
 from loops.model import GROUND
 
-_OUTLINE = Style("#ff0000", 0.06, index=1)
-_OPENING = Style("#0000ff", 0.06, index=5)
-_ENGRAVING = Style("#008000", 0.04, index=3)
+_OUTLINE = Style("#ff0000", 0.12, index=1)
+_OPENING = Style("#0000ff", 0.12, index=5)
+_ENGRAVING = Style("#008000", 0.06, index=3)
 
 Piece = Polyline | Circle | Text
 

@@ -11,7 +11,7 @@ from export.symbols import heading, line
 from loops.arrays import Array, as_vectors
 
 TEXT_HEIGHT = 2.5
-_CLEARANCE = 0.55
+_CLEARANCE = 0.45
 _WAYS = np.exp(2j * np.pi * (np.arange(24) + 3) / 24)
 
 
@@ -51,26 +51,32 @@ class Sheet:
         merged = [shapely.GeometryCollection([_geometry(shape) for shape in option]) for option in options]  # type: ignore[misc]
         return self._hits(np.array(merged), self._taken) + 0.5 * self._hits(np.array(merged), self._plates, 0)
 
-    def label(self, text: str, anchor: complex, style: Style = shapes.TEXT, scale: float = 1.0) -> Text:
-        """Adds a label as near to `anchor` as is clear, with a leader if that is far."""
+    def label(self, text: str, anchor: complex, style: Style = shapes.TEXT, scale: float = 1.0, area: bool = False) -> Text:
+        """Adds a label as near to `anchor` as is clear, with a leader if that is far.
+
+        The label of an `area` sits on the anchor if it can, and has a leader otherwise.
+        """
         m, height = self.module, TEXT_HEIGHT * scale * self.module
         box = Text("LABELS", style, text, 0j, height).outline()
+        if area and not self._hits(shapely.polygons(as_vectors(anchor + box[None])), self._taken)[0]:
+            self.add([centred := Text("LABELS", style, text, anchor, height)])
+            return centred
         # How far out the box's centre must be, each way, for its edge to just touch the anchor.
         reach = np.minimum(box.real.max() / abs(_WAYS.real + 1e-9), box.imag.max() / abs(_WAYS.imag + 1e-9))
-        for gap in 1.8 * m * 1.22 ** np.arange(60):
+        for gap in (3.0 if area else 1.8) * m * 1.22 ** np.arange(60):
             centres = anchor + _WAYS * (reach + gap)
             boxes = shapely.polygons(as_vectors(centres[:, None] + box))
             blocked = self._hits(boxes, self._taken) > 0
-            stems = anchor + _WAYS[:, None] * np.array([1.5 * m, max(gap - 0.9 * m, 1.6 * m)])
+            stems = anchor + _WAYS[:, None] * np.array([0 if area else 1.4 * m, max(gap - 0.3 * m, 1.6 * m)])
             leaders = shapely.linestrings(as_vectors(stems))
-            if far := gap > 5.5 * m:
-                blocked |= self._hits(leaders, self._texts) > 0
+            if far := area or gap > 3.5 * m:
+                blocked |= self._hits(leaders, self._texts, 0.1) > 0
             if not blocked.all():
                 break
         crowded = self._hits(boxes, self._taken, 1.6) + self._hits(boxes, self._plates, 0)
         best = int(np.argmin(1e6 * blocked + crowded + 2 * self._hits(leaders, self._taken, 0)))
         placed = Text("LABELS", style, text, complex(centres[best]), height)
-        self.add([line("MARKS", shapes.GHOST, *stems[best]), placed] if far else [placed])
+        self.add([line("MARKS", Style(style.fill, 0.1, index=style.index), *stems[best]), placed] if far else [placed])
         return placed
 
     def measure(self, start: complex, end: complex, text: str, away_from: complex) -> None:

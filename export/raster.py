@@ -27,7 +27,8 @@ def write_picture(drawing: Drawing, path: PathLike) -> None:
     points = 72 * inches
     with canvas(path, (width * inches, height * inches), _PIXELS / 8, None) as figure:
         from matplotlib.colors import to_rgba
-        from matplotlib.patches import Polygon
+        from matplotlib.patches import PathPatch
+        from matplotlib.path import Path as Outline
 
         axes = figure.add_axes((0, 0, 1, 1), xlim=(low.real, high.real), ylim=(low.imag, high.imag))
         axes.set_axis_off()
@@ -41,7 +42,7 @@ def write_picture(drawing: Drawing, path: PathLike) -> None:
                     rotation_mode="anchor", zorder=depth,
                 )
                 continue
-            patch = Polygon(as_vectors(shape.outline()), closed=False, zorder=depth, capstyle="round", joinstyle="round")
+            patch = PathPatch(Outline(as_vectors(shape.outline())), zorder=depth, capstyle="round", joinstyle="round")
             patch.set(
                 facecolor=to_rgba(style.fill, style.opacity) if style.fill else "none",
                 edgecolor=style.stroke or "none",

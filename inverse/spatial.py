@@ -1,6 +1,6 @@
 """The equations of a spatial mechanism, in natural coordinates.
 
-Each moving link has an origin and up to three axes as unknowns: one axis for a straight link, so that a rod
+Each moving link has an origin and three axes as unknowns, or one axis for a straight link, so that a rod
 between two ball joints has no idle spin. Every equation is then a sum of products of two linear forms in
 w = (1, u, cos u, sin u), which gives all derivatives in a few lines.
 """
@@ -32,7 +32,7 @@ class SpatialEquations(Equations):
             centre = shape.coordinates.mean(0)
             _, spread, axes = np.linalg.svd(shape.coordinates - centre)
             axes[2] = np.cross(axes[0], axes[1])
-            axes = axes[: int((spread > tolerances.ROUNDING * self.size).sum())]
+            axes = axes[: 3 if spread[1] > tolerances.ROUNDING * self.size else 1]
             self._local[link] = {p: (place - centre) @ axes.T / self.size for p, place in places[link].items()}
             self._columns[link] = count + np.arange(3 + axes.size).reshape(-1, 3)
             count += 3 + axes.size
@@ -164,8 +164,12 @@ class SpatialEquations(Equations):
         at = dict(zip(self.names, np.broadcast_arrays(*(np.asarray(points[name]) / self.size for name in self.names))))
         u = np.zeros((*at[self.names[0]].shape[:-1], self.unknowns))
         for link, local in self._local.items():
-            weights = np.linalg.pinv([[1.0, *place] for place in local.values()])
-            u[..., self._columns[link]] = weights @ np.stack([at[point] for point in local], -2)
+            columns = self._columns[link]
+            # A flat link shows only two of its axes, so the third is always made from them.
+            weights = np.linalg.pinv([[1.0, *place[:2]] for place in local.values()])
+            u[..., columns[:3]] = weights @ np.stack([at[point] for point in local], -2)
+            if len(columns) == 4:
+                u[..., columns[3]] = np.cross(u[..., columns[1]], u[..., columns[2]])
         for index, (_, point, line) in enumerate(join for join in self._joins if join[2]):
             assert line
             span = at[line[2]] - at[line[1]]

@@ -11,7 +11,7 @@ from loops.arrays import Array, norm, wrapped
 
 @dataclass(frozen=True)
 class Dimension:
-    """A length, an angle in degrees, or a coordinate of the frame, under the name that users know."""
+    """A length, an angle in degrees, or a coordinate, under the name that users know."""
 
     name: str
     kind: Literal["length", "angle", "coordinate"]

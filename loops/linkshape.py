@@ -74,6 +74,9 @@ class LinkShape:
 
     def build(self, changed: Mapping[str, Array]) -> Array:
         sizes = {d.name: np.asarray(changed.get(d.name, d.value), float) for d in self.dimensions}
+        if self.dimensions[0].kind == "coordinate":
+            flat = np.stack(np.broadcast_arrays(*sizes.values()), -1)
+            return flat.reshape(*flat.shape[:-1], *self.coordinates.shape)
         with np.errstate(all="ignore"):
             return self._construct(sizes) if self.placements else self._adjust(sizes)
 

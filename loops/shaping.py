@@ -51,6 +51,10 @@ def _shape(
             links=[link],
         )
     sketch = {point: sketch[point] for point in points if point in sketch}
+    if axes == 3 and not given and np.linalg.matrix_rank(np.diff(list(sketch.values()), axis=0), rtol=tolerances.ROUNDING) > 1:
+        # Lengths define a slender body in space badly, so it is dimensioned as it was given.
+        places = [Dimension(f"{link}.{p}.{a}", "coordinate", (p,), float(x), False) for p in points for a, x in zip("xyz", sketch[p])]
+        return LinkShape(points, twins, tuple(places), np.array(list(sketch.values())), None, ())
     merged = [dataclasses.replace(d, points=tuple(twins[p] for p in d.points)) for d in given]
     usable = _straightened(link, [d for d in merged if len(set(d.points)) == len(d.points)], axes)
     closest = None

@@ -71,7 +71,7 @@ class _Command:
         self.value("--point", str, "NAME", "the point to study; by default the traced one")
 
     def stance(self) -> None:
-        self.value("--stance", number, "SHARE", "the lowest share of the path's height that is stance", default=0.1)
+        self.value("--stance", number, "SHARE", "the lowest share of the path's height that is stance", default=0.15)
 
     def cad(self) -> None:
         self.value("--units", str, "UNIT", "of the output: mm, cm, m or in; by default the file's")
@@ -225,10 +225,10 @@ def _add_synthesis(commands: Any) -> None:
     fit.values("--vary", names, "NAME,...", "dimensions to vary; by default all")
     fit.values("--bound", named_range, "NAME=LOW:HIGH", "the range of one dimension")
     fit.value("--spread", number, "SHARE", "the range of the others, each way", default=0.2)
-    fit.value("--min-transmission", number, "DEGREES", "by default 30, or 0.9 of the file's own if that is less")
+    fit.value("--min-transmission", number, "DEGREES", "by default 1 for a target and 30 for goals, or 0.9 of the file's own if less")
     fit.flag("--rocking", "allow an input that does not turn fully")
     fit.stance()
-    fit.value("--starts", int, "N", "searches, from the file's design and from random ones", default=3)
+    fit.value("--starts", int, "N", "the most descents, from the best of the designs screened", default=4)
     fit.value("--seed", int, "S", "of the random starts", default=0)
     fit.outputs("the mechanism, .toml, or a drawing with the target")
     fit.assembly()

@@ -17,7 +17,9 @@ from loops.model import driver_speed
 from loops.storage import PathLike
 from loops.values import number
 
-STANCE = 0.1
+STANCE = 0.15
+FIGURES = dict.fromkeys(("width", "height", "stride", "flatness", "clearance"), "length")
+FIGURES |= dict.fromkeys(("duty_factor", "speed_variation"), "share")
 _SAMPLES = 7200
 _MOST_LEGS = 360
 
@@ -62,16 +64,26 @@ class Gait:
         gait_charts([self, *others], path)
 
 
-def path_figures(foot: Array, stance: float = STANCE) -> dict[str, Array]:
-    """The figures that follow from a closed path (..., samples, 2) at equal crank steps.
+def stance_shares(foot: Array, stance: float) -> Array:
+    """How much of each step of a closed path (..., samples, 2) is stance: low, and moving the working way.
 
-    A step that enters or leaves stance counts in part, so each figure is continuous in the path.
+    A step that enters or leaves stance counts in part, so every figure is continuous in the path.
     """
     x, y = foot[..., 0], foot[..., 1] - foot[..., 1].min(-1, keepdims=True)
     dx, dy = np.roll(x, -1, -1) - x, np.roll(y, -1, -1) - y
+    depth = stance * y.max(-1, keepdims=True) - np.minimum(y, y + dy)
+    way = np.where((dx * np.maximum(depth - abs(dy) / 2, 0)).sum(-1, keepdims=True) < 0, -1, 1)
+    slowing = abs(np.roll(dx, -1, -1) - np.roll(dx, 1, -1)) / 2
     with np.errstate(all="ignore"):
-        depth = stance * y.max(-1, keepdims=True) - np.minimum(y, y + dy)
-        weight = np.where(depth >= abs(dy), 1.0, np.clip(depth / abs(dy), 0, 1))
+        low = np.where(depth >= abs(dy), 1.0, np.clip(depth / abs(dy), 0, 1))
+        return np.minimum(low, np.clip(0.5 + way * dx / np.maximum(slowing, 1e-300), 0, 1))
+
+
+def path_figures(foot: Array, stance: float = STANCE) -> dict[str, Array]:
+    """The figures that follow from a closed path (..., samples, 2) at equal crank steps."""
+    x, y = foot[..., 0], foot[..., 1] - foot[..., 1].min(-1, keepdims=True)
+    dx, dy, weight = np.roll(x, -1, -1) - x, np.roll(y, -1, -1) - y, stance_shares(foot, stance)
+    with np.errstate(all="ignore"):
 
         def mean(values: Array) -> Array:
             return (weight * values).sum(-1, keepdims=True) / weight.sum(-1, keepdims=True)
@@ -85,7 +97,7 @@ def path_figures(foot: Array, stance: float = STANCE) -> dict[str, Array]:
             "height": y.max(-1),
             "stride": abs((weight * dx).sum(-1)),
             "duty_factor": weight.mean(-1),
-            "flatness": spread(np.minimum(y, y + dy) + weight * abs(dy) / 2),
+            "flatness": spread(y + dy / 2),
             "speed_variation": spread(dx) / abs(mean(dx))[..., 0],
             "clearance": np.where((share >= 0) & (share <= 1), y + share * dy, 0).max(-1),
         }
@@ -106,7 +118,7 @@ def gait(
     load: float = 1.0,
     drag: float = 0.0,
 ) -> Gait:
-    """The gait of the foot `point`, which is in stance within the lowest `stance` share of its path's height.
+    """The gait of the foot `point`, whose stance is its working stroke within the lowest `stance` of its height.
 
     In stance the ground pushes the foot up with `load` newtons, and against its travel with `drag`. `phases`
     are each leg's lead in degrees; by default `legs` of them, 2 unless given, share the cycle equally.
@@ -130,16 +142,15 @@ def gait(
     if np.ptp(foot, axis=0).max() < tolerances.SINGULAR * machine.size:
         raise BackstrideError(f"Point {point} does not move. Choose the foot with --point.")
     figures = {name: float(value) for name, value in path_figures(foot, stance).items()}
-    ground = foot[:, 1].min() + stance * figures["height"] + tolerances.CLOSURE * machine.size
-    u, down = unknowns_of(motion), foot[:, 1] <= ground
+    u, down = unknowns_of(motion), stance_shares(foot, stance) >= 0.5
     slope = input_slopes(machine, u, np.radians(crank))[0]
     lever = machine.equations.point_rates(machine.equations.names.index(point), u, slope, 0 * slope)[0]
     sense = -1 if driver_speed(mechanism.drivers[0]) < 0 else 1
     force = np.array([-number(drag, ("drag",)) * sense * np.sign(lever[down, 0].sum()), number(load, ("load",))])
     # Virtual work: the crank's torque and the ground's force together do none.
     torque = np.where(down, -lever @ force, 0.0)
-    heights = np.array([solve(mechanism, crank + lead).position(point)[:, 1] for lead in leads])
-    curves = Curves(crank, foot, down, torque, heights <= ground, -heights.min(0))
+    feet = np.array([solve(mechanism, crank + lead).position(point) for lead in leads])
+    curves = Curves(crank, foot, down, torque, stance_shares(feet, stance) >= 0.5, -feet[..., 1].min(0))
     return Gait(
         mechanism.name, point, mechanism.units, **figures,
         peak_torque=float(abs(torque).max()), rms_torque=float(np.sqrt((torque**2).mean())),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from backstride.studies.gait import path_figures
+from backstride.studies.gait import FIGURES, path_figures
 from loops import limits
 from loops.arrays import Array, as_complex, as_vectors, dot
 from loops.errors import BackstrideError, suggestion
@@ -20,11 +20,14 @@ _FITTED_POINTS = 720
 def nearest_on(curve: Array, points: Array) -> tuple[Array, Array]:
     """For each complex point, the segment of a polyline that is nearest, and how far along it."""
     segments, shares = np.empty(len(points), int), np.empty(len(points))
-    spans, step = np.diff(curve), max(1, 500_000 // len(curve))
+    starts, spans, points = as_vectors(curve[:-1] - curve[0]), as_vectors(np.diff(curve)), as_vectors(points - curve[0])
+    lengths, step = np.maximum((spans * spans).sum(1), 1e-300), max(1, 20_000 // len(curve))
     for rows in (slice(start, start + step) for start in range(0, len(points), step)):
-        offsets = points[rows, None] - curve[:-1]
-        along = np.clip(dot(spans, offsets) / np.maximum(abs(spans) ** 2, 1e-300), 0, 1)
-        segments[rows] = abs(offsets - along * spans).argmin(1)
+        reach = points[rows] @ spans.T - (starts * spans).sum(1)
+        along = (reach / lengths).clip(0, 1)
+        # The squared distance, less the point's own square, which is the same for every segment.
+        apart = (starts * starts).sum(1) - 2 * points[rows] @ starts.T + along * (along * lengths - 2 * reach)
+        segments[rows] = apart.argmin(1)
         shares[rows] = along[np.arange(len(along)), segments[rows]]
     return segments, shares
 
@@ -82,16 +85,15 @@ class TargetPath:
 class GaitGoals:
     """Goals such as "stride>=100", "flatness<=0.5" or "height=30", each weighed relative to its value."""
 
-    def __init__(self, goals: Sequence[str], stance: float, path: Array) -> None:
+    def __init__(self, goals: Sequence[str], stance: float, size: float) -> None:
         self.stance, self.goals = stance, []
-        figures = path_figures(path, stance)
         for goal in goals:
             if not (parts := re.fullmatch(r"\s*([\w -]+?)\s*(<=|>=|=|<|>)(.+)", goal)):
                 raise BackstrideError(f"Cannot read the goal '{goal}'. Write it like stride>=100 or height=30.")
-            if (name := re.sub("[ -]", "_", parts[1].lower())) not in figures:
-                raise BackstrideError(f"There is no gait figure '{parts[1]}'. {suggestion(name, figures)}")
+            if (name := re.sub("[ -]", "_", parts[1].lower())) not in FIGURES:
+                raise BackstrideError(f"There is no gait figure '{parts[1]}'. {suggestion(name, FIGURES)}")
             value = number(parts[3], (f"The goal for {name}",))
-            self.goals.append((name, parts[2][0], value, abs(value) or float(np.nan_to_num(figures[name], posinf=0)) or 1.0))
+            self.goals.append((name, parts[2][0], value, abs(value) or (0.1 if FIGURES[name] == "share" else 0.01 * size)))
 
     def figures(self, path: Array) -> dict[str, float]:
         figures = path_figures(path, self.stance)

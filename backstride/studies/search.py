@@ -1,0 +1,182 @@
+"""The search behind a fit: screen random designs near the stated one, then least squares from the best."""
+
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from backstride.analysis import worst_transmission
+from backstride.mechanism import Mechanism
+from backstride.solving import assemblies, machine_for, solve
+from backstride.studies.objectives import GaitGoals, TargetPath
+from backstride.studies.redesign import DesignSpace
+from inverse.machine import Machine
+from inverse.motion import unknowns_of
+from inverse.sensitivity import nearby_poses
+from inverse.transmission import transmission_angles
+from loops.arrays import Array
+from loops.errors import BackstrideError, BackstrideWarning
+
+# Called with the number of designs tried and the least relative misfit so far.
+Progress = Callable[[int, float], None]
+
+_TRANSMISSION_EVERY = 3
+_STEP = 1e-7
+_EVALUATIONS = 60
+# Random designs lie this far from the stated one, in shares of the bounds: near ones are the likelier.
+_RADII = np.geomspace(0.008, 0.25, 48)
+_MOST_ROUNDS = 8
+# The search aims this many degrees above the least transmission angle, so that it ends up above it.
+_ANGLE_MARGIN = 0.5
+_GOOD_ENOUGH = 2e-4
+
+
+def fitted_inputs(machine: Machine, count: int = 360) -> Array:
+    """A cycle; or the reach, less a little at each dead point so that nearby designs can follow it."""
+    low, high = machine.span
+    if machine.circuit.turns:
+        return np.linspace(low, high, count, endpoint=False)
+    return low + (high - low) * np.sin(np.pi / 2 * np.linspace(0.01, 0.99, count)) ** 2
+
+
+def least_angle(machine: Machine) -> float:
+    return min((angle.worst for angle in worst_transmission(machine)), default=90.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    design: Array
+    mechanism: Mechanism
+    residuals: Array
+
+    @property
+    def misfit(self) -> float:
+        """Leaves out the pull toward the stated design."""
+        return float(np.linalg.norm(self.residuals[: -len(self.design)]))
+
+
+@dataclass
+class Search:
+    """`best` is the best design so far that turns fully, if it must, with no transmission angle under `floor`."""
+
+    space: DesignSpace
+    point: str
+    aims: Sequence[TargetPath | GaitGoals]
+    full_turn: bool
+    floor: float
+    pull: float
+    progress: Progress | None
+    best: Candidate | None = None
+    tried: int = 0
+
+    def _residuals(self, mechanism: Mechanism, designs: Array) -> tuple[Array, Array]:
+        """For designs very close to `mechanism`, which is the first: their residuals, and their least angles."""
+        machine = machine_for(mechanism)
+        nearby = machine.equations_for(self.space.values(designs), len(designs))
+        u = nearby_poses(machine, unknowns_of(solve(mechanism, fitted_inputs(machine))), nearby)
+        paths = nearby.points(u)[:, :, nearby.names.index(self.point)].swapaxes(0, 1) + machine.measures.origin
+        u = u[::_TRANSMISSION_EVERY]
+        angles = np.full(u.shape[:2], 90.0)
+        if self.floor:
+            each = nearby.take(np.tile(np.arange(len(designs)), len(u)))
+            for found in transmission_angles(machine, each, u.reshape(-1, u.shape[-1])).values():  # type: ignore[arg-type]
+                angles = np.minimum(angles, found.reshape(angles.shape))
+        rows = [aim.near(paths[0])(paths) for aim in self.aims]
+        rows.append(0.05 * np.maximum(self.floor + _ANGLE_MARGIN - angles.T, 0))
+        return np.concatenate([*rows, self.pull * (designs - self.space.start)], -1), angles.min(0)
+
+    def _judge(self, design: Array, mechanism: Mechanism | None) -> Candidate | None:
+        """None if the design does not run."""
+        self.tried += 1
+        try:
+            if mechanism is None or (self.full_turn and not machine_for(mechanism).circuit.turns):
+                return None
+            (residuals,), (angle,) = self._residuals(mechanism, design[None])
+        except BackstrideError:
+            return None
+        candidate = Candidate(design.copy(), mechanism, residuals)
+        if not np.isfinite(residuals).all():
+            return None
+        if angle >= self.floor and (not self.best or candidate.misfit < self.best.misfit):
+            if not self.floor or least_angle(machine_for(mechanism)) >= self.floor:
+                self.best = candidate
+        if self.progress:
+            self.progress(self.tried, self.best.misfit if self.best else np.inf)
+        return candidate
+
+    def _ways_to_build(self, design: Array) -> Iterator[Mechanism]:
+        """The design as sketched, or each of its assemblies if the file leaves that open."""
+        with contextlib.suppress(BackstrideError):
+            mechanism = self.space.as_sketched(design)
+            if machine_for(mechanism).reference.notes:
+                yield from (assembly.mechanism for assembly in assemblies(mechanism))
+            elif grown := self.space.grown_from(mechanism, design):
+                yield grown
+
+    def _screen(self, random: np.random.Generator) -> list[Candidate]:
+        """Designs that run, best first. A small change can end a circuit, so no descent would find them all."""
+        centre, widest = self.space.start, 0.0
+        for _ in range(_MOST_ROUNDS):
+            found = []
+            for design in centre + np.append(0, _RADII)[:, None] * random.normal(size=(len(_RADII) + 1, len(centre))):
+                design = design.clip(1e-6, 1 - 1e-6)
+                for mechanism in self._ways_to_build(design):
+                    if candidate := self._judge(design, mechanism):
+                        found.append(candidate)
+                        continue
+                    # While every crank jams, the next round looks about the one that turns furthest.
+                    with contextlib.suppress(BackstrideError):
+                        if (width := float(np.ptp(machine_for(mechanism).reach))) > widest:
+                            centre, widest = design, width
+            if found:
+                return sorted(found, key=lambda one: one.misfit * (1 + 3 * np.linalg.norm(one.design - self.space.start)))
+        raise BackstrideError(
+            "No design whose crank turns fully was found within the bounds. Widen them, or allow a rocking input "
+            "with --rocking."
+            if widest
+            else "No design within the bounds assembles at the start. Check the lengths, or widen the bounds."
+        )
+
+    def _descend(self, start: Candidate) -> None:
+        from scipy.optimize import least_squares
+
+        # The first trust region is as large as the start vector, so that is shifted to be small.
+        shift = start.design - 0.02 / np.sqrt(len(start.design))
+        base = latest = start
+
+        def residuals(x: Array) -> Array:
+            nonlocal latest
+            if np.allclose(x + shift, start.design, rtol=0, atol=1e-12):
+                return start.residuals
+            try:
+                mechanism = self.space.grown_from(base.mechanism, x + shift)
+            except BackstrideError:
+                mechanism = None
+            if not (candidate := self._judge(x + shift, mechanism)):
+                return np.full_like(start.residuals, np.nan)
+            latest = candidate
+            return candidate.residuals
+
+        def jacobian(x: Array) -> Array:
+            nonlocal base
+            base = latest
+            if self.best and self.best.misfit < _GOOD_ENOUGH / 10:
+                # A zero slope is what tells the optimiser to stop.
+                return np.zeros((len(base.residuals), len(x)))
+            rows = self._residuals(base.mechanism, base.design + _STEP * np.eye(len(x) + 1, len(x), -1))[0]
+            return np.nan_to_num((rows[1:] - rows[0]).T / _STEP)
+
+        least_squares(
+            residuals, start.design - shift, jacobian, bounds=(-shift, 1 - shift),
+            ftol=1e-4, xtol=1e-8, gtol=1e-12, max_nfev=_EVALUATIONS,
+        )
+
+    def run(self, starts: int, random: np.random.Generator) -> None:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore", BackstrideWarning)
+            for candidate in self._screen(random)[:starts]:
+                if self.best and self.best.misfit < _GOOD_ENOUGH:
+                    break
+                self._descend(candidate)
