@@ -14,6 +14,7 @@ def examples() -> dict[str, str]:
 
 
 def example_file(name: str) -> Path:
-    if name not in (known := examples()):
-        raise BackstrideError(f"There is no example '{name}'. {suggestion(name, known)}")
-    return _FOLDER / f"{name}.toml"
+    known = {file.stem: file for file in _FOLDER.iterdir()}
+    if name not in known:
+        raise BackstrideError(f"There is no example '{name}'. {suggestion(name, sorted(known))}")
+    return known[name]

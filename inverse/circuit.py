@@ -1,12 +1,12 @@
 """The stretch of a circuit that can be reached from one pose, as a table to interpolate in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from inverse import hermite
-from inverse.newton import correct, noise, pieces, solve_linear
+from inverse.newton import correct, noise, pieces, solve_system
 from inverse.tracer import Node, Tracer
 from loops import limits, tolerances
 from loops.arrays import Array, norm
@@ -58,7 +58,7 @@ class Circuit:
         fine, heading = (part(piece, s).reshape(-1, y.shape[1]) for part in (hermite.value, hermite.slope))
         cell = norm(heading) / _CELLS
         heading /= norm(heading)[:, None]
-        added = np.flatnonzero(np.arange(len(fine)) % _CELLS)
+        added = np.arange(1, len(fine))
         keep = np.ones(len(fine), bool)
         with np.errstate(all="ignore"):
             for rows in (added[part] for part in pieces(len(added), self.tracer.equations)):
@@ -71,12 +71,21 @@ class Circuit:
         return fine[rising], heading[rising]
 
     def _settle(self, y: Array, heading: Array) -> tuple[Array, Array, Array]:
-        for _ in range(2):
-            gaps, matrix = self.tracer.bordered(y, heading)
-            y = y - solve_linear(matrix, gaps)
-        gaps, matrix = self.tracer.bordered(y, heading)
-        tangent = self.tracer.tangents(matrix)
-        return y, tangent, (abs(gaps).max(-1) < tolerances.CLOSED * noise(y)) & (norm(tangent - heading) < 0.05)
+        """Corrects guesses square to their headings. Returns them, their tangents, and which are sound."""
+        equations, tangent, gap = self.tracer.equations, heading.copy(), np.empty(len(y))
+        rough = np.arange(len(y))
+        for _ in range(4):
+            inputs, slopes = self.tracer.path(y[rough, -1])
+            gaps, jacobian = equations.system(y[rough, :-1], inputs)
+            along = np.column_stack([solve_system(equations, jacobian, equations.forcing(slopes)), np.ones(len(rough))])
+            along /= (along * heading[rough]).sum(-1, keepdims=True)
+            tangent[rough], gap[rough] = along / norm(along)[:, None], abs(gaps).max(-1) / noise(y[rough])
+            if not (going := gap[rough] > tolerances.CLOSED / 10).any():
+                break
+            rough = rough[going]
+            step = np.column_stack([solve_system(equations, jacobian[going], gaps[going]), np.zeros(len(rough))])
+            y[rough] -= step - along[going] * (step * heading[rough]).sum(-1, keepdims=True)
+        return y, tangent, (gap < tolerances.CLOSED) & (norm(tangent - heading) < 0.05)
 
     @cached_property
     def knots(self) -> Array:
@@ -148,5 +157,6 @@ def _one_way(tracer: Tracer, first: Node, bound: float, cyclic: bool) -> tuple[l
         nodes.append(node)
         if node.dead:
             return nodes, 0
-    last = nodes[-1]
-    return [*nodes[:-1], Node(last.y, last.tangent, last.jacobian, not tracer.runs_away(last), last.crossings)], 0
+    if len(nodes) > 1 and tracer.runs_away(nodes[-1]):
+        return nodes[:-1], 0
+    return [*nodes[:-1], replace(nodes[-1], dead=True)], 0

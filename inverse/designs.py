@@ -19,6 +19,7 @@ from loops.model import GROUND
 _GUARD = np.radians(2.0)
 # Dimensions are changed by this share of the mechanism's size at a time when finding a design's start.
 _BLEND = 0.01
+_BUFFER = 256
 
 
 class Designs:
@@ -55,6 +56,8 @@ def solve_many(machine: Machine, dimensions: Mapping[str, Array], samples: Sampl
     limits.check_poses(count * len(route), len(machine.equations.names))
     points: Points = {}
     with np.errstate(all="ignore"):
+        # With a buffer shorter than a row, NumPy spreads a design's numbers along it without copying them.
+        np.setbufsize(_BUFFER)
         if len(machine.scale) == 1 and machine.sweep.explicit and not machine.equations.redundant:
             assembles = _by_plan(machine, changed, count, route[:, 0], points)
             again = np.flatnonzero(~assembles & (not machine.sweep.plain))
@@ -69,7 +72,7 @@ def solve_many(machine: Machine, dimensions: Mapping[str, Array], samples: Sampl
                 store = points.setdefault(name, np.empty((count, *values.shape[1:]), values.dtype))
                 store[rows] = values[:, : store.shape[1]]
     for name, values in points.items():
-        as_vectors(values)[~assembles] = np.nan
+        as_vectors(values)[np.flatnonzero(~assembles)] = np.nan
         points[name] = values if wanted is None or values.shape[1] == 1 else values[:, wanted]
     return Designs(machine, samples.inputs, points, assembles)
 
@@ -99,9 +102,10 @@ def _rows_of(geometry: Geometry, rows: slice) -> Geometry:
 def _by_plan(machine: Machine, changed: dict[str, Array], count: int, route: Array, points: Points) -> Array:
     geometry = machine.geometry_for({name: values[:, None] for name, values in changed.items()})
     fixed = machine.chain.bodies[GROUND]
-    for pin in dict.fromkeys(machine.measures.pins.values()):
-        points[pin] = np.empty((count, 1 if pin in fixed else len(route)), complex)
-    assembles, step = np.empty(count, bool), max(1, 2 * BLOCK // len(route))
+    moving = [pin for pin in dict.fromkeys(machine.measures.pins.values()) if pin not in fixed]
+    points.update(zip(fixed, np.empty((len(fixed), count, 1), complex)))
+    points.update(zip(moving, np.empty((len(moving), count, len(route)), complex)))
+    assembles, step = np.empty(count, bool), max(1, BLOCK // len(route))
     for rows in (slice(start, start + step) for start in range(0, count, step)):
         world, doubtful = machine.sweep.run(route, [route], _rows_of(geometry, rows))
         for pin, store in points.items():

@@ -16,6 +16,9 @@ Line = tuple[Array, Array]
 Joints = Mapping[Joint, Array]
 Shortfalls = list[Array] | None
 
+# NumPy takes an array faster than a Python number.
+_HALF = np.array(0.5)
+
 
 def _root(square: Array, unit: Array, shortfalls: Shortfalls) -> Array:
     if shortfalls is None:
@@ -30,14 +33,25 @@ def two_circles(a: Array, ra: Array, b: Array, rb: Array, sign: Array, shortfall
     >>> complex(two_circles(np.complex128(0), 3.0, np.complex128(4), 5.0, 1))
     3j
     """
-    # Starting from the smaller circle keeps a short link's length to full precision.
-    if isinstance(ra, float) and isinstance(rb, float) and rb < ra:
-        a, ra, b, rb, sign = b, rb, a, ra, -sign
+    # Starting from much the smaller circle keeps a short link's length to full precision. Otherwise the ends
+    # are taken in the order that makes the sign +1, which saves a pass over the samples.
+    if isinstance(ra, float) and isinstance(rb, float):
+        if rb < ra / 8 or (isinstance(sign, float) and sign < 0 and rb < 8 * ra):
+            a, ra, b, rb, sign = b, rb, a, ra, -sign
     span = b - a
-    inverse = 1 / (span * span.conjugate()).real
-    along = 0.5 * (ra - rb) * (ra + rb) * inverse + 0.5
-    across = _root(ra * ra * inverse - along * along, 1.0, shortfalls)
-    return a + span * (along + 1j * sign * across)
+    # This is the solver's inner loop, so lengths are counted in spans and arrays are reused.
+    reach = ra / abs(span)
+    reach *= reach
+    along = reach * (0.5 * (ra - rb) * (ra + rb) / (ra * ra))
+    along += _HALF
+    across = _root(reach - along * along, 1.0, shortfalls)
+    if not (isinstance(sign, float) and sign > 0):
+        across = sign * across
+    inner = np.empty(across.shape, complex)
+    inner.real, inner.imag = along, across
+    inner *= span
+    inner += a
+    return inner
 
 
 def circle_and_line(centre: Array, radius: Array, line: Line, sign: Array, shortfalls: Shortfalls = None) -> Array:

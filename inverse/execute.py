@@ -35,7 +35,7 @@ def part_shapes(chain: Chain, plan: Plan, geometry: Geometry, inputs: Sequence[A
             if isinstance(joint, str):
                 turn = unit(inputs[index] if sense > 0 else -inputs[index])
                 turn = turn if other == part else turn * _turn_of(geometry.joints[other], shape)
-                pose = (own[joint], shape[joint], np.exp(-1j * sense * geometry.offsets[index]), turn)
+                pose = (own[joint], shape[joint], geometry.lags[index] if sense > 0 else 1 / geometry.lags[index], turn)
             else:
                 pose = _slid(own[joint], shape[joint], sense * (inputs[index] * geometry.size + geometry.offsets[index]))
             _carry(own, pose, [j for j in own if j != joint], shape)
@@ -66,7 +66,7 @@ def _carry(own: Joints, pose: Pose, joints: Iterable[Joint], at: dict[Joint, Arr
     origin, anchor, span, image = pose
     for joint in joints:
         if isinstance(joint, str):
-            at[joint] = anchor + image * ((own[joint] - origin) / span)
+            at[joint] = image * ((own[joint] - origin) / span) + anchor
         else:
             point, direction = own[joint]
             at[joint] = anchor + image * ((point - origin) / span), image * (direction / span)

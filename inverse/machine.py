@@ -9,6 +9,7 @@ from inverse.linkage import Linkage
 from inverse.newton import solve_linear
 from inverse.reference import Reference, find_reference, is_singular, locked, trace_reference
 from inverse.sweep import Sweep
+from inverse.tracer import Node
 from loops import tolerances
 from loops.arrays import Array
 from loops.errors import ReachError, listed, note
@@ -99,11 +100,17 @@ class Machine(Linkage):
             raise self._out_of_reach(float(parameters[(shifted < low) | (shifted > high)][0]))
         return np.clip(shifted, circuit.low, circuit.high)
 
+    def obstacle(self, end: Node) -> tuple[list[str], str]:
+        """The links that end a motion, and how."""
+        links = self.jammed_links(end.jacobian)
+        if end.dead:
+            return links, f"{listed(links)} reach{'es' * (len(links) == 1)} a dead point"
+        return links, "a slider or ram runs out of travel"
+
     def _out_of_reach(self, parameter: float) -> ReachError:
         circuit, unit = self.circuit, driver_unit(self.mechanism, self.mechanism.drivers[0])
         end = circuit.nodes[0] if parameter < circuit.low else circuit.nodes[-1]
-        links = self.jammed_links(end.jacobian)
-        why = f"{listed(links)} reach a dead point" if end.dead else "a travel reaches its limit"
+        links, why = self.obstacle(end)
         return ReachError(
             f"{self.inputs_text(np.array([parameter]))} cannot be reached: {why} first. The input can run from "
             f"{self.reach[0]:.7g} to {self.reach[1]:.7g} {unit}. Stay within that, or change the lengths.",

@@ -14,7 +14,7 @@ from loops.model import GROUND, Mechanism, driver_speed
 
 
 def _frozen(array: Array) -> Array:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 
@@ -49,13 +49,16 @@ class Poses:
         return _frozen(inputs[:, 0] if inputs.shape[1] == 1 else inputs)
 
     def _place(self, point: str) -> Array:
-        place = as_vectors(np.asarray(self._samples.points[self._machine.pin(point)]))
-        return place if place.ndim > 1 else np.broadcast_to(place, (len(self), 2))
+        place = self._samples.points[self._machine.pin(point)]
+        if place.ndim:
+            return as_vectors(place)
+        # A fixed point is stored once, and every row views it.
+        return np.ndarray((len(self._samples.inputs), 2), float, place.tobytes(), 0, (0, 8))
 
     def position(self, point: str) -> Array:
         """Shape (samples, 2), or (samples, 3) in space, in the mechanism's units."""
-        origin = self._machine.measures.origin
-        return _frozen(self._place(point) + origin if origin.any() else self._place(point))
+        measures = self._machine.measures
+        return _frozen(self._place(point) + measures.origin if measures.far else self._place(point))
 
     def _link(self, link: str) -> str:
         if link not in self.mechanism.links:

@@ -7,7 +7,8 @@ from loops import tolerances
 from loops.arrays import Array
 
 # Jacobians are built in pieces of about this many numbers, which keeps memory flat.
-_PIECE = 1 << 19
+_PIECE = 1 << 20
+_LARGE = 40
 
 
 def pieces(count: int, equations: Equations) -> list[slice]:
@@ -28,6 +29,17 @@ def solve_linear(matrix: Array, side: Array, cutoff: float = 0.0) -> Array:
     finite = np.isfinite(matrix).all((-1, -2))
     inverse = np.linalg.pinv(np.where(finite[..., None, None], matrix, 0), rcond=cutoff or 1e-15)
     return np.where(finite[..., None], (inverse @ side[..., None])[..., 0], np.nan)
+
+
+def solve_system(equations: Equations, jacobian: Array, side: Array) -> Array:
+    """The same for the equations' own Jacobians. A large one is solved block by block, at a cost per leg."""
+    if equations.unknowns < _LARGE or equations.redundant:
+        return solve_linear(jacobian, side)
+    solution = np.zeros((*np.broadcast_shapes(jacobian.shape[:-2], side.shape[:-1]), equations.unknowns))
+    for rows, columns in equations.blocks:
+        band = jacobian.take(rows, -2)
+        solution[..., columns] = solve_linear(band[..., columns], side[..., rows] - np.vecdot(band, solution[..., None, :]))
+    return solution
 
 
 def noise(u: Array) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from inverse.equations import Equations
 from inverse.machine import Machine
-from inverse.newton import pieces, solve_linear
+from inverse.newton import pieces, solve_system
 from loops import tolerances
 from loops.arrays import Array
 
@@ -20,11 +20,11 @@ def rates(equations: Equations, u: Array, speed: Array, acceleration: Array) -> 
         for piece in pieces(len(u), equations):
             some = equations.take(piece)
             jacobian = some.system(u[piece], 0.0)[1]
-            first[piece] = solve_linear(jacobian, some.forcing(speed[piece]))
+            first[piece] = solve_system(some, jacobian, some.forcing(speed[piece]))
             side = some.forcing(acceleration[piece])
             bend = some.curvature(u[piece], first[piece])
             side[:, : bend.shape[1]] = -bend
-            second[piece] = solve_linear(jacobian, side)
+            second[piece] = solve_system(some, jacobian, side)
     return first, second
 
 

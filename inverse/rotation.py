@@ -4,7 +4,8 @@ import numpy as np
 
 from loops.arrays import Array
 
-_STEPS = 4096
+# With this many steps the series may stop after its cubic term: the next is under 1e-16.
+_STEPS = 16384
 _STEP = 2 * np.pi / _STEPS
 _TABLE = np.exp(1j * _STEP * np.arange(_STEPS))
 
@@ -16,13 +17,17 @@ def unit(radians: Array) -> Array:
     >>> bool(abs(unit(angles) - np.exp(1j * angles)).max() < 2e-15)
     True
     """
-    if np.size(radians) < 1000:
-        return np.exp(1j * radians)
-    steps = np.rint(radians * (1 / _STEP))
-    rest = radians - steps * _STEP
+    turn = np.empty(radians.shape, complex)
+    if radians.size < 1000:
+        turn.real, turn.imag = np.cos(radians), np.sin(radians)
+        return turn
+    rest = radians * (1 / _STEP)
+    steps = np.rint(rest)
+    rest -= steps
     square = rest * rest
-    turn = np.empty(rest.shape, complex)
-    turn.real = 1 + square * (square * (1 / 24) - 0.5)
-    turn.imag = rest - rest * square * (1 / 6)
+    turn.imag = rest * (_STEP - _STEP**3 / 6 * square)
+    square *= -(_STEP**2) / 2
+    square += 1
+    turn.real = square
     turn *= _TABLE.take(steps.astype(np.intp) & (_STEPS - 1))
     return turn

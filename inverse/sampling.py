@@ -1,7 +1,7 @@
 """Poses at the inputs, times or steps that a user asks for, each reached from the reference pose."""
 
-from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from inverse.sweep import BLOCK, Points, Sweep, points_of
 from inverse.tracer import Path, Tracer
 from loops import limits, tolerances
 from loops.arrays import Array, norm
-from loops.errors import BackstrideError, MechanismError, ReachError, counted, listed
+from loops.errors import BackstrideError, MechanismError, ReachError, counted
 from loops.law import Jet, Law
 from loops.model import driver_speed
 
@@ -21,8 +21,7 @@ from loops.model import driver_speed
 _LAW_SAMPLES = 20_000
 
 
-@dataclass(frozen=True, eq=False)
-class Samples:
+class Samples(NamedTuple):
     """`inputs` are (samples, drivers) in the user's units. `closed` marks one whole cycle."""
 
     inputs: Array
@@ -38,7 +37,9 @@ def numbers(values: Array, what: str) -> Array:
         array = np.array(values, float)
     except (TypeError, ValueError, OverflowError):
         raise BackstrideError(f"{what} must be numbers, with as many in each row.") from None
-    if array.size and not (-limits.MAGNITUDE <= array.min() and array.max() <= limits.MAGNITUDE):
+    flat = array.reshape(-1)
+    # The sum of squares is the quickest look; only if it is large must the values be looked at one by one.
+    if not np.einsum("i,i", flat, flat) <= limits.MAGNITUDE**2 and not abs(flat).max() <= limits.MAGNITUDE:
         raise BackstrideError(f"{what} must be finite and within ±{limits.MAGNITUDE:g}.")
     return array
 
@@ -159,10 +160,10 @@ def _time_sweep(machine: Machine, first: float, last: float) -> Sweep:
     circuit = _follow(machine, clock, u, clock.bounds)
     for end, bound in zip((circuit.nodes[0], circuit.nodes[-1]), clock.bounds):
         if end.parameter != bound:
-            links, stop = machine.jammed_links(end.jacobian), end.parameter / clock.rate
+            (links, why), stop = machine.obstacle(end), end.parameter / clock.rate
             raise ReachError(
                 f"The motion jams at t = {stop:.7g} s, at {machine.inputs_text(clock(end.y[-1])[0] - clock.shift)}: "
-                f"{listed(links)} reach a dead point. Change their lengths, or the drivers' motion.",
+                f"{why}. Change the lengths, or the drivers' motion.",
                 links=links,
                 range=(circuit.low / clock.rate, circuit.high / clock.rate),
             )
@@ -219,10 +220,10 @@ def _past_obstacles(machine: Machine, target: Array) -> Array:
         end = _follow(machine, line, reference.u, (0.0, length)).nodes[-1]
         if end.parameter >= length - tolerances.CLOSED:
             return end.y[:-1]
-        jam = jam or (machine.jammed_links(end.jacobian), line(end.y[-1])[0])
+        jam = jam or (*machine.obstacle(end), line(end.y[-1])[0])
     assert jam
     raise ReachError(
-        f"{machine.inputs_text(target)} cannot be reached. On the straight way from the start, {listed(jam[0])} "
-        f"reach a dead point at {machine.inputs_text(jam[1])}. Stop short of that, or change the lengths.",
+        f"{machine.inputs_text(target)} cannot be reached. On the straight way from the start, {jam[1]} "
+        f"at {machine.inputs_text(jam[2])}. Stop short of that, or change the lengths.",
         links=jam[0],
     )

@@ -24,7 +24,8 @@ from loops.model import GROUND
 from loops.plan import Stage
 
 # Samples are solved this many at a time, so that the arrays stay in the processor's cache.
-BLOCK = 8192
+BLOCK = 32_768
+_HEAP_BYTES = 16 << 20
 _PROBE = 1e-7
 
 Points = dict[str, Array]
@@ -51,20 +52,29 @@ def assumed_row(linkage: Linkage, stage: Stage) -> Array:
     return row
 
 
+def _tips(linkage: Linkage, moving: list[str]) -> list[str]:
+    """The points to look at for NaN. One that a dyad of pins builds on hands its NaN on, and need not be."""
+    dyads = [stage.dyads[0] for stage in linkage.plan.stages if stage.dyads and not stage.assumed]
+    used = {joint for dyad in dyads if dyad.kind == "RRR" for joint in dyad.outer}
+    used |= {dyad.inner for dyad in dyads if dyad.kind == "RRR" and any(isinstance(j, str) for j in sum(dyad.carried, ()))}
+    return [pin for pin in moving if pin not in used]
+
+
 class Sweep:
     def __init__(self, linkage: Linkage, circuit: Circuit) -> None:
         self.linkage, self.circuit = linkage, circuit
         self.explicit = linkage.method != "numeric"
         self.poor = circuit.singular.copy()
         self.guides: list[Guide] = []
+        # Once it has freed a large block, glibc stops handing small ones back to the kernel after every
+        # array operation, which would otherwise double the time of a solve.
+        np.empty(_HEAP_BYTES, np.uint8)
         if self.explicit:
             with np.errstate(all="ignore"):
                 self._read_guides()
             self._pins = list(dict.fromkeys(linkage.measures.pins.values()))
             self._moving = [pin for pin in self._pins if pin not in linkage.chain.bodies[GROUND]]
-            # NaN passes on to all that is built on it, so the points that nothing is built on tell all.
-            used = {j for stage in linkage.plan.stages for dyad in stage.dyads for j in dyad.outer if not stage.assumed}
-            self.tips = [pin for pin in self._moving if pin not in used] or self._moving
+            self.tips = _tips(linkage, self._moving)
         self.plain = self.explicit and not self.poor.any() and linkage.method == "forward"
 
     def _read_guides(self) -> None:
@@ -99,29 +109,28 @@ class Sweep:
         if len(parameters) <= BLOCK:
             return self._block(parameters, inputs)
         points: Points = {}
-        for start in range(0, len(parameters), BLOCK):
-            part = slice(start, start + BLOCK)
-            for name, values in self._block(parameters[part], [q[part] for q in inputs]).items():
-                if not values.ndim:
-                    points[name] = values
-                    continue
-                if name not in points or not points[name].ndim:
-                    whole = np.empty((len(parameters), *values.shape[1:]), values.dtype)
-                    whole[:start] = points.get(name, 0)
-                    points[name] = whole
-                points[name][part] = values
+        for part in (slice(start, start + BLOCK) for start in range(0, len(parameters), BLOCK)):
+            found = self._block(parameters[part], [q[part] for q in inputs])
+            if not points:
+                moving = self._moving if self.explicit else list(found)
+                sample = found[moving[0]]
+                store = np.empty((len(moving), len(parameters), *sample.shape[1:]), sample.dtype)
+                points = found | dict(zip(moving, store))
+            for name in moving:
+                points[name][part] = found[name]
         return points
 
+    @np.errstate(all="ignore")
     def _block(self, parameters: Array, inputs: Sequence[Array]) -> Points:
         if not self.explicit:
             return self._from_loops(parameters)
-        with np.errstate(all="ignore"):
-            world, doubtful = self.run(parameters, inputs)
-            points = {pin: world[pin] for pin in self._pins}
-            if not cmath.isfinite(sum(points[pin].sum() for pin in self.tips)):
-                doubtful = doubtful | ~np.isfinite(sum(points.values()))
-            if self.linkage.equations.redundant:
-                doubtful = doubtful | ~self._closes(points, inputs)
+        world, doubtful = self.run(parameters, inputs)
+        points = {pin: world[pin] for pin in self._pins}
+        for pin in self.tips:
+            if not cmath.isfinite(np.add.reduce(points[pin], None)):
+                doubtful = doubtful | ~np.isfinite(points[pin])
+        if self.linkage.equations.redundant:
+            doubtful = doubtful | ~self._closes(points)
         if doubtful is not False and doubtful.any():
             doubtful = np.broadcast_to(doubtful, parameters.shape)
             mended = self._from_loops(parameters[doubtful])
@@ -130,7 +139,7 @@ class Sweep:
                 points[pin][doubtful] = mended[pin]
         return points
 
-    def _closes(self, points: Points, inputs: Sequence[Array]) -> Array:
+    def _closes(self, points: Points) -> Array:
         """Whether the surplus constraints, which the plan does not use, are met as well."""
         equations = self.linkage.planar
         u = equations.coordinates({pin: as_vectors(np.asarray(z)) for pin, z in points.items()})

@@ -9,6 +9,7 @@ it rounds the corner.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -25,8 +26,10 @@ Path = Callable[[Array], tuple[Array, Array]]
 _LONGEST = 0.3
 _SHORTEST = 1e-9
 _BEND = 0.25
+_SLACK = 1e-7
 # Several blocks that fold within a step this short fold together.
 _TOGETHER = 1e-3
+_EIGHTHS = np.linspace(0, 1, 9)
 
 
 def own_input(parameter: Array) -> tuple[Array, Array]:
@@ -73,13 +76,15 @@ class Tracer:
         tangent = solve_linear(matrix, self._border + np.zeros(matrix.shape[:-1]), cutoff)
         return tangent / norm(tangent)[..., None]
 
-    def settle(self, y: Array, border: Array, cutoff: float = 0.0, iterations: int = 6) -> Node | None:
-        """The node nearest a guess, moving square to `border`."""
-        scale = noise(y)
+    def settle(
+        self, y: Array, border: Array, cutoff: float = 0.0, iterations: int = 6, enough: float = 0.0
+    ) -> Node | None:
+        """The node nearest a guess, moving square to `border`. A gap under `enough` may be left."""
+        scale = float(noise(y))
         for remaining in range(iterations, -1, -1):
             gaps, matrix = self.bordered(y, border)
             gap = abs(gaps).max() / scale
-            if gap < tolerances.CONVERGED or (not remaining and gap < tolerances.CLOSED):
+            if gap < max(enough, tolerances.CONVERGED if remaining else tolerances.CLOSED):
                 return Node(y, self.tangents(matrix, cutoff), matrix[:-1, :-1])
             if not gap < 1:
                 break
@@ -132,7 +137,7 @@ class Tracer:
             f"The motion takes more than the limit of {limits.TRACE_STEPS:,} steps to follow. Shorten it."
         )
 
-    @property
+    @cached_property
     def _follows_travel(self) -> Array:
         """Marks the parameter if it is itself a travel."""
         slides = self.path is own_input and not (abs(self.equations.drive) @ self.equations.periodic).any()
@@ -140,7 +145,8 @@ class Tracer:
 
     def _step(self, node: Node, length: float, bend: Array) -> list[Node]:
         guess = node.y + length * node.tangent + 0.5 * length**2 * bend
-        new = self.settle(guess, node.tangent)
+        # The table corrects every node again. Surplus equations must be met in full, to prove that they can be.
+        new = self.settle(guess, node.tangent, enough=0.0 if self.equations.redundant else _SLACK * length**3)
         if not new or not (norm(new.y - guess) < 0.1 * length and norm(new.tangent - node.tangent) < 1.6 * _BEND):
             return []
         growth = self.equations.growth(node.jacobian, new.jacobian)
@@ -153,7 +159,7 @@ class Tracer:
             return [self._dead_point(node, new), new] if len(flipped) == 1 or length < _TOGETHER else []
         piece = between(node, new)
         # A pair of dead points may hide within a step where the parameter all but stops.
-        rise = hermite.slope(piece[:, -1], np.linspace(0, 1, 9)) * np.sign(before)
+        rise = hermite.slope(piece[:, -1], _EIGHTHS) * np.sign(before)
         if rise.min() < 0.6 * min(rise[0], rise[-1]) and length > tolerances.SAME_POSE:
             return []
         crossings = [self._crossing(node, piece, block, growth[block]) for block in flipped]

@@ -28,7 +28,7 @@ def as_complex(xy: Array) -> Array:
 
 def as_vectors(points: Array) -> Array:
     """Complex points of shape (...) as a view of shape (..., 2). Real vectors pass through."""
-    return points[..., None].view(float) if np.iscomplexobj(points) else points
+    return points[..., None].view(float) if points.dtype.kind == "c" else points
 
 
 def wrapped(radians: Array) -> Array:

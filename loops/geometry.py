@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,11 @@ class Geometry:
     joints: Mapping[str, Mapping[Joint, Array]]
     offsets: tuple[Array, ...]
     size: float
+
+    @cached_property
+    def lags(self) -> tuple[Array, ...]:
+        """The rotations that undo the offsets."""
+        return tuple(np.exp(-1j * offset) for offset in self.offsets)
 
 
 def planar_geometry(measures: Measures, chain: Chain, places: Places) -> Geometry:

@@ -27,7 +27,8 @@ class Measures:
         # The largest link sets the scale of every tolerance. It is the same in any pose.
         self.size = max(float(norm(places[:, None] - places).max()) for places in extents)
         # Far-off coordinates would spend their digits on the distance, so work is done near zero.
-        self.origin = frame[0] if norm(frame[0]) > 8 * self.size else np.zeros_like(frame[0])
+        self.far = bool(norm(frame[0]) > 8 * self.size)
+        self.origin = frame[0] * self.far
         self.sketch = {point: np.array(place) - self.origin for point, place in mechanism.points.items()}
 
     def places(self, changed: Mapping[str, Array]) -> Places:

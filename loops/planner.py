@@ -18,16 +18,23 @@ class _Search:
 
     def __init__(self, joints: Joints, frame: str, owners: Mapping[Joint, list[str]] | None = None) -> None:
         self.joints, self.frame, self.owners = joints, frame, owners or owners_of(joints)
-        self.known = set(joints[frame])
-        self.left = dict.fromkeys(part for part in joints if part != frame)
+        self.known: set[Joint] = set()
+        self.left = dict(zip(joints, range(len(joints))))
         self.steps: list[Step] = []
+        self._touched: set[str] = set()
+        self.place(frame)
+
+    def _frontier(self) -> list[str]:
+        """The unplaced parts that have a placed joint, in the file's order."""
+        return sorted(self._touched & self.left.keys(), key=self.left.__getitem__)
 
     def held(self, part: str) -> list[Joint]:
         return [joint for joint in self.joints[part] if joint in self.known]
 
-    def _place(self, part: str) -> tuple[Joint, ...]:
+    def place(self, part: str) -> tuple[Joint, ...]:
         carried = tuple(joint for joint in self.joints[part] if joint not in self.known)
         self.known.update(carried)
+        self._touched.update(other for joint in self.joints[part] for other in self.owners[joint])
         del self.left[part]
         return carried
 
@@ -35,7 +42,7 @@ class _Search:
         self.add(Assume(part, self.held(part)[0]))
 
     def leftover(self) -> bool:
-        for part in self.left:
+        for part in self._frontier():
             if len(held := self.held(part)) > 1:
                 first, second = sorted(held, key=lambda joint: isinstance(joint, int))[:2]
                 self.add(Leftover(part, (first, second)))
@@ -44,7 +51,7 @@ class _Search:
 
     def dyad(self) -> bool:
         """The real frame is left until last, so that a backward plan ends on the span that the input fixes."""
-        held = {part: joints[0] for part in self.left if len(joints := self.held(part)) == 1}
+        held = {part: joints[0] for part in self._frontier() if len(joints := self.held(part)) == 1}
         return self._dyad({part: joint for part, joint in held.items() if part != GROUND}) or self._dyad(held)
 
     def _dyad(self, held: Mapping[str, Joint]) -> bool:
@@ -71,9 +78,9 @@ class _Search:
         """Takes a step, and has its parts carry the joints that are not placed yet."""
         if isinstance(step, Dyad):
             self.known.add(step.inner)
-            step = replace(step, carried=(self._place(step.parts[0]), self._place(step.parts[1])))
+            step = replace(step, carried=(self.place(step.parts[0]), self.place(step.parts[1])))
         else:
-            step = replace(step, carried=self._place(step.part))
+            step = replace(step, carried=self.place(step.part))
         self.steps.append(step)
 
     def replayed(self, steps: Iterable[Step]) -> "_Search":
@@ -120,13 +127,15 @@ def make_plan(chain: Chain, virtual_frame: Pair | None = None) -> Plan:
         if not (forced and not stages) and (search.leftover() or search.dyad()):
             stages.append(_stage(joints, GROUND, search.steps[-1:], known))
             continue
+        limb = _limb(search, whole=forced)
         if explicit is None and not any(stage.assumed for stage in stages):
-            explicit = _explicit_form(chain, _pairs(chain.joints))
+            # Dyads cannot enter the limb from outside, so a pair that reaches every link has one link in it.
+            inside = {body for part in limb if part != GROUND for body, _ in parts[part]}
+            explicit = _explicit_form(chain, [pair for pair in _pairs(chain.joints) if inside.intersection(pair)])
         pair = (part_of[explicit.frame], part_of[explicit.assumed[0].part]) if explicit else None
-        stages.append(_group(_limb(search, whole=forced), pair))
+        stages.append(_group(limb, pair))
         for part in stages[-1].parts:
-            search.known.update(joints[part])
-            del search.left[part]
+            search.place(part)
     most = max((len(stage.assumed) for stage in stages), default=0)
     method: Method = "forward" if most == 0 else "numeric" if most > 1 else "backward" if explicit else "closure"
     if method == "forward" and len(chain.drives) == 1 and not explicit:

@@ -62,7 +62,7 @@ def _shape(
         dimensions = _defining(link, points, usable, sketch, axes, angles_first)
         for shape in _candidates(points, twins, dimensions, sketch, axes):
             if np.isfinite(shape.coordinates).all():
-                if not _contradicted(given, shape.places({})):
+                if not _contradicted([d for d in given if d not in dimensions], shape.places({})):
                     return shape
                 closest = closest or shape
     if closest and (fault := _contradicted(given, closest.places({}))):
@@ -126,8 +126,9 @@ def _defining(
 ) -> tuple[Dimension, ...]:
     """Independent dimensions that fix the shape: the given ones, then ones measured from the sketch."""
     needed = max(1, 2 * len(points) - 3 if axes == 2 else 3 * len(points) - 6)
-    if len(points) == 2 and given:
-        return (given[0],)
+    sides = {frozenset(d.points): d for d in reversed(given) if d.kind == "length"}
+    if len(points) <= 3 and len(sides) == needed:
+        return tuple(d for d in given if sides.get(frozenset(d.points)) is d)
     general = _scattered(len(points), axes)
     chosen = _independent(iter(given), points, general, needed, tolerances.SINGULAR)
     if len(chosen) < needed and len(sketch) > 1:
@@ -218,7 +219,7 @@ def _hand(step: Placement, points: tuple[str, ...], sketch: Mapping[str, Array])
 
 
 def _contradicted(given: list[Dimension], places: Mapping[str, Array]) -> Dimension | None:
-    scale = float(np.ptp(list(places.values()), axis=0).max()) or 1.0
+    scale = float(np.ptp(list(places.values()), axis=0).max() or 1.0) if given else 1.0
     return next((d for d in given if abs(miss(d, d.value, places, scale)) > tolerances.CLOSURE), None)
 
 
