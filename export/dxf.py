@@ -27,12 +27,16 @@ def literal(text: str) -> str:
 
 
 def write_dxf(drawing: Drawing, path: Path, r12: bool = False) -> None:
-    document = ezdxf.new("R12" if r12 else "R2010", units=0 if r12 else _INSUNITS[drawing.units])
+    # `ezdxf.new` would log a warning that R12 has no units.
+    document = Document.new("R12") if r12 else ezdxf.new("R2010", units=_INSUNITS[drawing.units])
     document.header["$MEASUREMENT"] = int(drawing.units != "in")
     m = drawing.module
     document.linetypes.add("DASHED", [2.4 * m, 1.6 * m, -0.8 * m], description="Dashed")
     document.styles.get("Standard").dxf.font = "txt" if r12 else "arial.ttf"
     names, space = drawing.layer_names(strict=r12), document.modelspace()
+    for shape in drawing.shapes if not r12 else ():
+        if isinstance(shape, Polyline) and shape.closed and shape.style.opacity < 1:
+            _add_shading(space, shape, names[shape.layer])
     for layer, name in names.items():
         members = [shape for shape in drawing.shapes if shape.layer == layer]
         entry = document.layers.add(name, color=members[0].style.index if members else 7)
@@ -76,10 +80,6 @@ def _add_polyline(space: Modelspace, shape: Polyline, attributes: dict[str, Any]
     if shape.style.stroke is None:
         space.add_solid(points, attributes)
         return
-    if shape.style.opacity < 1 and shape.closed and not r12:
-        shade = space.add_hatch(254, {"layer": attributes["layer"]})
-        shade.paths.add_polyline_path(points)
-        shade.rgb, shade.transparency = _rgb(shape.style), 1 - shape.style.opacity
     rows = [(*point, 0.0 if shape.bulges is None else float(shape.bulges[i])) for i, point in enumerate(points)]
     if len(points) == 2 and shape.bulges is None and not shape.layer.startswith("PATH_"):
         space.add_line(points[0], points[1], attributes)
@@ -89,8 +89,12 @@ def _add_polyline(space: Modelspace, shape: Polyline, attributes: dict[str, Any]
         space.add_lwpolyline(rows, format="xyb", close=shape.closed, dxfattribs=attributes)
 
 
-def _rgb(style: Style) -> colors.RGB:
-    return colors.RGB.from_hex(style.fill or "#000000")
+def _add_shading(space: Modelspace, shape: Polyline, layer: str) -> None:
+    """Shading goes under everything, and is pale, because some readers ignore its transparency."""
+    shade = space.add_hatch(254, {"layer": layer})
+    shade.paths.add_polyline_path([_xy(place) for place in shape.points])
+    shade.rgb = colors.RGB(*(255 - (255 - part) * 2 // 5 for part in colors.RGB.from_hex(shape.style.fill or "#000000")))
+    shade.transparency = 0.5
 
 
 def _add_dimension(document: Document, shape: Measure, attributes: dict[str, Any], module: float) -> None:
@@ -100,7 +104,8 @@ def _add_dimension(document: Document, shape: Measure, attributes: dict[str, Any
         style = sizes | {"dimlfac": 1, "dimtad": 1, "dimzin": 8, "dimtsz": 0, "dimtih": 0, "dimtoh": 0}
         if document.dxfversion > "AC1009":
             style |= {"dimdec": decimals(module), "dimdsep": ord(".")}
-        document.dimstyles.new(_DIMSTYLE, dxfattribs=style)
+        # LibreCAD draws dimensions afresh, with the sizes in the header.
+        document.dimstyles.add(_DIMSTYLE, dxfattribs=style).copy_to_header(document)
     dimension = document.modelspace().add_aligned_dim(
         _xy(shape.start), _xy(shape.end), shape.offset, dimstyle=_DIMSTYLE, dxfattribs=attributes,
         override={"dimdec": decimals(module), "dimdsep": ord("."), "dimtmove": 2},

@@ -97,6 +97,9 @@ class Writer:
         moving = {shape: index for index, shape in enumerate(frames or ())}
         for shape in plain(drawing.shapes):
             element = groups[shape.layer].add(self._element(sheet, shape))
+            if shape in moving and isinstance(shape, Text):
+                # Links pass behind a moving label, and a halo keeps it legible.
+                element.elements[0].update({"stroke": "#ffffff", "stroke-width": _FONT_SIZE / 5, "paint-order": "stroke"})
             if frames and shape in moving and seconds:
                 self._animate(sheet, element, frames[shape], seconds)
             elif shape in moving:

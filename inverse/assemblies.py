@@ -81,7 +81,7 @@ def cannot_close(linkage: Linkage, stage: int, q: Array) -> AssemblyError:
     where = f" at {linkage.inputs_text(q)}" if len(q) else ""
     advice = "Check their lengths" + (", or choose another input." if len(q) else ".")
     if linkage.equations.redundant:
-        advice += " The mechanism has more links or drivers than it needs, so they must agree exactly."
+        advice = f"{linkage.driver_count_error(linkage.counted_mobility)} Surplus links must agree exactly."
     return AssemblyError(f"The loop through {listed(links)} does not close{where}. {advice}", links=links)
 
 

@@ -138,7 +138,8 @@ def trace(
     nodes = [Node(n.y, -n.tangent, n.jacobian, n.dead) for n in reversed(behind)] + ahead[bool(behind) :]
     if nodes[-1].parameter - nodes[0].parameter < tolerances.SAME_POSE * 1e-2 and nodes[-1].parameter != bounds[1]:
         return None
-    return Circuit(tracer, tuple(nodes), tuple(y for node in ahead + behind for y in node.crossings), turns)
+    crossings = (y for node in ahead + behind for y in node.crossings if turns or bounds[0] < y[-1] < bounds[1])
+    return Circuit(tracer, tuple(nodes), tuple(crossings), turns)
 
 
 def _one_way(tracer: Tracer, first: Node, bound: float, cyclic: bool) -> tuple[list[Node], int]:

@@ -8,8 +8,8 @@ from inverse.newton import pieces, solve_system
 from loops import tolerances
 from loops.arrays import Array
 
-# Rounding grows with the cube of the nearness to a change point, and passes 1e-8 at about this distance.
-_NEAR_CHANGE = 3e-3
+# An acceleration's error grows with the cube of the nearness to a change point, to 1e-7 at this distance.
+_NEAR_CHANGE = 1e-2
 _STENCIL = np.array([-3.0, -2.0, -1.0, 1.0, 2.0, 3.0])
 
 

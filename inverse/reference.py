@@ -20,7 +20,8 @@ from loops.model import GROUND
 # Searches for the nearest assembly stop widening after this many stages have been solved.
 _BUDGET = 2000
 _TRIES_FOR_A_FULL_TURN = 64
-_NUDGE = 1e-3
+_SHORTEST_RAM = 1e-4
+_NUDGES = (1e-2, 1e-4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,24 +189,28 @@ def trace_reference(linkage: Linkage, u: Array, q: Array) -> tuple[Circuit | Non
             f"At the start {links} can move on in more than one way, and one was chosen. To choose yourself, "
             "sketch the mechanism at another input.",
         )
-        if (beside := step_aside(linkage, u, q, np.ones(1))) is None:
+        if (beside := next(filter(None, (_step_aside(linkage, u, q, nudge) for nudge in _NUDGES)), None)) is None:
             return None, notes
         u, q = beside
     # A ram's length cannot pass through zero.
-    low = tolerances.SINGULAR if linkage.mechanism.drivers[0].distance else -np.inf
-    return trace(Tracer(linkage.equations), u, float(q[0]), (low, np.inf), bool(linkage.turning[0])), notes
+    low = _SHORTEST_RAM if linkage.mechanism.drivers[0].distance else -np.inf
+    circuit = trace(Tracer(linkage.equations), u, float(q[0]), (low, np.inf), bool(linkage.turning[0]))
+    # Surplus links that agree only in one pose allow a tremor, which ends without the input turning back.
+    if circuit and linkage.equations.redundant and any(abs(end.tangent[-1]) > 0.01 for end in circuit.dead_points):
+        return None, notes
+    return circuit, notes
 
 
-def step_aside(linkage: Linkage, u: Array, q: Array, direction: Array) -> tuple[Array, Array] | None:
+def _step_aside(linkage: Linkage, u: Array, q: Array, nudge: float) -> tuple[Array, Array] | None:
     """A regular pose beside a singular one, and its inputs.
 
     Past a change point it is on the straightest branch, so a parallelogram stays one. Off a dead point it
     is on the side nearer the sketch.
     """
     equations = linkage.equations
-    scatter = np.random.default_rng(0).normal(size=(64, len(u))) * np.geomspace(_NUDGE, 0.1, 64)[:, None]
+    scatter = np.random.default_rng(0).normal(size=(64, len(u))) * np.geomspace(nudge, 0.1, 64)[:, None]
     sides = []
-    for inputs in (q + _NUDGE * direction, q - _NUDGE * direction):
+    for inputs in (q + nudge, q - nudge):
         poses, closes = correct(equations, u + scatter, inputs, iterations=40)
         poses = distinct(equations, poses[closes & (abs(poses - u).max(-1) < 0.5)])[0]
         if poses := [pose for pose in poses if not is_singular(linkage, pose, inputs)]:
@@ -215,7 +220,7 @@ def step_aside(linkage: Linkage, u: Array, q: Array, direction: Array) -> tuple[
     poses, inputs = sides[0]
     if len(sides) == 2:
         jacobian = equations.system(poses, inputs)[1]
-        rate = solve_linear(jacobian, equations.forcing(np.tile(direction, (len(poses), 1))))
+        rate = solve_linear(jacobian, equations.forcing(np.ones((len(poses), 1))))
         bend = np.pad(equations.curvature(poses, rate), ((0, 0), (0, len(q))))
         return poses[norm(solve_linear(jacobian, bend)).argmin()], inputs
     drawn = [(i, linkage.measures.sketch[n]) for i, n in enumerate(equations.names) if n in linkage.measures.sketch]

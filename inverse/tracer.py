@@ -9,7 +9,7 @@ it rounds the corner.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -176,17 +176,17 @@ class Tracer:
 
     def _dead_point(self, a: Node, b: Node) -> Node:
         best = min(a, b, key=lambda node: abs(node.tangent[-1]))
-        for _ in range(6):
+        for _ in range(30):
             piece = between(a, b)
-            s = _zero(lambda s, piece=piece: hermite.slope(piece[:, -1], s))  # type: ignore[misc]
+            s = _zero(partial(hermite.slope, piece[:, -1]))
             heading = hermite.slope(piece, s)
             node = self.settle(hermite.value(piece, s), heading / norm(heading), tolerances.SINGULAR)
-            if not node or not abs(node.tangent[-1]) < abs(best.tangent[-1]):
+            if not node or not np.isfinite(node.tangent).all():
                 break
-            best = node
-            if abs(node.tangent[-1]) < tolerances.CLOSED:
-                break
+            best = min(best, node, key=lambda node: abs(node.tangent[-1]))
             a, b = (node, b) if node.tangent[-1] * a.tangent[-1] > 0 else (a, node)
+            if abs(node.tangent[-1]) < tolerances.CLOSED or norm(a.y - b.y) < tolerances.SINGULAR:
+                break
         return replace(best, dead=True)
 
     def _crossing(self, node: Node, piece: Array, block: int, growth: float) -> Array | None:

@@ -15,10 +15,11 @@ class BackstrideError(ValueError):
         self.links = tuple(links)
 
     def locate(self, file: object, line: int | None = None) -> None:
-        """Puts the file's name before the message, once."""
+        """Puts the file's name before the message, unless it is named already."""
         if self.file is None:
             self.file = str(file)
-            self.args = (f"{file}{f', line {line}' if line else ''}: {self}",)
+            if self.file not in str(self).replace(":", " ").split():
+                self.args = (f"{file}{f', line {line}' if line else ''}: {self}",)
 
 
 class MechanismError(BackstrideError):

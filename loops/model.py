@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from types import MappingProxyType
@@ -171,7 +172,7 @@ def driver_speed(driver: Driver) -> float:
 
 
 def unit_name(value: Any) -> str:
-    word = values.text(value, ("units",)).lower()
+    word = unicodedata.normalize("NFKC", values.text(value, ("units",))).lower()
     if word not in MILLIMETRES:
         raise MechanismError(f"units cannot be '{value}'. Choose mm, cm, m or in.", key=("units",))
     return word

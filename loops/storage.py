@@ -52,9 +52,12 @@ def _encoding(data: bytes, path: PathLike) -> str:
             return encoding
     if b"\0" in data:
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    with contextlib.suppress(UnicodeError):
-        data.decode("utf-8")
+    text = data.decode("utf-8", "surrogateescape")
+    if not (broken := [match.start() for match in re.finditer("[\udc80-\udcff]", text)]):
         return "utf-8"
+    if len(re.findall(r"[^\x00-\x7f]", text)) >= 3 * len(broken):
+        line = text.count("\n", 0, broken[0]) + 1
+        raise BackstrideError(f"{path} is UTF-8, but line {line} holds a byte that is not. Retype that line.")
     page = _code_page(data)
     note(
         f"{path} is not UTF-8 and was read as {page}. If a name looks wrong, give the encoding "

@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
             refusal = ""
         except BackstrideError as error:
-            if (file := getattr(args, "file", None)) and str(file) not in str(error):
+            if file := getattr(args, "file", None):
                 error.locate(file)
             status, refusal = 1, str(error)
         except MemoryError:

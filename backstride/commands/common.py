@@ -30,7 +30,7 @@ def open_mechanism(args: Namespace, file: str | None = None) -> Mechanism:
     elif os.path.exists(file) or os.sep in file or "." in file:
         mechanism = load(file, encoding=args.encoding)
     else:
-        raise BackstrideError(f"There is no file or example named '{file}'. {suggestion(file, examples())}")
+        raise BackstrideError(f"There is no such file or example. {suggestion(file, examples())}")
     at = getattr(args, "at", None)
     rows = [at] if at and not isinstance(at[0], list) else at or []
     if len(mechanism.drivers) == 1 and any(len(row) > 1 for row in rows):

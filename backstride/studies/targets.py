@@ -59,11 +59,12 @@ def _from_table(text: str, point: str) -> tuple[Array, float | None]:
     tables = {delimiter: _rows(text, delimiter) for delimiter in ";\t| ,"}
     delimiter = max(tables, key=lambda d: sum(_holds_point(cells) and not (d == " " and cells[0].endswith(",")) for _, cells in tables[d]))
     rows = tables[delimiter]
-    first = next((index for index, (_, cells) in enumerate(rows) if _holds_point(cells)), None)
-    if first is None:
-        raise BackstrideError("No row holds two numbers. A target needs x and y on each row.")
-    if first and any(map(_is_number, rows[first - 1][1])) and len(rows[first - 1][1]) > 1 and not any(map(str.isalpha, rows[first - 1][1])):
+    first = next((index for index, (_, cells) in enumerate(rows) if _holds_point(cells)), len(rows))
+    # A row just above that holds one number is a broken point, not a heading, and must not be skipped.
+    while first and len(rows[first - 1][1]) > 1 and any(map(_is_number, rows[first - 1][1])):
         first -= 1
+    if first == len(rows):
+        raise BackstrideError("No row holds two numbers. A target needs x and y on each row.")
     header, rows = rows[first - 1][1] if first else [], rows[first:]
     rows = [(line, cells) for line, cells in rows if cells != header]
     columns, unit = _columns(header, rows, point)
@@ -126,8 +127,9 @@ def _from_dxf(path: PathLike, point: str, layer: str | None) -> tuple[Array, flo
     from ezdxf import DXFError, recover
     from ezdxf.path import make_path
 
+    lines = storage.read_bytes(path, limits.TARGET_BYTES).splitlines()
     try:
-        document, _ = recover.read(io.BytesIO(storage.read_bytes(path, limits.TARGET_BYTES)))
+        document, _ = recover.read(io.BytesIO(b"\n".join(line.rstrip() for line in lines)))
     except (DXFError, UnicodeError, ValueError, StopIteration, IndexError):
         raise BackstrideError("It cannot be read as DXF. Save it again as an ASCII DXF file.") from None
     entities = document.modelspace().query("LINE ARC CIRCLE ELLIPSE LWPOLYLINE POLYLINE SPLINE")
@@ -141,8 +143,8 @@ def _from_dxf(path: PathLike, point: str, layer: str | None) -> tuple[Array, flo
     if not corners or not (size := float(np.ptp(np.array([tuple(c) for c in corners]), axis=0).max())) > 0:
         raise BackstrideError("It holds no curve to take as the target.")
     decimals = 7 - int(np.log10(size))
-    lines = [np.round([tuple(v.vec2) for v in curve.flattening(size * 1e-5)], decimals) for curve in curves if len(curve)]
-    merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines))) if len(lines) > 1 else [shapely.LineString(lines[0])]
+    strokes = [np.round([tuple(v.vec2) for v in curve.flattening(size * 1e-5)], decimals) for curve in curves if len(curve)]
+    merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(strokes))) if len(strokes) > 1 else [shapely.LineString(strokes[0])]
     if len(merged) != 1:
         raise BackstrideError(f"It holds {len(merged)} separate curves, on {listed(layers.values())}. Keep one, or choose its layer with --layer.")
     return shapely.get_coordinates(merged[0]), _DXF_UNITS.get(document.header.get("$INSUNITS", 0)) if document.dxfversion > "AC1009" else None
