@@ -86,7 +86,15 @@ def analyze(mechanism: Mechanism) -> Analysis:
             dead = [_singular_pose(machine, unknowns_of(last)[0], last.inputs, jam.range[1])]
     angles = () if machine.spatial or (drivers > 1 and dead) else worst_transmission(machine)
     return Analysis(
-        mobility, machine.counted_mobility, machine.method, turns > 0, turns or None, reach, tuple(dead), tuple(changes), angles
+        mobility,
+        machine.counted_mobility,
+        machine.method,
+        turns > 0,
+        turns or None,
+        reach,
+        tuple(dead),
+        tuple(changes),
+        angles,
     )
 
 
@@ -95,7 +103,7 @@ def worst_transmission(machine: Machine) -> tuple[Transmission, ...]:
     course = Course(machine)
 
     def at(shares: Array) -> tuple[Array, dict[tuple[str, ...], Array]]:
-        motion = course(shares) if course.exists else solve(machine.mechanism, machine.starts[None])  # type: ignore[arg-type]
+        motion = course(shares) if course.exists else solve(machine.mechanism, machine.starts[None])
         return motion.inputs, transmission_angles(machine, machine.planar, unknowns_of(motion))
 
     grid = np.linspace(0, 1, 721)

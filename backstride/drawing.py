@@ -59,9 +59,11 @@ def _film(scene: Scene) -> animation.Film:
     if not course.exists:
         raise BackstrideError("An animation needs one driver, or several and `duration = SECONDS` in the file.")
     if scene.mechanism.duration is not None:
-        return animation.film(scene, solve(scene.mechanism, steps=animation.FRAMES + 1)[: animation.FRAMES + 1 - (course.closed and course.timed)], course.closed and course.timed)  # type: ignore[arg-type]
+        repeats = course.closed and course.timed
+        times = np.linspace(0, scene.mechanism.duration, animation.FRAMES, endpoint=not repeats)
+        return animation.film(scene, solve(scene.mechanism, time=times), repeats)
     if course.closed:
-        return animation.film(scene, solve(scene.mechanism, steps=animation.FRAMES), True)  # type: ignore[arg-type]
+        return animation.film(scene, solve(scene.mechanism, steps=animation.FRAMES), True)
     # Half a frame short of each dead point, the rates are still finite.
     return animation.film(scene, course(np.linspace(0, 1, 2 * animation.FRAMES + 1)[1::2]), False)
 
@@ -98,17 +100,25 @@ def draw(
     mechanism = in_assembly(mechanism, assembly, at)
     machine = machine_for(mechanism)
     at = chosen_input(mechanism, at, dead_point)
-    shown = start_pose(machine) if at is None and time is None else solve(mechanism, at, time=time)
+    shown: motions.Motion = start_pose(machine) if at is None and time is None else solve(mechanism, at, time=time)
     if poses is not None:
-        shown = motions.joined(shown, _equal_steps(mechanism, poses, _MOST_POSES, "poses")[int(_starts_cycle(machine, at, time)) :])
+        shown = motions.joined(
+            shown, _equal_steps(mechanism, poses, _MOST_POSES, "poses")[int(_starts_cycle(machine, at, time)) :]
+        )
     if not len(shown):
         raise BackstrideError("There is no pose to draw. Give at least one input.")
     limits.check_count(len(shown), _MOST_POSES + 1, "poses in one drawing")
     scene = replace(scene_of(shown, points), units=unit_name(units or mechanism.units), tolerance=tolerance, view=view)
-    options = Options(dimensions, spline, path_only, None if marks is None else _equal_steps(mechanism, marks, _MOST_MARKS, "marks"))
+    options = Options(
+        dimensions, spline, path_only, None if marks is None else _equal_steps(mechanism, marks, _MOST_MARKS, "marks")
+    )
     if centres or four_bar:
         found = Centres(shown[:1])
-        options = replace(options, centres=found.all() if centres else (), four_bar=found.four_bar(four_bar).centres if four_bar else ())
+        options = replace(
+            options,
+            centres=found.all() if centres else (),
+            four_bar=found.four_bar(four_bar).centres if four_bar else (),
+        )
     _write_all(scene, options, dict(zip(outputs, suffixes)), r12, fusion, animate)
 
 
@@ -120,12 +130,18 @@ def _starts_cycle(machine: Machine, at: ArrayLike | None, time: ArrayLike | None
 def _check_options(suffixes: list[str], *, spline: bool, r12: bool, fusion: bool, animate: bool) -> None:
     if spline and r12:
         raise BackstrideError("DXF R12 has no splines. Leave out one of the two options.")
-    for wanted, option, needs in ((r12, "r12", {".dxf"}), (fusion, "fusion", {".csv"}), (animate, "animate", {".svg", ".html"})):
+    for wanted, option, needs in (
+        (r12, "r12", {".dxf"}),
+        (fusion, "fusion", {".csv"}),
+        (animate, "animate", {".svg", ".html"}),
+    ):
         if wanted and not needs.intersection(suffixes):
             raise BackstrideError(f"The option {option} needs an output that ends in {listed(sorted(needs), 'or')}.")
 
 
-def _write_all(scene: Scene, options: Options, outputs: dict[PathLike, str], r12: bool, fusion: bool, animate: bool) -> None:
+def _write_all(
+    scene: Scene, options: Options, outputs: dict[PathLike, str], r12: bool, fusion: bool, animate: bool
+) -> None:
     """Everything that can be refused is worked out before the first file is written."""
     films = [path for path, suffix in outputs.items() if suffix == ".html" or (animate and suffix == ".svg")]
     stills = [path for path, suffix in outputs.items() if suffix in DRAWINGS and path not in films]
@@ -136,7 +152,9 @@ def _write_all(scene: Scene, options: Options, outputs: dict[PathLike, str], r12
     shot, drawing = _film(scene) if films else None, diagram(scene, options) if stills else None
     for path, suffix in outputs.items():
         if shot and path in films:
-            write_text(path, animation.page(scene, shot) if suffix == ".html" else as_file(animation.animated_svg(shot)))
+            write_text(
+                path, animation.page(scene, shot) if suffix == ".html" else as_file(animation.animated_svg(shot))
+            )
         elif drawing and path in stills:
             write_drawing(drawing, path, r12)
         elif suffix == ".sldcrv":
@@ -144,7 +162,7 @@ def _write_all(scene: Scene, options: Options, outputs: dict[PathLike, str], r12
         elif fusion:
             tables.write_points(scene.paths[0], path, ",", MILLIMETRES[scene.units] / MILLIMETRES["cm"])
         else:
-            tables.write_motion(solve(scene.mechanism), path, scene.traced, scene.units)  # type: ignore[arg-type]
+            tables.write_motion(solve(scene.mechanism), path, scene.traced, scene.units)
 
 
 def plot(
@@ -162,7 +180,9 @@ def plot(
         # Rates soar beside a dead point and would flatten the rest of the chart.
         motion = motion[steps // 50 : steps - steps // 50]
     for path in outputs:
-        charts.motion_charts(motion, _names(points) or ([] if links else tables.reported_points(motion)), _names(links), path)
+        charts.motion_charts(
+            motion, _names(points) or ([] if links else tables.reported_points(motion)), _names(links), path
+        )
 
 
 def parts(

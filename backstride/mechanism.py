@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from backstride.catalogue import example_file
 from loops import file, limits, model, pyslvs, storage
 from loops.chain import build_chain
-from loops.errors import BackstrideError, MechanismError, counted, listed, note
+from loops.errors import BackstrideError, MechanismError, listed, locate, note
 from loops.measures import measures_of
 from loops.model import GROUND, Driver, driver_name
 from loops.storage import PathLike
@@ -43,7 +43,7 @@ def _located(path: PathLike, text: str = "") -> Iterator[None]:
     try:
         yield
     except BackstrideError as error:
-        error.locate(path, file.line_of(error.key, text) if isinstance(error, MechanismError) else None)
+        locate(error, path, file.line_of(error.key, text) if isinstance(error, MechanismError) else None)
         raise
 
 
@@ -81,5 +81,5 @@ def import_pyslvs(expression: str, *, drivers: Sequence[Driver] | None = None, u
     offered += [Driver(slide=slider.points[0]) for slider in mechanism.sliders]
     chosen = offered[: max(build_chain(mechanism, measures.pins).counted_mobility, 0)]
     if chosen:
-        note(f"The expression names no driver, so {counted(len(chosen), 'was', 'were')} chosen: {listed(map(driver_name, chosen))}.")
+        note(f"The expression names no driver. For want of --driver, it is {listed(map(driver_name, chosen))}.")
     return mechanism.replace(drivers=chosen)

@@ -13,6 +13,8 @@ from inverse.designs import Designs, solve_many
 from inverse.explicit import Derivation, derive_poses
 from inverse.machine import Machine, machine_of
 from inverse.reference import stated_starts
+from inverse.several import check_distances
+from loops import model
 from loops.arrays import Array
 from loops.errors import BackstrideError, counted
 from loops.model import GROUND
@@ -46,8 +48,8 @@ def _pair(virtual_frame: Sequence[str] | None) -> Pair | None:
     return virtual_frame[0], virtual_frame[1]
 
 
-def machine_for(mechanism: Mechanism, virtual_frame: Sequence[str] | None = None) -> Machine:
-    if not isinstance(mechanism, Mechanism):
+def machine_for(mechanism: model.Mechanism, virtual_frame: Sequence[str] | None = None) -> Machine:
+    if not isinstance(mechanism, model.Mechanism):
         raise TypeError("Expected a Mechanism. Use backstride.load(path) or backstride.example(name) first.")
     return machine_of(mechanism, _pair(virtual_frame))
 
@@ -63,7 +65,7 @@ def _samples(machine: Machine, at: ArrayLike | None, time: ArrayLike | None, ste
 
 
 def solve(
-    mechanism: Mechanism,
+    mechanism: model.Mechanism,
     at: ArrayLike | None = None,
     *,
     time: ArrayLike | None = None,
@@ -133,15 +135,16 @@ def assemblies(mechanism: Mechanism, at: ArrayLike | None = None) -> Assemblies:
         inputs = rows[0]
     else:
         raise BackstrideError(f"Assemblies are listed at one input, not at {len(rows)}.")
-    sampling.check_distances(machine, inputs[None])
+    check_distances(machine, inputs[None])
     q = inputs * machine.scale
     poses = all_poses(machine, q)
+    circuits: Sequence[tuple[int | None, bool | None]]
     circuits = circuits_of(machine, poses, q) if len(q) == 1 else [(None, None)] * len(poses)
     drivers = [replace(driver, start=float(value)) for driver, value in zip(mechanism.drivers, inputs)]
     places = [places_of(machine, points) for points in machine.equations.points(poses)]
     found = Assemblies(
-        Assembly(index + 1, points, *circuits[index], mechanism.replace(points=points, drivers=drivers))
-        for index, points in enumerate(places)
+        Assembly(number, points, circuit, full_turn, mechanism.replace(points=points, drivers=drivers))
+        for number, (points, (circuit, full_turn)) in enumerate(zip(places, circuits), 1)
     )
     found.inputs, found.complete = tuple(inputs.tolist()), is_complete(machine)
     return found

@@ -116,7 +116,7 @@ def kimech_sweep(mechanism: backstride.Mechanism, pose: Mapping[str, complex], a
     """Positions only, in one call."""
     import kimech
 
-    model, (hub, tip) = kimech.Mechanism("race"), mechanism.drivers[0].angle
+    model, hub = kimech.Mechanism("race"), mechanism.drivers[0].angle[0]
     owners: dict[str, list[Any]] = {}
     guess = {}
     for name in sorted(mechanism.links, key=lambda link: link != "ground"):

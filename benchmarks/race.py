@@ -13,6 +13,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -57,7 +58,7 @@ def race(work: str, peer: str, target: float | None, ours: Callable[[], Any], th
     own, *others = best_times([ours, *theirs])
     ratio = min(others) / own
     aim = f"{target:g}×{'' if ratio >= target else ', missed'}" if target else ""
-    return work, peer, duration(own), duration(min(others)), f"{ratio:.{1 if ratio < 10 else 0}f}×", aim, f"{gap:.0e}"
+    return (work, peer, duration(own), duration(min(others)), f"{ratio:.{1 if ratio < 10 else 0}f}×", aim, f"{gap:.0e}")
 
 
 def poses_race(name: str, count: int, peer: str, target: float | None) -> Row:
@@ -87,7 +88,9 @@ def against_peers() -> Iterator[Row]:
     lengths, angles = disturbed_lengths(jansen, 10_000, 0.005), peers.crank_angles(jansen, 360)
     theirs = peers.pylinkage_designs(peers.start_pose(jansen), lengths, 360)
     work = "Jansen leg, 10,000 designs of 360 poses"
-    yield race(work, "pylinkage", 5, lambda: all_points(backstride.solve_designs(jansen, lengths, angles), jansen), theirs)
+    yield race(
+        work, "pylinkage", 5, lambda: all_points(backstride.solve_designs(jansen, lengths, angles), jansen), theirs
+    )
     angles, pose = peers.crank_angles(leg, 360), peers.start_pose(leg)
     yield race(
         "Eight-bar leg, first call: load, plan, trace, 360 poses",
@@ -106,10 +109,12 @@ def commands() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for words, module, most in (("draw eight-bar-leg -o leg.dxf -o leg.svg", "ezdxf", 2), ("--help", "numpy", 1)):
             lines = ([script, *words.split()], [sys.executable, "-c", f"import {module}"])
-            runs = [lambda line=line: subprocess.run(line, cwd=folder, check=True, capture_output=True) for line in lines]
+            runs = [
+                lambda line=line: subprocess.run(line, cwd=folder, check=True, capture_output=True) for line in lines
+            ]
             own, other = best_times(runs, 8)
             aim = f"at most {most}{'' if own <= most * other else ', missed'}"
-            yield f"`{words}`", duration(own), f"`import {module}`", duration(other), f"{own / other:.2f}", aim
+            yield (f"`{words}`", duration(own), f"`import {module}`", duration(other), f"{own / other:.2f}", aim)
 
 
 def many_legs(leg: backstride.Mechanism, count: int) -> backstride.Mechanism:
@@ -120,7 +125,9 @@ def many_legs(leg: backstride.Mechanism, count: int) -> backstride.Mechanism:
         turned = {name: pose["B"] + (z - pose["B"]) * np.exp(2j * np.pi * index / count) for name, z in pose.items()}
         points |= {name if name == "B" else f"{name}{index}": (z.real, z.imag) for name, z in turned.items()}
         for link, members in leg.links.items():
-            links.setdefault(link if link in links else f"{link}{index}", []).extend(f"{p}{index}" for p in members if p != "B")
+            links.setdefault(link if link in links else f"{link}{index}", []).extend(
+                f"{p}{index}" for p in members if p != "B"
+            )
     return backstride.Mechanism(points=points, links=links, drivers=[backstride.Driver(angle=["B", "C0"])])
 
 
@@ -129,14 +136,34 @@ def growth() -> Iterator[Row]:
     leg, jansen = backstride.example("eight-bar-leg"), backstride.example("jansen")
     angles = np.linspace(0, 360, 3600)
     works = [
-        ("samples", "100,000 of the leg", lambda n: np.linspace(0, 360, 100_000 * n), lambda at: backstride.solve(leg, at)),
-        ("samples", "1,000,000 of the leg", lambda n: np.linspace(0, 360, 10**6 * n), lambda at: backstride.solve(leg, at)),
-        ("designs", "1,000 of Jansen", lambda n: disturbed_lengths(jansen, 1000 * n, 0.005), lambda d: backstride.solve_designs(jansen, d)),
+        (
+            "samples",
+            "100,000 of the leg",
+            lambda n: np.linspace(0, 360, 100_000 * n),
+            lambda at: backstride.solve(leg, at),
+        ),
+        (
+            "samples",
+            "1,000,000 of the leg",
+            lambda n: np.linspace(0, 360, 10**6 * n),
+            lambda at: backstride.solve(leg, at),
+        ),
+        (
+            "designs",
+            "1,000 of Jansen",
+            lambda n: disturbed_lengths(jansen, 1000 * n, 0.005),
+            lambda d: backstride.solve_designs(jansen, d),
+        ),
         ("legs", "2 on one crank", lambda n: many_legs(leg, 2 * n), lambda legs: backstride.solve(legs, angles)),
-        ("legs, first call", "2 on one crank", lambda n: many_legs(leg, 2 * n), lambda legs: backstride.solve(legs.replace(), angles)),
+        (
+            "legs, first call",
+            "2 on one crank",
+            lambda n: many_legs(leg, 2 * n),
+            lambda legs: backstride.solve(legs.replace(), angles),
+        ),
     ]
     for what, base, make, run in works:
-        before, after = best_times([lambda given=make(n), run=run: run(given) for n in (1, 10)])
+        before, after = best_times([partial(run, make(n)) for n in (1, 10)])
         yield what, base, duration(before), duration(after), f"{after / before:.1f}"
 
 
@@ -167,7 +194,7 @@ def studies() -> Iterator[Row]:
         errors.append(backstride.fit(leg.replace(lengths=dict(zip(leg.lengths, lengths))), target).rms)
         times.append(time.perf_counter() - start)
     work = "Fitting back 20 eight-bar legs, each length off by up to 1%"
-    yield work, duration(float(np.median(times))), duration(max(times)), f"{max(errors) / np.ptp(target[:, 0]):.3%}"
+    yield (work, duration(float(np.median(times))), duration(max(times)), f"{max(errors) / np.ptp(target[:, 0]):.3%}")
 
 
 def main() -> None:

@@ -85,4 +85,6 @@ def page(scene: Scene, shot: Film) -> str:
         "DATA": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         "SCRIPT": files.joinpath("page.js").read_text(encoding="utf-8"),
     }
-    return re.sub(r"@(TITLE|FIGURE|DATA|SCRIPT)@", lambda m: fields[m[1]], files.joinpath("page.html").read_text(encoding="utf-8"))
+    return re.sub(
+        r"@(TITLE|FIGURE|DATA|SCRIPT)@", lambda m: fields[m[1]], files.joinpath("page.html").read_text(encoding="utf-8")
+    )

@@ -24,22 +24,26 @@ def _legend(axes: Any, **placement: Any) -> None:
 
 def motion_charts(motion: Motion, points: Sequence[str], links: Sequence[str], path: PathLike) -> None:
     (label, across), units = input_columns(motion)[0], motion.mechanism.units
-    columns = []
+    columns: list[tuple[Sequence[str], Sequence[str], Sequence[Any]]] = []
     if points:
         names = (f"position ({units})", f"velocity ({units}/s)", f"acceleration ({units}/s²)")
         columns.append((points, names, (motion.position, motion.velocity, motion.acceleration)))
     if links:
         names = ("angle (deg)", "angular velocity (rad/s)", "angular acceleration (rad/s²)")
-        columns.append((links, names, (lambda link: np.unwrap(motion.angle(link), period=360), motion.omega, motion.alpha)))
+        columns.append(
+            (links, names, (lambda link: np.unwrap(motion.angle(link), period=360), motion.omega, motion.alpha))
+        )
     with canvas(path, (1.5 + 5 * len(columns), 7.5)) as figure:
         grid = figure.subplots(3, len(columns), sharex=True, squeeze=False)
-        for stack, (subjects, names, readers) in zip(grid.T, columns):
-            for axes, name, read in zip(stack, names, readers):
+        for stack, (subjects, quantities, readers) in zip(grid.T, columns):
+            for axes, name, read in zip(stack, quantities, readers):
                 for index, subject in enumerate(subjects):
                     values = read(subject).reshape(len(motion), -1)
                     for axis, dash, curve in zip("xyz", _DASHES, values.T):
                         text = f"{subject} {axis}" if values.shape[1] > 1 else subject
-                        axes.plot(across, curve, dash, color=f"C{index % 10}", label=text, gid=f"curve-{len(axes.lines)}")
+                        axes.plot(
+                            across, curve, dash, color=f"C{index % 10}", label=text, gid=f"curve-{len(axes.lines)}"
+                        )
                 axes.set(ylabel=name, xmargin=0)
             _legend(stack[0], loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
             stack[-1].set_xlabel(label)

@@ -35,7 +35,9 @@ def _loops_panel(sheet: Sheet, figure: Figure, loops: Sequence[Loop]) -> None:
     sheet.add(figure.moving(figure.pose))
     names = []
     for index, loop in enumerate(loops):
-        ring = np.array([figure.pose[joint.removeprefix("slide ") if joint not in figure.pose else joint] for joint in loop.joints])
+        ring = np.array(
+            [figure.pose[joint.removeprefix("slide ") if joint not in figure.pose else joint] for joint in loop.joints]
+        )
         inset = ring + np.array([heading(ring.mean() - z) for z in ring]) * (2 + 0.6 * index) * sheet.module
         style = replace(shapes.PATHS[index % len(shapes.PATHS)], dashed=True)
         sheet.add([Polyline("CONSTRUCTION", style, inset, True)])

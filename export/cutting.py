@@ -33,7 +33,7 @@ class Stock:
     def __post_init__(self) -> None:
         if not (0 <= self.kerf < self.pin < self.width < np.inf):
             raise BackstrideError(
-                f"Parts need 0 ≤ kerf < pin < width, but kerf is {self.kerf:g}, pin {self.pin:g} and width {self.width:g}."
+                f"Parts need 0 <= kerf < pin < width, not kerf {self.kerf:g}, pin {self.pin:g}, width {self.width:g}."
             )
 
 
@@ -80,7 +80,9 @@ def _part(scene: Scene, link: str, stock: Stock) -> list[Piece]:
     edges = np.roll(ring, -1) - ring
     level = heading(edges[abs(edges).argmax()])
     bore = (stock.pin - stock.kerf) / 2
-    openings: list[Piece] = [Circle(layer, _OPENING, z, bore) for z in {complex(np.round(z / level, 11)) for z in holes}]
+    openings: list[Piece] = [
+        Circle(layer, _OPENING, z, bore) for z in {complex(np.round(z / level, 11)) for z in holes}
+    ]
     openings += [rounded(layer, _OPENING, ends / level, bore) for ends in slots]
     if any(_area(a).distance(_area(b)) < stock.kerf + 1e-9 for a, b in combinations(openings, 2)):
         note(f"A slot of link {link} runs into another opening. Check the part before cutting it.")

@@ -1,6 +1,6 @@
 """The kinematic diagram: one list of shapes that every format writes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -79,7 +79,9 @@ def _add_mechanism(sheet: Sheet, scene: Scene, view: View, options: Options) -> 
     sheet.add(figure.moving(figure.pose))
     for pose in poses_in(scene, view, scene.poses[1:]):
         ghosts = [shape for shape in figure.moving(pose) if shape.layer in ("LINKS", "JOINTS")]
-        sheet.add(replace(shape, layer="POSES", style=shapes.GHOST) for shape in ghosts if not _is_fixed_pin(shape, figure))
+        sheet.add(
+            replace(shape, layer="POSES", style=shapes.GHOST) for shape in ghosts if not _is_fixed_pin(shape, figure)
+        )
     if options.band:
         sheet.add(overlays.band(view(options.band[0] * scene.factor), options.band[1] * scene.factor))
     for name, points in options.others:
@@ -113,12 +115,13 @@ def _add_dimensions(sheet: Sheet, scene: Scene, figure: Figure) -> None:
     owners: dict[tuple[str, ...], Sequence[str]] = {(pivots[0], other): list(at) for other in pivots[1:]}
     for link, shape in machine_behind(scene.poses).measures.shapes.items():
         owners |= {d.points: mechanism.links[link] for d in shape.dimensions if d.kind == "length"}
-    places: Mapping[str, Array] = scene.places(scene.poses[:1])
+    places, wanted = scene.places(scene.poses[:1]), []
     for (a, b), members in sorted(owners.items(), key=lambda item: abs(at[item[0][0]] - at[item[0][1]])):
         length = float(norm(places[a] - places[b])[0])
         if {a, b} <= set(figure.named_points) and length > 0 and abs(abs(at[a] - at[b]) / length - 1) < 1e-9:
             text = f"{length:.{shapes.decimals(scene.module)}f}".rstrip("0").rstrip(".")
-            sheet.measure(at[a], at[b], text, complex(np.mean([at[point] for point in members])))
+            wanted.append((at[a], at[b], text, complex(np.mean([at[point] for point in members]))))
+    sheet.measures(wanted)
 
 
 def tidy(drawn: Sequence[Shape], shortest: float) -> list[Shape]:

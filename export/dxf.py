@@ -10,7 +10,7 @@ from ezdxf.document import Drawing as Document
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts import Modelspace
 
-from export.shapes import Circle, Drawing, Measure, Polyline, Shape, Spline, Style, Text, decimals
+from export.shapes import Circle, Drawing, Measure, Polyline, Shape, Spline, Text, decimals
 
 _INSUNITS = {"in": 1, "mm": 4, "cm": 5, "m": 6}
 _DIMSTYLE = "BACKSTRIDE"
@@ -93,21 +93,33 @@ def _add_shading(space: Modelspace, shape: Polyline, layer: str) -> None:
     """Shading goes under everything, and is pale, because some readers ignore its transparency."""
     shade = space.add_hatch(254, {"layer": layer})
     shade.paths.add_polyline_path([_xy(place) for place in shape.points])
-    shade.rgb = colors.RGB(*(255 - (255 - part) * 2 // 5 for part in colors.RGB.from_hex(shape.style.fill or "#000000")))
+    shade.rgb = colors.RGB(
+        *(255 - (255 - part) * 2 // 5 for part in colors.RGB.from_hex(shape.style.fill or "#000000"))
+    )
     shade.transparency = 0.5
 
 
 def _add_dimension(document: Document, shape: Measure, attributes: dict[str, Any], module: float) -> None:
     height = shape.label.height
     if _DIMSTYLE not in document.dimstyles:
-        sizes = {"dimtxt": height, "dimasz": height, "dimexo": 0.7 * height, "dimexe": 0.4 * height, "dimgap": 0.5 * height}
+        sizes = {
+            "dimtxt": height,
+            "dimasz": height,
+            "dimexo": 0.7 * height,
+            "dimexe": 0.4 * height,
+            "dimgap": 0.5 * height,
+        }
         style = sizes | {"dimlfac": 1, "dimtad": 1, "dimzin": 8, "dimtsz": 0, "dimtih": 0, "dimtoh": 0}
         if document.dxfversion > "AC1009":
             style |= {"dimdec": decimals(module), "dimdsep": ord(".")}
         # LibreCAD draws dimensions afresh, with the sizes in the header.
         document.dimstyles.add(_DIMSTYLE, dxfattribs=style).copy_to_header(document)
     dimension = document.modelspace().add_aligned_dim(
-        _xy(shape.start), _xy(shape.end), shape.offset, dimstyle=_DIMSTYLE, dxfattribs=attributes,
+        _xy(shape.start),
+        _xy(shape.end),
+        shape.offset,
+        dimstyle=_DIMSTYLE,
+        dxfattribs=attributes,
         override={"dimdec": decimals(module), "dimdsep": ord("."), "dimtmove": 2},
     )
     dimension.dimension.dxf.text_rotation = shape.label.angle

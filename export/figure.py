@@ -1,6 +1,7 @@
 """A mechanism as shapes: the frame once, and the moving links in any pose."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -44,7 +45,9 @@ class Figure:
         self.mechanism, self.pose, self.m = mechanism, pose, module
         self.pins = pins_of(mechanism)
         self._travels = [travel_of(slider, tracks) for slider in mechanism.sliders]
-        self._barrels = {d: 0.55 * abs(tracks[d.distance[1]] - tracks[d.distance[0]]).min() for d in mechanism.drivers if d.distance}
+        self._barrels = {
+            d: 0.55 * abs(tracks[d.distance[1]] - tracks[d.distance[0]]).min() for d in mechanism.drivers if d.distance
+        }
         self._outlines = {}
         for link, points in mechanism.links.items():
             if link != GROUND:
@@ -62,7 +65,9 @@ class Figure:
         drawn = {}
         for link, outline in self._outlines.items():
             plate = len(outline) > 2
-            drawn[link] = Polyline("LINKS", shapes.PLATE if plate else shapes.LINK, np.array([at[p] for p in outline]), plate)
+            drawn[link] = Polyline(
+                "LINKS", shapes.PLATE if plate else shapes.LINK, np.array([at[p] for p in outline]), plate
+            )
         return drawn
 
     def moving(self, at: Pose) -> list[Plain]:
@@ -74,11 +79,12 @@ class Figure:
             along = heading(end - start)
             if guide_of(self.mechanism, slider) != GROUND:
                 drawn += self._guide(slider, travel, at)
-            places = sorted((at[point] for point in slider.points), key=lambda z, along=along: dot(along, z))  # type: ignore[misc]
+            places = sorted((at[point] for point in slider.points), key=partial(dot, along))
             covered = [(places[0], places[-1])] if is_prismatic(self.mechanism, slider) else zip(places, places)
             blocks += [symbols.block(first, last, along, self.m) for first, last in covered]
         for driver, barrel in self._barrels.items():
-            drawn += symbols.ram(*(at[point] for point in driver.distance or ()), barrel=barrel, m=self.m)  # type: ignore[misc]
+            start, end = (at[point] for point in driver.distance or ())
+            drawn += symbols.ram(start, end, barrel, self.m)
         drawn += blocks
         for driver in self.mechanism.drivers:
             drawn += self._arrow(driver, at)
@@ -90,7 +96,11 @@ class Figure:
         return drawn
 
     def _ends(self, slider: Slider, travel: tuple[float, float]) -> tuple[float, float]:
-        spare = (symbols.BLOCK_OVERHANG + 1) * self.m / max(abs(self.pose[slider.along[1]] - self.pose[slider.along[0]]), self.m)
+        spare = (
+            (symbols.BLOCK_OVERHANG + 1)
+            * self.m
+            / max(abs(self.pose[slider.along[1]] - self.pose[slider.along[0]]), self.m)
+        )
         return travel[0] - spare, travel[1] + spare
 
     def _guide(self, slider: Slider, travel: tuple[float, float], at: Pose) -> list[Plain]:
@@ -113,7 +123,9 @@ class Figure:
         m, sense = self.m, -1.0 if driver_speed(driver) < 0 else 1.0
         if driver.angle:
             link = self.mechanism.links[links_with(self.mechanism, *driver.angle)[0]]
-            base = self.mechanism.links[links_with(self.mechanism, *driver.relative_to)[0] if driver.relative_to else GROUND]
+            base = self.mechanism.links[
+                links_with(self.mechanism, *driver.relative_to)[0] if driver.relative_to else GROUND
+            ]
             hub = next((point for point in link if point in base), driver.angle[0])
             tip = driver.angle[1] if hub != driver.angle[1] else driver.angle[0]
             radius = float(np.clip(0.55 * abs(self.pose[tip] - self.pose[hub]), 3 * m, 9 * m))
@@ -125,7 +137,9 @@ class Figure:
             start, end = (at[p] for p in next(s for s in self.mechanism.sliders if driver.slide in s.points).along)
             middle = at[driver.slide or ""]
         along = heading(end - start)
-        return symbols.straight_arrow(middle + 3.8j * m * along * (1 if along.real >= 0 or not driver.slide else -1), sense * along, m)
+        return symbols.straight_arrow(
+            middle + 3.8j * m * along * (1 if along.real >= 0 or not driver.slide else -1), sense * along, m
+        )
 
     def add_frame(self, sheet: Sheet) -> None:
         """Draws fixed guides and pivots, each pivot's foot pointing where there is most room."""
@@ -138,7 +152,9 @@ class Figure:
         for slider, shares in lines.values():
             start, end = (self.pose[point] for point in slider.along)
             below = -1j * heading(end - start) * (1 if (end - start).real >= 0 else -1)
-            a, b = (start + s * (end - start) + below * symbols.BLOCK_HALF_WIDTH * m for s in (min(shares), max(shares)))
+            a, b = (
+                start + s * (end - start) + below * symbols.BLOCK_HALF_WIDTH * m for s in (min(shares), max(shares))
+            )
             if abs(b - a) > m:
                 sheet.add(symbols.hatched(a, b, below, m))
         for slider in mechanism.sliders:

@@ -1,6 +1,7 @@
 """Finds clear places for labels and dimensions, off every line and off each other."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -48,10 +49,12 @@ class Sheet:
 
     def crowding(self, options: Sequence[Sequence[Shape]]) -> Array:
         """For each option, how many shapes it would touch."""
-        merged = [shapely.GeometryCollection([_geometry(shape) for shape in option]) for option in options]  # type: ignore[misc]
+        merged = [shapely.GeometryCollection([_geometry(shape) for shape in option]) for option in options]
         return self._hits(np.array(merged), self._taken) + 0.5 * self._hits(np.array(merged), self._plates, 0)
 
-    def label(self, text: str, anchor: complex, style: Style = shapes.TEXT, scale: float = 1.0, area: bool = False) -> Text:
+    def label(
+        self, text: str, anchor: complex, style: Style = shapes.TEXT, scale: float = 1.0, area: bool = False
+    ) -> Text:
         """Adds a label as near to `anchor` as is clear, with a leader if that is far.
 
         The label of an `area` sits on the anchor if it can, and has a leader otherwise.
@@ -62,8 +65,8 @@ class Sheet:
             self.add([centred := Text("LABELS", style, text, anchor, height)])
             return centred
         # How far out the box's centre must be, each way, for its edge to just touch the anchor.
-        reach = np.minimum(box.real.max() / abs(_WAYS.real + 1e-9), box.imag.max() / abs(_WAYS.imag + 1e-9))
-        for gap in (3.0 if area else 1.8) * m * 1.22 ** np.arange(60):
+        reach = np.minimum(box.real.max() / abs(_WAYS.real + 1e-9), -box.imag.min() / abs(_WAYS.imag + 1e-9))
+        for gap in (3.0 if area else 1.6) * m * 1.22 ** np.arange(60):
             centres = anchor + _WAYS * (reach + gap)
             boxes = shapely.polygons(as_vectors(centres[:, None] + box))
             blocked = self._hits(boxes, self._taken) > 0
@@ -79,27 +82,55 @@ class Sheet:
         self.add([line("MARKS", Style(style.fill, 0.1, index=style.index), *stems[best]), placed] if far else [placed])
         return placed
 
-    def measure(self, start: complex, end: complex, text: str, away_from: complex) -> None:
+    def measures(self, wanted: Iterable[tuple[complex, complex, str, complex]]) -> None:
+        """Adds dimensions, each given by its two ends, its text, and a place to keep away from.
+
+        A later one's extension lines cannot always miss an earlier one's text, so the texts are settled last.
+        """
+        trial = Sheet(self.module, self.shapes)
+        drafts = [trial._measure(*one) for one in wanted]
+        self._taken += [_geometry(stroke) for draft in drafts for stroke in draft.strokes()]
+        for draft in drafts:
+            for lift in (1.25, -1.25, *(way * (1.25 + 0.8 * step) for step in range(1, 60) for way in (1, -1))):
+                shares = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82, 0.1, 0.9)
+                texts = [draft.label, *(_text_at(draft, share, lift) for share in shares)]
+                if not (hits := self._hits(np.array([_geometry(text) for text in texts]), self._taken, 0.15)).all():
+                    break
+            self.add([replace(draft, label=texts[int(hits.argmin())])])
+
+    def _measure(self, start: complex, end: complex, text: str, away_from: complex) -> Measure:
         """Adds a dimension on the clearest side, the outer one if both are clear."""
         m, along = self.module, heading(end - start)
         outer = -1 if ((away_from - start) / along).imag > 1e-6 * m else 1
         upright = along if along.real > 1e-9 or (along.real > -1e-9 and along.imag > 0) else -along
-        height, best = 0.75 * TEXT_HEIGHT * m, None
-        for step in range(60):
-            options = []
-            for offset in np.array([outer, -outer]) * (4.0 + 2.2 * step) * m:
-                for share in (0.5, 0.35, 0.65, 0.22, 0.78):
-                    centre = start + share * (end - start) + 1j * along * offset + 1.25j * height * upright
-                    label = Text("LABELS", shapes.solid(shapes.MEASURE), text, centre, height, np.angle(upright, deg=True))
-                    options.append(Measure("DIMENSIONS", shapes.MEASURE, start, end, offset, label))
-            strokes = np.array([shapely.GeometryCollection([_geometry(s) for s in o.strokes()]) for o in options])  # type: ignore[misc]
+        label = Text(
+            "LABELS", shapes.solid(shapes.MEASURE), text, 0j, 0.75 * TEXT_HEIGHT * m, np.angle(upright, deg=True)
+        )
+        best: tuple[float, Measure] | None = None
+        for step in range(20):
+            sides = [
+                Measure("DIMENSIONS", shapes.MEASURE, start, end, way * (4 + 2.2 * step) * m, label)
+                for way in (outer, -outer)
+            ]
+            options = [
+                replace(side, label=_text_at(side, share, 1.25)) for side in sides for share in (0.5, 0.35, 0.65)
+            ]
+            strokes = np.array([shapely.GeometryCollection([_geometry(s) for s in o.strokes()]) for o in options])
             boxes = np.array([_geometry(option.label) for option in options])
-            clashes = self._hits(boxes, self._taken, 0.3) + self._hits(strokes, self._texts, 0.3)
             rails = np.array([_geometry(option.strokes()[0]) for option in options])
-            costs = 1e3 * clashes + 1.5 * step + self._hits(rails, self._taken, 0.8) + 0.1 * np.arange(len(options))
+            costs = 20 * self._hits(boxes, self._taken, 0.3) + 5 * self._hits(strokes, self._texts, 0.3)
+            costs = costs + 1.5 * step + self._hits(rails, self._taken, 0.8) + 0.1 * np.arange(len(options))
             if best is None or costs.min() < best[0]:
                 best = costs.min(), options[int(costs.argmin())]
             if best[0] < 1.5 * (step + 1):
                 break
         assert best
         self.add([best[1]])
+        return best[1]
+
+
+def _text_at(measure: Measure, share: float, lift: float) -> Text:
+    """The dimension's text at a share of the way along its line, and so many text heights above it."""
+    span, label = measure.end - measure.start, measure.label
+    on_line = measure.start + share * span + 1j * heading(span) * measure.offset
+    return replace(label, centre=on_line + 1j * lift * label.height * np.exp(1j * np.radians(label.angle)))

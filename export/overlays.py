@@ -16,7 +16,7 @@ from loops.errors import counted, note
 
 # A centre further than this many modules from the middle would shrink the figure to nothing.
 _FAR = 130
-_BAND = Style("#ef6c00", 0.1, "#ef6c00", index=30, opacity=0.3)
+_BAND = Style("#ef6c00", 0.15, index=30)
 
 
 def add_centres(
@@ -38,9 +38,9 @@ def add_centres(
             sheet.add([Circle("CONSTRUCTION", ring, point, (1.7 if on_pin else 0.7) * m)])
             names[f"I({', '.join(centre.links)})"] = point
     for a, b in zip(four_bar, [*four_bar[1:], *four_bar[:1]]):
-        (near, far), (start, end) = (a, b), (place(a), place(b))
+        far, start, end = b, place(a), place(b)
         if start is None:
-            (near, far), (start, end) = (b, a), (end, start)
+            far, start, end = a, end, start
         if start is not None and end is None and (far.point or far.direction):
             way = heading(complex(*far.point) * factor - start if far.point else complex(*far.direction or ()))
             end = start + 35 * m * way
@@ -49,7 +49,7 @@ def add_centres(
         if start is not None and end is not None:
             sheet.add([line("CONSTRUCTION", shapes.CONSTRUCTION, start, end)])
     if hidden := sum(place(centre) is None for centre in centres):
-        note(f"{counted(hidden, 'instant centre')} at infinity or far off the sheet not drawn. `analyze --at` lists all.")
+        note(f"{counted(hidden, 'instant centre')} left out, at infinity or far off. `analyze --centres` lists all.")
     return list(names.items())
 
 
@@ -59,5 +59,4 @@ def band(points: Array, radii: Array) -> list[Plain]:
     pairs = np.concatenate([rings, np.roll(rings, -1, 0)], 1)[: max(len(points) - 1, 1)]
     region = shapely.union_all(shapely.convex_hull(shapely.multipoints(as_vectors(pairs))))
     edges = shapely.get_rings(shapely.get_parts(region.simplify(0.02 * radii.max())))
-    style = Style(_BAND.stroke, 0.15, index=_BAND.index)
-    return [Polyline("CONSTRUCTION", style, as_complex(shapely.get_coordinates(edge))[:-1], True) for edge in edges]
+    return [Polyline("CONSTRUCTION", _BAND, as_complex(shapely.get_coordinates(edge))[:-1], True) for edge in edges]

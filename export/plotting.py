@@ -4,7 +4,7 @@ import contextlib
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from loops.errors import BackstrideError, note
 from loops.storage import PathLike, replacing
@@ -21,7 +21,9 @@ def require_matplotlib() -> None:
 
 
 @contextlib.contextmanager
-def canvas(path: PathLike, inches: tuple[float, float], dpi: float = 130, layout: str | None = "constrained") -> Iterator[Any]:
+def canvas(
+    path: PathLike, inches: tuple[float, float], dpi: float = 130, layout: Literal["constrained"] | None = "constrained"
+) -> Iterator[Any]:
     """A figure that is saved to `path` when the block ends."""
     suffix = Path(path).suffix.lower()
     if suffix not in FORMATS:
@@ -36,7 +38,7 @@ def canvas(path: PathLike, inches: tuple[float, float], dpi: float = 130, layout
     settings |= {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "backstride"}
     settings |= {"axes.grid": True, "grid.alpha": 0.3, "axes.spines.top": False, "axes.spines.right": False}
     with matplotlib.rc_context(settings):
-        figure = Figure(inches, dpi, layout=layout)  # type: ignore[arg-type]
+        figure = Figure(inches, dpi, layout=layout)
         yield figure
         undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(suffix)
         with replacing(path) as draft, warnings.catch_warnings(record=True) as caught:

@@ -37,9 +37,16 @@ def write_picture(drawing: Drawing, path: PathLike) -> None:
             style, depth = shape.style, order[shape.layer]
             if isinstance(shape, Text):
                 axes.text(
-                    shape.baseline.real, shape.baseline.imag, shape.text, size=shape.height / CAP_HEIGHT * points * 0.97,
-                    color=style.fill or style.stroke, ha="center", va="baseline", rotation=shape.angle,
-                    rotation_mode="anchor", zorder=depth,
+                    shape.baseline.real,
+                    shape.baseline.imag,
+                    shape.text,
+                    size=shape.height / CAP_HEIGHT * points * 0.97,
+                    color=style.fill or style.stroke,
+                    ha="center",
+                    va="baseline",
+                    rotation=shape.angle,
+                    rotation_mode="anchor",
+                    zorder=depth,
                 )
                 continue
             patch = PathPatch(Outline(as_vectors(shape.outline())), zorder=depth, capstyle="round", joinstyle="round")

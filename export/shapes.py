@@ -63,7 +63,7 @@ class Polyline:
         points = np.append(self.points, self.points[:1]) if self.closed else np.asarray(self.points)
         if self.bulges is None:
             return points
-        pieces = [points[:1]]
+        pieces: list[Array] = [points[:1]]
         for a, b, bulge in zip(points, points[1:], self.bulges):
             sweep = 4 * np.arctan(bulge) * np.linspace(0, 1, 33)[1:]
             pieces.append(a + (b - a) * np.expm1(1j * sweep) / np.expm1(1j * sweep[-1]) if bulge else [b])
@@ -110,7 +110,9 @@ class Text:
     def outline(self) -> Array:
         """A box that holds the text in any common sans-serif font."""
         width = sum(_advance(character) for character in self.text) * self.height / CAP_HEIGHT
-        corners = np.array([-1, 1, 1, -1, -1]) * width / 2 + 1j * self.height * np.array([-0.85, -0.85, 0.7, 0.7, -0.85])
+        corners = np.array([-1, 1, 1, -1, -1]) * width / 2 + 1j * self.height * np.array(
+            [-0.85, -0.85, 0.7, 0.7, -0.85]
+        )
         return self.centre + corners * np.exp(1j * np.radians(self.angle))
 
     @property
@@ -142,12 +144,16 @@ class Measure:
         along, size = (self.end - self.start) / abs(self.end - self.start), self.label.height
         out = 1j * along * np.sign(self.offset)
         a, b = (end + out * abs(self.offset) for end in (self.start, self.end))
-        lines = [[a, b], [self.start + 0.7 * size * out, a + 0.4 * size * out], [self.end + 0.7 * size * out, b + 0.4 * size * out]]
+        lines = [
+            [a, b],
+            [self.start + 0.7 * size * out, a + 0.4 * size * out],
+            [self.end + 0.7 * size * out, b + 0.4 * size * out],
+        ]
         heads = [arrowhead(self.layer, self.style, tip, way, size) for tip, way in ((a, -along), (b, along))]
         return [Polyline(self.layer, self.style, np.array(line)) for line in lines] + heads
 
     def outline(self) -> Array:
-        return np.concatenate([shape.outline() for shape in (*self.strokes(), self.label)])
+        return np.concatenate([shape.outline() for shape in plain([self])])
 
 
 def arrowhead(layer: str, style: Style, tip: complex, direction: complex, length: float) -> Polyline:
@@ -166,7 +172,19 @@ def plain(shapes: Iterable[Shape]) -> list[Plain]:
     return found
 
 
-_ORDER = ["POSES", "FRAME", "LINKS", "PATH_", "PART_", "MARKS", "DIMENSIONS", "CONSTRUCTION", "DRIVERS", "JOINTS", "LABELS"]
+_ORDER = [
+    "POSES",
+    "FRAME",
+    "LINKS",
+    "PATH_",
+    "PART_",
+    "MARKS",
+    "DIMENSIONS",
+    "CONSTRUCTION",
+    "DRIVERS",
+    "JOINTS",
+    "LABELS",
+]
 
 
 @dataclass(frozen=True, eq=False)

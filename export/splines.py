@@ -13,14 +13,11 @@ Fitted = tuple[Array, Array, Array]
 
 def fit_splines(path: TracedPath) -> Iterator[Fitted]:
     if path.stroke is not None:
-        control = np.linspace(*path.stroke, 4)
+        control = np.linspace(path.stroke[0], path.stroke[1], 4)
         yield np.repeat([0.0, 1.0], 4), control, control[None]
         return
     cusps = _cusps(path)
-    if path.cyclic and cusps:
-        ends = [*cusps, cusps[0] + 1]
-    else:
-        ends = [0.0, *cusps, 1.0]
+    ends = [*cusps, cusps[0] + 1] if path.cyclic and cusps else [0.0, *cusps, 1.0]
     for low, high in zip(ends, ends[1:]):
         yield _fit(path, low, high, smooth_seam=path.cyclic and not cusps)
 
@@ -29,7 +26,7 @@ def _cusps(path: TracedPath) -> list[float]:
     """The shares at which the point stops and turns back."""
     shares, points = path.dense
     if path.cyclic:
-        shares, points = np.r_[shares[-3:-1] - 1, shares, shares[1] + 1], np.r_[points[-3:-1], points, points[1:2]]
+        shares, points = (np.r_[shares[-3:-1] - 1, shares, shares[1] + 1], np.r_[points[-3:-1], points, points[1:2]])
     chords = np.diff(points, axis=0)
     # A cusp midway between two samples leaves a chord of no direction, so its neighbours are compared.
     turned = (chords[:-2] * chords[2:]).sum(-1) < -0.5 * norm(chords[:-2]) * norm(chords[2:])
@@ -53,7 +50,7 @@ def _fit(path: TracedPath, low: float, high: float, smooth_seam: bool) -> Fitted
     nodes = np.linspace(low, high, 7)
     for _ in range(40):
         through = path.curve(np.where(nodes > 1, nodes - 1, nodes))
-        ends = None
+        ends: Array = None
         if smooth_seam:
             through[-1] = through[0]
             seam = CubicSpline(nodes, through, bc_type="periodic")(low, 1)

@@ -60,7 +60,9 @@ class Writer:
             scale = shape.height / CAP_HEIGHT / _FONT_SIZE
             turn = f"rotate({-shape.angle:.6g}) " if shape.angle else ""
             element = sheet.g(**placement)
-            element.add(sheet.text(shape.text, transform=f"{turn}scale({scale:.6g})", **self._paint(shape.style, scale)))
+            element.add(
+                sheet.text(shape.text, transform=f"{turn}scale({scale:.6g})", **self._paint(shape.style, scale))
+            )
             return element
         if isinstance(shape, Circle):
             element = sheet.circle(r=self.number(shape.radius))
@@ -73,7 +75,12 @@ class Writer:
         element.update(self._paint(shape.style))
         return element
 
-    def text(self, frames: Mapping[Plain, Sequence[Plain]] | None = None, seconds: float | None = None, pixels: int | None = None) -> str:
+    def text(
+        self,
+        frames: Mapping[Plain, Sequence[Plain]] | None = None,
+        seconds: float | None = None,
+        pixels: int | None = None,
+    ) -> str:
         """The document. `frames` gives the shapes that move, in each frame.
 
         With `seconds` they move by themselves; without, they get ids for a script. `pixels` replaces the
@@ -88,7 +95,9 @@ class Writer:
         sheet["viewBox"] = " ".join(map(self.number, (low.real, -high.imag, width, height)))
         sheet["xmlns:inkscape"] = "http://www.inkscape.org/namespaces/inkscape"
         sheet.update({"stroke-linecap": "round", "stroke-linejoin": "round", "text-anchor": "middle"})
-        sheet.update({"font-family": "Helvetica, Arial, sans-serif", "font-size": _FONT_SIZE, "style": "background:#fff"})
+        sheet.update(
+            {"font-family": "Helvetica, Arial, sans-serif", "font-size": _FONT_SIZE, "style": "background:#fff"}
+        )
         if drawing.title:
             sheet.set_desc(title=drawing.title)
         groups = {layer: sheet.add(sheet.g(id=name)) for layer, name in drawing.layer_names().items()}
@@ -99,7 +108,9 @@ class Writer:
             element = groups[shape.layer].add(self._element(sheet, shape))
             if shape in moving and isinstance(shape, Text):
                 # Links pass behind a moving label, and a halo keeps it legible.
-                element.elements[0].update({"stroke": "#ffffff", "stroke-width": _FONT_SIZE / 5, "paint-order": "stroke"})
+                element.elements[0].update(
+                    {"stroke": "#ffffff", "stroke-width": _FONT_SIZE / 5, "paint-order": "stroke"}
+                )
             if frames and shape in moving and seconds:
                 self._animate(sheet, element, frames[shape], seconds)
             elif shape in moving:

@@ -1,6 +1,7 @@
 """The textbook symbols, each drawn once. `m` is the drawing's module, and directions are unit numbers."""
 
 import numpy as np
+import shapely
 
 from export import shapes
 from export.shapes import Plain, Polyline, Style, arrowhead
@@ -29,7 +30,8 @@ def hatched(start: complex, end: complex, outward: complex, m: float) -> list[Pl
 
 def pivot(centre: complex, down: complex, m: float) -> list[Plain]:
     legs = centre + down * m * np.array([3.8 - 2.2j, 0, 3.8 + 2.2j])
-    return [line("FRAME", shapes.FRAME, *legs), *hatched(*(centre + down * m * np.array([3.8 - 3.6j, 3.8 + 3.6j])), down, m)]
+    left, right = centre + down * m * np.array([3.8 - 3.6j, 3.8 + 3.6j])
+    return [line("FRAME", shapes.FRAME, *legs), *hatched(left, right, down, m)]
 
 
 def block(first: complex, last: complex, along: complex, m: float) -> Polyline:
@@ -62,17 +64,19 @@ def turning_arrow(centre: complex, direction: complex, radius: float, sense: flo
     half = min(1.1, 5.5 * m / radius)
     arc: Array = centre + radius * direction * np.exp(1j * sense * np.linspace(-half, half - 1.2 * m / radius, 13))
     way = heading(arc[-1] - centre) * 1j * sense * np.exp(0.6j * sense * m / radius)
-    return [Polyline("DRIVERS", shapes.DRIVER, arc), arrowhead("DRIVERS", shapes.DRIVER, arc[-1] + 2.2 * m * way, way, 2.4 * m)]
+    return [
+        Polyline("DRIVERS", shapes.DRIVER, arc),
+        arrowhead("DRIVERS", shapes.DRIVER, arc[-1] + 2.2 * m * way, way, 2.4 * m),
+    ]
 
 
 def hull(points: Array, flat: float) -> list[int]:
     """The corners of the convex hull, counter-clockwise; two for points within `flat` of a line."""
-    import shapely
-
     a = int(abs(points - points[0]).argmax())
     b = int(abs(points - points[a]).argmax())
     if abs(((points - points[a]) * heading(points[b] - points[a]).conjugate()).imag).max() <= flat:
         return sorted({a, b})
-    ring = shapely.MultiPoint(np.column_stack([points.real, points.imag])).convex_hull.exterior  # type: ignore[attr-defined]
+    ring = shapely.get_exterior_ring(shapely.MultiPoint(np.column_stack([points.real, points.imag])).convex_hull)
+    assert ring
     order = [int(abs(points - complex(*corner)).argmin()) for corner in ring.coords[:-1]]
     return order if ring.is_ccw else order[::-1]

@@ -26,14 +26,20 @@ def reported_points(motion: Motion) -> Sequence[str]:
 def input_columns(motion: Motion) -> list[Column]:
     mechanism, inputs = motion.mechanism, motion.inputs.reshape(len(motion), len(motion.mechanism.drivers))
     columns = [] if motion.times is None else [("t (s)", motion.times)]
-    return columns + [(f"{driver_name(d)} ({driver_unit(mechanism, d)})", inputs[:, i]) for i, d in enumerate(mechanism.drivers)]
+    return columns + [
+        (f"{driver_name(d)} ({driver_unit(mechanism, d)})", inputs[:, i]) for i, d in enumerate(mechanism.drivers)
+    ]
 
 
 def _columns(motion: Motion, points: Sequence[str], units: str) -> Iterator[Column]:
     yield from input_columns(motion)
     factor = MILLIMETRES[motion.mechanism.units] / MILLIMETRES[units]
     for point in points:
-        for prefix, per, values in (("", "", motion.position), ("v", "/s", motion.velocity), ("a", "/s^2", motion.acceleration)):
+        for prefix, per, values in (
+            ("", "", motion.position),
+            ("v", "/s", motion.velocity),
+            ("a", "/s^2", motion.acceleration),
+        ):
             for axis, column in zip("xyz", values(point).T):
                 yield f"{point} {prefix}{axis} ({units}{per})", column * factor
     for link in () if is_spatial(motion.mechanism) else motion.mechanism.links:

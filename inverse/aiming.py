@@ -11,6 +11,7 @@ from loops import tolerances
 from loops.arrays import Array, norm
 
 _SEEDS = 720
+_SCATTERED = 200
 _STRIDE = 0.15
 
 
@@ -30,7 +31,7 @@ def aim(machine: Machine, point: str, targets: Array, within: float) -> Array:
         u, inputs = _seeds(machine)
         places = machine.equations.points(u)[:, machine.equations.names.index(point)]
         # Where a path passes close by itself, the nearest seed may lie on the wrong pass.
-        for nearest in KDTree(places).query(targets[lost], k=range(1, min(6, len(u)) + 1))[1].T:
+        for nearest in np.transpose(KDTree(places).query(targets[lost], k=list(range(1, min(6, len(u)) + 1)))[1]):
             again, found = _steer(machine, point, targets[lost], u[nearest], inputs[nearest])
             better = found < miss[lost] - tolerances.CLOSED * machine.size
             q[lost[better]], miss[lost[better]] = again[better], found[better]
@@ -43,9 +44,11 @@ def _seeds(machine: Machine) -> tuple[Array, Array]:
         values = np.linspace(*machine.span, 2 * _SEEDS + 1)[1::2]
         q = values[:, None] * machine.scale
         return machine.equations.wound(unknowns_of(Motion(machine, at_inputs(machine, values))), q), q
-    spread = np.random.default_rng(0).uniform(-1, 1, (_SEEDS, len(machine.scale)))
-    q = reference.inputs + spread * np.where(machine.turning, np.pi, 1.0) * np.linspace(0, 1, _SEEDS)[:, None] ** 0.5
-    u, arrived = carry(machine.equations, np.tile(reference.u, (_SEEDS, 1)), reference.inputs, q)
+    rams = np.array([bool(driver.distance) for driver in machine.mechanism.drivers])
+    reach = np.where(machine.turning, np.pi, np.where(rams, 0.6 * reference.inputs, 1.0))
+    q = reference.inputs + reach * np.random.default_rng(0).uniform(-1, 1, (_SCATTERED, len(reach)))
+    q[0] = reference.inputs
+    u, arrived = carry(machine.equations, np.tile(reference.u, (len(q), 1)), reference.inputs, q)
     return u[arrived], q[arrived]
 
 

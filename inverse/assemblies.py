@@ -17,7 +17,7 @@ from loops.errors import AssemblyError, BackstrideError, listed
 _SCAN_SAMPLES = 360
 _THOROUGH = 4
 _STARTS = 400
-_MOST_ROUNDS = 40
+_MOST_ROUNDS = 120
 
 
 def distinct(equations: Equations, poses: Array) -> tuple[Array, Array]:
@@ -37,14 +37,14 @@ def _polished(equations: Equations, seeds: Array, q: Array, stage: int | None, i
 
 
 def _until_no_more(equations: Equations, draw: Callable[[np.random.Generator], Array], quiet: int) -> Array:
-    """Draws rounds of roots until `quiet` rounds bring nothing new and no root is a rare find."""
+    """Draws rounds of roots until no root is a rare find, and `quiet` rounds for every eight bring no other."""
     random, roots, stale = np.random.default_rng(0), np.empty((0, equations.unknowns)), 0
     found = roots
     for _ in range(_MOST_ROUNDS):
         roots = np.vstack([roots, draw(random)])
         known, (found, counts) = len(found), distinct(equations, roots)
         stale = stale + 1 if len(found) == known else 0
-        if stale >= quiet and counts.min(initial=4) >= 4:
+        if stale >= quiet * (1 + len(found) // 8) and counts.min(initial=4) >= 4:
             break
     return found
 
@@ -76,11 +76,13 @@ def driven_pose(linkage: Linkage, q: Array) -> Array:
     return correct(equations, ((q + equations.offsets) @ np.linalg.pinv(equations.drive).T)[None], q, stage=0)[0]
 
 
-def cannot_close(linkage: Linkage, stage: int, q: Array) -> AssemblyError:
+def cannot_close(linkage: Linkage, stage: int, q: Array, closes_at: Array | None = None) -> AssemblyError:
     links = linkage.links_of_stages([stage])
     where = f" at {linkage.inputs_text(q)}" if len(q) else ""
     advice = "Check their lengths" + (", or choose another input." if len(q) else ".")
-    if linkage.equations.redundant:
+    if closes_at is not None:
+        advice = f"It does close at {linkage.inputs_text(closes_at)}: make that the `start`, or check the lengths."
+    elif linkage.equations.redundant:
         advice = f"{linkage.driver_count_error(linkage.counted_mobility)} Surplus links must agree exactly."
     return AssemblyError(f"The loop through {listed(links)} does not close{where}. {advice}", links=links)
 

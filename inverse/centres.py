@@ -56,7 +56,7 @@ def _direction_of_motion(machine: Machine, motion: Motion) -> tuple[Array, Array
             raise BackstrideError("There are no instant centres: the pose is singular, or no driver moves.")
         return u, first / norm(first), second / norm(first) ** 2
     circuit, equations = machine.circuit, machine.equations
-    (y, tangent), parameter = circuit.table, circuit.within_cycle(machine.reachable(motion.inputs * machine.scale))
+    (y, tangent), parameter = (circuit.table, circuit.within_cycle(machine.reachable(motion.inputs * machine.scale)))
     cell = circuit.cells(parameter)[0]
     piece = hermite.arc(y[cell], y[cell + 1], tangent[cell], tangent[cell + 1])
     heading = hermite.slope(piece, hermite.invert(piece[:, -1], parameter[0]))[:-1]

@@ -118,6 +118,11 @@ class Circuit:
         for cutoff, chosen in ((0.0, ~self.singular[cells]), (tolerances.SINGULAR, self.singular[cells])):
             if chosen.any():
                 u[chosen], closes[chosen] = correct(self.tracer.equations, u[chosen], inputs[chosen], cutoff=cutoff)
+        if (open_rows := np.flatnonzero(~closes)).size:
+            # At a very flat dead point the weak direction must be corrected after all, within the cell.
+            again, closed = correct(self.tracer.equations, u[open_rows], inputs[open_rows], iterations=20)
+            near = norm(again - u[open_rows]) < norm(y[cells + 1] - y[cells])[open_rows]
+            u[open_rows], closes[open_rows] = again, closed & near
         return u, closes
 
 

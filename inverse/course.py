@@ -4,7 +4,8 @@ import numpy as np
 
 from inverse.machine import Machine
 from inverse.motion import Motion
-from inverse.sampling import at_inputs, at_times, timed_parameters, timetable
+from inverse.sampling import at_inputs, at_times, timed_parameters
+from inverse.timetable import timetable
 from loops import tolerances
 from loops.arrays import Array
 

@@ -25,10 +25,13 @@ _BUFFER = 256
 class Designs:
     """Poses of many designs. `assembles` marks those that run through all the inputs; the rest are NaN."""
 
+    inputs: Array
+    assembles: Array
+
     def __init__(self, machine: Machine, inputs: Array, points: Points, assembles: Array) -> None:
         self._machine, self._points = machine, points
-        self.inputs: Array = inputs[:, 0] if inputs.shape[1] == 1 else inputs
-        self.assembles: Array = assembles
+        self.inputs = inputs[:, 0] if inputs.shape[1] == 1 else inputs
+        self.assembles = assembles
 
     def __len__(self) -> int:
         return len(self.assembles)

@@ -67,7 +67,9 @@ def two_lines(first: Line, second: Line) -> Array:
     return first[0] + first[1] * (cross(second[0] - first[0], second[1]) / cross(first[1], second[1]))
 
 
-def common_tangent(a: Array, left_a: Array, b: Array, left_b: Array, sign: Array, shortfalls: Shortfalls = None) -> Line:
+def common_tangent(
+    a: Array, left_a: Array, b: Array, left_b: Array, sign: Array, shortfalls: Shortfalls = None
+) -> Line:
     """RPR: the line that has `a` and `b` so far to its left, and runs from a toward b for `sign` +1."""
     span, offset = b - a, left_b - left_a
     square = (span * span.conjugate()).real

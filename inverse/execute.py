@@ -37,7 +37,9 @@ def part_shapes(chain: Chain, plan: Plan, geometry: Geometry, inputs: Sequence[A
                 turn = turn if other == part else turn * _turn_of(geometry.joints[other], shape)
                 pose = (own[joint], shape[joint], geometry.lags[index] if sense > 0 else 1 / geometry.lags[index], turn)
             else:
-                pose = _slid(own[joint], shape[joint], sense * (inputs[index] * geometry.size + geometry.offsets[index]))
+                pose = _slid(
+                    own[joint], shape[joint], sense * (inputs[index] * geometry.size + geometry.offsets[index])
+                )
             _carry(own, pose, [j for j in own if j != joint], shape)
     return shapes
 

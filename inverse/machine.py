@@ -5,9 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from inverse.circuit import TURN, Circuit
+from inverse.departure import is_singular, locked, trace_reference
 from inverse.linkage import Linkage
 from inverse.newton import solve_linear
-from inverse.reference import Reference, find_reference, is_singular, locked, trace_reference
+from inverse.reference import Reference, find_reference
 from inverse.sweep import Sweep
 from inverse.tracer import Node
 from loops import tolerances
@@ -58,7 +59,9 @@ class Machine(Linkage):
     def circuit(self) -> Circuit:
         """For one driver, whose input is the parameter."""
         reference = self.reference
-        circuit, notes = (reference.circuit, ()) if reference.circuit else trace_reference(self, reference.u, reference.inputs)
+        circuit, notes = (
+            (reference.circuit, ()) if reference.circuit else trace_reference(self, reference.u, reference.inputs)
+        )
         if circuit is None:
             raise locked(self, reference.u, reference.inputs)
         self.tell(notes)

@@ -7,7 +7,8 @@ import numpy as np
 
 from inverse.machine import Machine
 from inverse.rates import input_slopes, rates, singular
-from inverse.sampling import Samples, timetable
+from inverse.sampling import Samples
+from inverse.timetable import timetable
 from loops.arrays import Array, as_complex, as_vectors
 from loops.errors import BackstrideError, counted, note, suggestion
 from loops.model import GROUND, Mechanism, driver_speed
@@ -127,7 +128,9 @@ class Motion(Poses):
             return speed * machine.scale, change * machine.scale
         if any(driver.law for driver in drivers):
             note("A law gives a speed only at a time. At plain inputs, rates are for a steady speed of 1.")
-        speed = np.broadcast_to([driver_speed(driver) for driver in drivers] * machine.scale, self._samples.inputs.shape)
+        speed = np.broadcast_to(
+            [driver_speed(driver) for driver in drivers] * machine.scale, self._samples.inputs.shape
+        )
         return speed, np.broadcast_to(0.0, speed.shape)
 
     @cached_property
@@ -173,4 +176,6 @@ def joined(first: Motion, second: Motion) -> Motion:
     """The poses of both, one after the other."""
     machine, inputs = first._machine, np.vstack([first._samples.inputs, second._samples.inputs])
     places = {name: np.vstack([first._place(name), second._place(name)]) for name in machine.equations.names}
-    return Motion(machine, Samples(inputs, places if machine.spatial else {n: as_complex(z) for n, z in places.items()}))
+    return Motion(
+        machine, Samples(inputs, places if machine.spatial else {n: as_complex(z) for n, z in places.items()})
+    )

@@ -38,7 +38,9 @@ def solve_system(equations: Equations, jacobian: Array, side: Array) -> Array:
     solution = np.zeros((*np.broadcast_shapes(jacobian.shape[:-2], side.shape[:-1]), equations.unknowns))
     for rows, columns in equations.blocks:
         band = jacobian.take(rows, -2)
-        solution[..., columns] = solve_linear(band[..., columns], side[..., rows] - np.vecdot(band, solution[..., None, :]))
+        solution[..., columns] = solve_linear(
+            band[..., columns], side[..., rows] - np.vecdot(band, solution[..., None, :])
+        )
     return solution
 
 
@@ -48,13 +50,7 @@ def noise(u: Array) -> Array:
 
 
 def correct(
-    equations: Equations,
-    u: Array,
-    q: Array,
-    *,
-    iterations: int = 8,
-    cutoff: float = 0.0,
-    stage: int | None = None,
+    equations: Equations, u: Array, q: Array, *, iterations: int = 8, cutoff: float = 0.0, stage: int | None = None
 ) -> tuple[Array, Array]:
     """Corrects guesses (poses, unknowns) at inputs (poses, drivers), or only one `stage` of them.
 
@@ -108,6 +104,8 @@ def carry(equations: Equations, u: Array, start: Array, end: Array) -> tuple[Arr
                 u[active[good]] = moved[good]
                 done[active[good]] += share[good]
                 stride[active] = np.where(good, np.minimum(0.2, 1.5 * stride[active]), 0.4 * share * speed)
-                alive = (stride[active] > tolerances.SAME_POSE) & (abs(u[active] * ~equations.periodic).max(-1) < tolerances.RUNAWAY)
+                alive = (stride[active] > tolerances.SAME_POSE) & (
+                    abs(u[active] * ~equations.periodic).max(-1) < tolerances.RUNAWAY
+                )
                 active = active[(done[active] < 1 - 1e-15) & alive]
     return u, done >= 1 - 1e-15

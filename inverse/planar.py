@@ -143,7 +143,9 @@ class PlanarEquations(Equations):
     def point_rates(self, index: int, u: Array, rate: Array, change: Array) -> tuple[Array, Array]:
         first, second = self._term_rates(u, rate, change)
         row = self._points[..., index, 1:]
-        return as_vectors((row * first).sum(-1)[..., None])[..., 0, :], as_vectors((row * second).sum(-1)[..., None])[..., 0, :]
+        return as_vectors((row * first).sum(-1)[..., None])[..., 0, :], as_vectors((row * second).sum(-1)[..., None])[
+            ..., 0, :
+        ]
 
     def turning(self, link: str, values: Array) -> Array:
         """A link's own entry in u, or in a rate of u."""
@@ -153,7 +155,7 @@ class PlanarEquations(Equations):
     def joints(self, u: Array) -> dict[Joint, Array]:
         """Every point and rail, as the plan's steps take them."""
         terms, turns = self._terms(u)
-        points, origins, directions = apply(self._points, terms), apply(self._rails, terms), turns * self._directions
+        points, origins, directions = (apply(self._points, terms), apply(self._rails, terms), turns * self._directions)
         joints: dict[Joint, Array] = {name: points[..., index] for index, name in enumerate(self.names)}
         return joints | {i: (origins[..., i], directions[..., i]) for i in range(len(self.chain.rails))}
 

@@ -48,7 +48,7 @@ class Seeder:
         self._trial(signs, angles)[0].commit()
         equations, world = self.linkage.planar, self.shapes[GROUND]
         fresh = equations.coordinates({j: as_vectors(np.asarray(z)) for j, z in world.items() if isinstance(j, str)})
-        poses = np.where(equations.column_stage == self.index, fresh, self.u)
+        poses: Array = np.where(equations.column_stage == self.index, fresh, self.u)
         return poses[np.isfinite(poses).all(-1)]
 
     def outright(self) -> Array:

@@ -157,7 +157,9 @@ class SpatialEquations(Equations):
         return flat.reshape(*flat.shape[:-1], len(self.names), 3)
 
     def point_rates(self, index: int, u: Array, rate: Array, change: Array) -> tuple[Array, Array]:
-        _, first, second = (apply(self._points[..., 3 * index : 3 * index + 3, :], w) for w in self._basis(u, rate, change))
+        _, first, second = (
+            apply(self._points[..., 3 * index : 3 * index + 3, :], w) for w in self._basis(u, rate, change)
+        )
         return first, second
 
     def coordinates(self, points: Mapping[str, Array]) -> Array:

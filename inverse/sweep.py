@@ -56,7 +56,9 @@ def _tips(linkage: Linkage, moving: list[str]) -> list[str]:
     """The points to look at for NaN. One that a dyad of pins builds on hands its NaN on, and need not be."""
     dyads = [stage.dyads[0] for stage in linkage.plan.stages if stage.dyads and not stage.assumed]
     used = {joint for dyad in dyads if dyad.kind == "RRR" for joint in dyad.outer}
-    used |= {dyad.inner for dyad in dyads if dyad.kind == "RRR" and any(isinstance(j, str) for j in sum(dyad.carried, ()))}
+    used |= {
+        dyad.inner for dyad in dyads if dyad.kind == "RRR" and any(isinstance(j, str) for j in sum(dyad.carried, ()))
+    }
     return [pin for pin in moving if pin not in used]
 
 
@@ -95,7 +97,7 @@ class Sweep:
                 self.guides.append(Guide(tuple(by_cell)))
                 continue
             row, width = assumed_row(linkage, stage), np.diff(y[:, -1])
-            value, rate = y[:, :-1] @ row, np.nan_to_num(tangent[:, :-1] @ row / tangent[:, -1], posinf=0, neginf=0)
+            value, rate = (y[:, :-1] @ row, np.nan_to_num(tangent[:, :-1] @ row / tangent[:, -1], posinf=0, neginf=0))
             shapes[GROUND].update(joints)
             probes = value + np.array([[_PROBE], [-_PROBE]])
             above, below = Trial(stage, shapes, linkage.size, signs, [probes]).leftovers[0] + np.zeros_like(probes)

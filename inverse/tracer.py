@@ -106,7 +106,9 @@ class Tracer:
             y = node.y if node else y
             matrix = self.bordered(y, heading / norm(heading))[1]
             tangent = self.tangents(matrix, tolerances.SINGULAR)
-        passed = tuple(c for c in b.crossings if abs(c[-1] - a.y[-1]) <= abs(parameter - a.y[-1]) + tolerances.SAME_POSE)
+        passed = tuple(
+            c for c in b.crossings if abs(c[-1] - a.y[-1]) <= abs(parameter - a.y[-1]) + tolerances.SAME_POSE
+        )
         return Node(np.append(y[:-1], parameter), tangent, matrix[:-1, :-1], crossings=passed)
 
     def runs_away(self, node: Node) -> bool:
@@ -153,7 +155,7 @@ class Tracer:
         # A node right on a singular pose would have no reliable tangent to go on from.
         if not (abs(growth) > 0.03).all():
             return []
-        flipped = np.flatnonzero(growth < 0)
+        flipped = np.flatnonzero(growth < 0).tolist()
         before, after = node.tangent[-1], new.tangent[-1]
         if before * after < 0:
             return [self._dead_point(node, new), new] if len(flipped) == 1 or length < _TOGETHER else []

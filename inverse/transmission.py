@@ -7,16 +7,19 @@ take the angle whose tangent is its stretch over the turn that this forces on it
 import numpy as np
 
 from inverse.dyads import opening
+from inverse.equations import Equations
 from inverse.linkage import Linkage
 from inverse.newton import pieces, solve_linear
 from inverse.planar import PlanarEquations
 from loops.arrays import Array
 
 
-def transmission_angles(linkage: Linkage, equations: PlanarEquations, u: Array) -> dict[tuple[str, ...], Array]:
+def transmission_angles(linkage: Linkage, equations: Equations, u: Array) -> dict[tuple[str, ...], Array]:
     """Degrees at each pose, for each dyad's two links and for each link of a group."""
+    assert isinstance(equations, PlanarEquations)
     angles: dict[tuple[str, ...], Array] = {}
-    joints, grouped = equations.joints(u), {}
+    joints = equations.joints(u)
+    grouped: dict[str, int] = {}
     for index, stage in enumerate(linkage.plan.stages, 1):
         if stage.assumed:
             terms = {equations.term_of[b] - 1: b for b in reversed(linkage.plan.bodies(stage))}
@@ -31,6 +34,6 @@ def transmission_angles(linkage: Linkage, equations: PlanarEquations, u: Array) 
         for row, column in enumerate(grouped.values()):
             # Stretching a link moves its loops square to the way that turning it does.
             turning, stretch = jacobian[:, :, column], np.zeros(jacobian.shape[:2])
-            stretch[:, :loops], stretch[:, loops : 2 * loops] = turning[:, loops : 2 * loops], -turning[:, :loops]
+            stretch[:, :loops], stretch[:, loops : 2 * loops] = (turning[:, loops : 2 * loops], -turning[:, :loops])
             turns[row, piece] = solve_linear(jacobian, stretch)[:, column]
     return angles | {(body,): np.degrees(np.arctan2(1, abs(turn))) for body, turn in zip(grouped, turns)}

@@ -128,7 +128,7 @@ def check_driver(mechanism: Mechanism, driver: Driver) -> None:
     if driver.distance and (rigid := links_with(mechanism, *driver.distance)):
         key, why = "distance", f"both points are on link {rigid[0]}. Choose points of two links"
     elif driver.slide and (count := sum(driver.slide in s.points for s in mechanism.sliders)) != 1:
-        key, why = "slide", f"{driver.slide} is in {count} sliders. It must be among the points of exactly one"
+        key, why = ("slide", f"{driver.slide} is in {count} sliders. It must be among the points of exactly one")
     elif driver.angle:
         link = holder_of(mechanism, driver, "angle")
         if link == holder_of(mechanism, driver, "relative_to"):

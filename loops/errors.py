@@ -1,6 +1,7 @@
 """Refusals and notes. A refusal carries what it is about as data, and says what to change."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable
 
@@ -8,22 +9,18 @@ from collections.abc import Iterable
 class BackstrideError(ValueError):
     """Any refusal. `links` names the links at fault, where there are some."""
 
+    links: tuple[str, ...]
     file: str | None = None
 
     def __init__(self, message: str, *, links: Iterable[str] = ()) -> None:
         super().__init__(message)
         self.links = tuple(links)
 
-    def locate(self, file: object, line: int | None = None) -> None:
-        """Puts the file's name before the message, unless it is named already."""
-        if self.file is None:
-            self.file = str(file)
-            if self.file not in str(self).replace(":", " ").split():
-                self.args = (f"{file}{f', line {line}' if line else ''}: {self}",)
-
 
 class MechanismError(BackstrideError):
     """The mechanism or its file is wrong. `key` is the place in the file, such as ("lengths", "A-B")."""
+
+    key: tuple[str, ...]
 
     def __init__(self, message: str, *, key: tuple[str, ...] = (), links: Iterable[str] = ()) -> None:
         super().__init__(message, links=links)
@@ -37,15 +34,23 @@ class AssemblyError(BackstrideError):
 class ReachError(BackstrideError):
     """An input lies beyond a dead point. `range` is what can be reached, in the input's units."""
 
-    def __init__(
-        self, message: str, *, links: Iterable[str] = (), range: tuple[float, float] | None = None
-    ) -> None:
+    range: tuple[float, float] | None
+
+    def __init__(self, message: str, *, links: Iterable[str] = (), range: tuple[float, float] | None = None) -> None:
         super().__init__(message, links=links)
         self.range = range
 
 
 class BackstrideWarning(UserWarning):
     """A choice made for the user that they should know of."""
+
+
+def locate(error: BackstrideError, file: object, line: int | None = None) -> None:
+    """Puts the file's name before the error's message, unless it is named already."""
+    if error.file is None:
+        error.file = str(file)
+        if not re.search(rf"(?<!\S){re.escape(error.file)}[: ]", str(error)):
+            error.args = (f"{file}{f', line {line}' if line else ''}: {error}",)
 
 
 def note(message: str) -> None:

@@ -64,7 +64,7 @@ def planar_geometry(measures: Measures, chain: Chain, places: Places) -> Geometr
                     links=[rail.guide, rail.block],
                 )
 
-    joints: dict[str, dict[Joint, Array]] = {body: {p: z for p, z in at.items()} for body, at in local.items()}  # noqa: C416
+    joints: dict[str, dict[Joint, Array]] = {body: dict(at.items()) for body, at in local.items()}
     for index, rail in enumerate(chain.rails):
         for body, point in ((rail.guide, rail.start), (rail.block, rail.point)):
             joints[body][index] = (local[body].get(pins[point], np.complex128(0)), headings(rail)[0])

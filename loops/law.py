@@ -46,9 +46,7 @@ class Law:
         try:
             self._tree = ast.parse(" ".join(text.replace("^", "**").lower().split()), mode="eval").body
         except (SyntaxError, ValueError, MemoryError, RecursionError):
-            raise _refusal(
-                f'The law "{text}" is not arithmetic in t. Write it like "100 + 50*sin(10*t)".'
-            ) from None
+            raise _refusal(f'The law "{text}" is not arithmetic in t. Write it like "100 + 50*sin(10*t)".') from None
         self(0.0)
 
     def __call__(self, times: Array) -> Jet:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 
@@ -76,14 +75,13 @@ class Measures:
         for table, key, ends in lines:
             if ends and self.pins[ends[0]] == self.pins[ends[1]]:
                 raise MechanismError(
-                    f"{listed(ends)} coincide, so {key} has no direction. Choose two distinct points.",
-                    key=(table, key),
+                    f"{listed(ends)} coincide, so {key} has no direction. Choose two distinct points.", key=(table, key)
                 )
         for slider in self.mechanism.sliders:
             for link in links_with(self.mechanism, *slider.points) if len(self.origin) == 2 else ():
                 at = as_complex([self.stated[link][point] for point in slider.points])
-                areas = (abs(cross(b - a, c - a)) for a, b, c in combinations(at, 3))
-                if any(area > tolerances.ROUNDING * self.size**2 for area in areas):
+                arms = at - at[0]
+                if abs(cross(arms[abs(arms).argmax()], arms)).max() > tolerances.ROUNDING * self.size**2:
                     raise MechanismError(
                         f"The slider points {listed(slider.points)} of link {link} are not in line. Name two.",
                         key=("sliders", "points"),

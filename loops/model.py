@@ -210,8 +210,7 @@ def _points(given: Any, known: Collection[str], fixed: Sequence[str]) -> dict[st
         if len(place) != usual:
             advice = values.DECIMAL_COMMA if len(place) > usual else "Write it as [x, y]."
             raise MechanismError(
-                f"Point {point} has {len(place)} coordinates, not {usual}. {advice} "
-                "In space every point has three.",
+                f"Point {point} has {len(place)} coordinates, not {usual}. {advice} In space every point has three.",
                 key=("points", point),
             )
     for point in known if usual == 3 else fixed:
@@ -221,9 +220,7 @@ def _points(given: Any, known: Collection[str], fixed: Sequence[str]) -> dict[st
     return points
 
 
-def _measures(
-    given: Any, table: str, known: Collection[str], links: Mapping[str, Sequence[str]]
-) -> dict[str, float]:
+def _measures(given: Any, table: str, known: Collection[str], links: Mapping[str, Sequence[str]]) -> dict[str, float]:
     measures = {}
     for joined, typed in values.table(given, table).items():
         key = (table, joined)

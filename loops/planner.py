@@ -120,7 +120,8 @@ def make_plan(chain: Chain, virtual_frame: Pair | None = None) -> Plan:
         for part, members in parts.items()
     }
     explicit = _chosen_form(chain, virtual_frame) if virtual_frame else None
-    search, stages = _Search(joints, GROUND), []
+    search = _Search(joints, GROUND)
+    stages: list[Stage] = []
     forced = explicit is not None and part_of[explicit.frame] != part_of[explicit.assumed[0].part]
     while search.left:
         known = set(search.known)

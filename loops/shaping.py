@@ -38,9 +38,7 @@ def link_shapes(mechanism: Mechanism) -> dict[str, LinkShape]:
     return shapes
 
 
-def _shape(
-    link: str, members: Sequence[str], given: list[Dimension], sketch: dict[str, Array], axes: int
-) -> LinkShape:
+def _shape(link: str, members: Sequence[str], given: list[Dimension], sketch: dict[str, Array], axes: int) -> LinkShape:
     twins = _twins(members, given, sketch)
     points = tuple(dict.fromkeys(twins.values()))
     if len(points) < 2:
@@ -51,9 +49,17 @@ def _shape(
             links=[link],
         )
     sketch = {point: sketch[point] for point in points if point in sketch}
-    if axes == 3 and not given and np.linalg.matrix_rank(np.diff(list(sketch.values()), axis=0), rtol=tolerances.ROUNDING) > 1:
+    if (
+        axes == 3
+        and not given
+        and np.linalg.matrix_rank(np.diff(list(sketch.values()), axis=0), rtol=tolerances.ROUNDING) > 1
+    ):
         # Lengths define a slender body in space badly, so it is dimensioned as it was given.
-        places = [Dimension(f"{link}.{p}.{a}", "coordinate", (p,), float(x), False) for p in points for a, x in zip("xyz", sketch[p])]
+        places = [
+            Dimension(f"{link}.{p}.{a}", "coordinate", (p,), float(x), False)
+            for p in points
+            for a, x in zip("xyz", sketch[p])
+        ]
         return LinkShape(points, twins, tuple(places), np.array(list(sketch.values())), None, ())
     merged = [dataclasses.replace(d, points=tuple(twins[p] for p in d.points)) for d in given]
     usable = _straightened(link, [d for d in merged if len(set(d.points)) == len(d.points)], axes)
@@ -68,8 +74,7 @@ def _shape(
     if closest and (fault := _contradicted(given, closest.places({}))):
         raise _contradiction(link, fault, closest.places({}), "its other dimensions")
     raise MechanismError(
-        f"No shape of link {link} has {listed(f'{d.name} = {d.value:g}' for d in dimensions)}. "
-        "Change one of them.",
+        f"No shape of link {link} has {listed(f'{d.name} = {d.value:g}' for d in dimensions)}. Change one of them.",
         key=("links", link),
         links=[link],
     )

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from itertools import combinations
-from typing import Any
+from typing import Any, cast
 
 from loops import limits
 from loops.errors import MechanismError, suggestion
@@ -28,7 +28,7 @@ def number(value: Any, key: Key) -> float:
             raise MechanismError(f'{label(key)} must be a plain number, not "{value}".', key=key) from None
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise MechanismError(f"{label(key)} must be a number, not {value!r}.", key=key)
-    if not abs(value) <= limits.MAGNITUDE:
+    if not abs(cast(float, value)) <= limits.MAGNITUDE:
         raise MechanismError(
             f"{label(key)} must be a finite number within ±{limits.MAGNITUDE:g}, not {str(value)[:30]}.", key=key
         )

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Sequence
 
 from backstride.commands.parser import build_parser
-from loops.errors import BackstrideError, BackstrideWarning
+from loops.errors import BackstrideError, BackstrideWarning, locate
 
 
 def _with_signed_values(words: Sequence[str]) -> list[str]:
@@ -41,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             refusal = ""
         except BackstrideError as error:
             if file := getattr(args, "file", None):
-                error.locate(file)
+                locate(error, file)
             status, refusal = 1, str(error)
         except MemoryError:
             status, refusal = 1, "There is not enough memory. Ask for fewer poses."

@@ -34,7 +34,9 @@ def open_mechanism(args: Namespace, file: str | None = None) -> Mechanism:
     at = getattr(args, "at", None)
     rows = [at] if at and not isinstance(at[0], list) else at or []
     if len(mechanism.drivers) == 1 and any(len(row) > 1 for row in rows):
-        raise BackstrideError(f"There is one driver, so --at takes one number. Repeat --at for more poses. {DECIMAL_COMMA}")
+        raise BackstrideError(
+            f"There is one driver, so --at takes one number. Repeat --at for more poses. {DECIMAL_COMMA}"
+        )
     return in_assembly(mechanism, getattr(args, "assembly", None), rows or None)
 
 

@@ -17,7 +17,10 @@ def function(args: Namespace) -> None:
     bar = backstride.synthesize_function(args.pair, input_length=args.input_length, units=args.units)
     for path in args.outputs:
         bar.mechanism.save(path)
-    pairs = [[*pair, round(error, 6), round(angle, 2)] for pair, error, angle in zip(args.pair, bar.errors, bar.transmission_angles)]
+    pairs = [
+        [*pair, round(error, 6), round(angle, 2)]
+        for pair, error, angle in zip(args.pair, bar.errors, bar.transmission_angles)
+    ]
     lines = table([[link, getattr(bar, link)] for link in ("input", "coupler", "output", "frame")])
     lines += ["", *table([["input (deg)", "output (deg)", "error (deg)", "transmission (deg)"], *pairs], False)]
     report(args, bar, [*lines, *(f"Warning: {defect.message}" for defect in bar.warnings)])
@@ -41,20 +44,34 @@ def fit(args: Namespace) -> int:
     point = chosen_point(mechanism, args.point)
     if args.target:
         check_outputs(args.outputs, [args.target])
-        target = read_target(args.target, point, mechanism.units, stated=args.target_units, layer=args.layer, encoding=args.encoding)
-    options = {name: getattr(args, name) for name in ("spread", "min_transmission", "rocking", "stance", "starts", "seed")}
+        target = read_target(
+            args.target, point, mechanism.units, stated=args.target_units, layer=args.layer, encoding=args.encoding
+        )
+    options = {
+        name: getattr(args, name) for name in ("spread", "min_transmission", "rocking", "stance", "starts", "seed")
+    }
     fitted = backstride.fit(
-        mechanism, target, goals=args.goal or (), point=point, vary=args.vary and sum(args.vary, []), bounds=dict(args.bound or ()),
-        progress=lambda count, misfit: show(f"fit: {count} designs tried, best misfit {misfit:.3%}"), **options,
+        mechanism,
+        target,
+        goals=args.goal or (),
+        point=point,
+        vary=args.vary and sum(args.vary, []),
+        bounds=dict(args.bound or ()),
+        progress=lambda count, misfit: show(f"fit: {count} designs tried, best misfit {misfit:.3%}"),
+        **options,
     )
     end_ticker()
     for path in args.outputs:
         (fitted.mechanism.save if Path(path).suffix.lower() == ".toml" else fitted.draw)(path)
     before = backstride.dimensions(mechanism)
-    lines = table([["dimension", "before", "after"], *([name, before[name], value] for name, value in fitted.dimensions.items())])
+    lines = table(
+        [["dimension", "before", "after"], *([name, before[name], value] for name, value in fitted.dimensions.items())]
+    )
     lines += ["", *(f"{name}: {value:.6g}" for name, value in fitted.goals.items())]
     if fitted.rms is not None:
-        lines.append(f"Distance from the target: RMS {fitted.rms:.4g} {mechanism.units}, largest {fitted.largest:.4g} {mechanism.units}")
+        lines.append(
+            f"Distance from the target, in {mechanism.units}: RMS {fitted.rms:.4g}, largest {fitted.largest:.4g}"
+        )
     lines.append(f"Worst transmission angle: {fitted.transmission_angle:.1f} deg")
     report(args, fitted, lines + ["Interrupted: this is the best design so far."] * fitted.interrupted)
     return 130 if fitted.interrupted else 0

@@ -19,7 +19,11 @@ def examples(args: Namespace) -> None:
             raise BackstrideError("Name the example to copy, as in: backstride examples four-bar -o mine.toml")
         found = catalogue.examples()
         lines = [f"{name:18}{about}" for name, about in found.items()]
-        report(args, {"examples": found}, [*lines, "", "Use a name in place of FILE, or copy one to edit: backstride examples NAME"])
+        report(
+            args,
+            {"examples": found},
+            [*lines, "", "Use a name in place of FILE, or copy one to edit: backstride examples NAME"],
+        )
         return
     text = catalogue.example_file(args.name).read_text(encoding="utf-8")
     args.outputs = args.outputs or [f"{args.name}.toml"]

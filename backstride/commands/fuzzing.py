@@ -14,7 +14,10 @@ def fuzz(args: Namespace) -> int:
     if args.outputs:
         check_formats(args.outputs, [".toml"])
     found = testing.fuzz(
-        mechanism, examples=args.examples, seed=args.seed, spread=args.spread,
+        mechanism,
+        examples=args.examples,
+        seed=args.seed,
+        spread=args.spread,
         progress=lambda tried: show(f"fuzz: {tried} of {args.examples}"),
     )
     end_ticker()

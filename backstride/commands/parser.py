@@ -30,18 +30,22 @@ def named_number(text: str) -> tuple[str, float]:
     return name.strip(), number(value)
 
 
-def named_range(text: str) -> tuple[str, list[float]]:
+def named_numbers(text: str) -> tuple[str, list[float]]:
     name, _, value = text.rpartition("=")
     return name.strip(), numbers(value.replace(":", ","))
 
 
 class _Command:
     def __init__(self, commands: Any, name: str, run: str, summary: str, file: str | None = "one") -> None:
-        self.parser = commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".", allow_abbrev=False)
+        self.parser = commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:] + ".", allow_abbrev=False
+        )
         self.parser.set_defaults(run=run)
         about = "a mechanism file, or the name of a built-in example"
         if file:
-            self.parser.add_argument("files" if file == "+" else "file", metavar="FILE", nargs=None if file == "one" else file, help=about)
+            self.parser.add_argument(
+                "files" if file == "+" else "file", metavar="FILE", nargs=None if file == "one" else file, help=about
+            )
             self.value("--encoding", str, "NAME", "of the files read, such as cp1252; by default it is detected")
         self.flag("--json", "print one JSON document")
 
@@ -57,7 +61,13 @@ class _Command:
 
     def outputs(self, formats: str, required: bool = False) -> None:
         self.parser.add_argument(
-            "-o", "--output", dest="outputs", action="append", default=[], metavar="OUT", required=required,
+            "-o",
+            "--output",
+            dest="outputs",
+            action="append",
+            default=[],
+            metavar="OUT",
+            required=required,
             help=f"write {formats}; repeatable",
         )
 
@@ -146,7 +156,9 @@ def _add_solving(commands: Any) -> None:
     assemblies = _Command(commands, "assemblies", "solving.assemblies", "list every way to put the links together")
     assemblies.value("--at", numbers, "V", "the input, V1,V2 for two drivers; by default the start")
 
-    analyze = _Command(commands, "analyze", "solving.analyze", "find mobility, range, dead points and transmission angles")
+    analyze = _Command(
+        commands, "analyze", "solving.analyze", "find mobility, range, dead points and transmission angles"
+    )
     analyze.value("--at", numbers, "V", "also give the instant centres at this input")
     analyze.value("--dead-point", int, "N", "also give the instant centres at dead point 1 or 2")
     analyze.flag("--centres", "also give the instant centres, by default at the start")
@@ -155,12 +167,16 @@ def _add_solving(commands: Any) -> None:
 
 
 def _add_files(commands: Any) -> None:
-    examples = _Command(commands, "examples", "files.examples", "list the built-in mechanisms, or copy one to edit", None)
+    examples = _Command(
+        commands, "examples", "files.examples", "list the built-in mechanisms, or copy one to edit", None
+    )
     examples.parser.add_argument("name", nargs="?", metavar="NAME", help="the example to copy")
     examples.outputs("the copy here; by default NAME.toml, if that is free")
 
     pyslvs = _Command(commands, "import", "files.import_pyslvs", "turn a Pyslvs expression into a mechanism file", None)
-    pyslvs.parser.add_argument("source", metavar="SOURCE", help="a file that holds M[J[...], ...], the expression itself, or -")
+    pyslvs.parser.add_argument(
+        "source", metavar="SOURCE", help="a file that holds M[J[...], ...], the expression itself, or -"
+    )
     pyslvs.value("--encoding", str, "NAME", "of the file; by default it is detected")
     pyslvs.values("--driver", names, "P0,P1", "turn the direction between two points, or slide one point")
     pyslvs.value("--units", str, "UNIT", "of the coordinates", default="mm")
@@ -177,6 +193,13 @@ def _add_studies(commands: Any) -> None:
     gait.value("--drag", number, "NEWTONS", "on a foot in stance, against its travel", default=0.0)
     gait.outputs("charts: .svg, .png or .pdf")
     gait.assembly()
+
+    designs = _Command(commands, "designs", "studies.designs", "solve many sets of dimensions at once")
+    designs.values("--set", named_numbers, "NAME=V1,V2,...", "a dimension's value in each design", required=True)
+    designs.point()
+    designs.at("an input to solve, in place of the whole motion")
+    designs.value("--steps", int, "N", "poses over the whole motion; by default 360")
+    designs.assembly()
 
     study = _Command(commands, "tolerance", "studies.tolerance", "rank dimensions, and add up or share out tolerances")
     study.point()
@@ -204,7 +227,9 @@ def _add_studies(commands: Any) -> None:
 def _add_synthesis(commands: Any) -> None:
     kinds = commands.add_parser("synthesize", help="find a four-bar from angles, or scale a mechanism to a height")
     kinds = kinds.add_subparsers(dest="kind", metavar="KIND", required=True)
-    function = _Command(kinds, "function", "design.function", "find the four-bar that turns input angles into output angles", None)
+    function = _Command(
+        kinds, "function", "design.function", "find the four-bar that turns input angles into output angles", None
+    )
     function.values("--pair", numbers, "IN,OUT", "angles in degrees; at least three pairs", required=True)
     function.value("--input-length", number, "LENGTH", "of the input link", default=1.0)
     function.value("--units", str, "UNIT", "of the written mechanism", default="mm")
@@ -223,9 +248,14 @@ def _add_synthesis(commands: Any) -> None:
     fit.values("--goal", str, "GOAL", "such as 'stride>=100', 'flatness<=0.5' or 'height=30'")
     fit.point()
     fit.values("--vary", names, "NAME,...", "dimensions to vary; by default all")
-    fit.values("--bound", named_range, "NAME=LOW:HIGH", "the range of one dimension")
+    fit.values("--bound", named_numbers, "NAME=LOW:HIGH", "the range of one dimension")
     fit.value("--spread", number, "SHARE", "the range of the others, each way", default=0.2)
-    fit.value("--min-transmission", number, "DEGREES", "by default 1 for a target and 30 for goals, or 0.9 of the file's own if less")
+    fit.value(
+        "--min-transmission",
+        number,
+        "DEGREES",
+        "by default 1 for a target and 30 for goals, or 0.9 of the file's own if less",
+    )
     fit.flag("--rocking", "allow an input that does not turn fully")
     fit.stance()
     fit.value("--starts", int, "N", "the most descents, from the best of the designs screened", default=4)
@@ -235,7 +265,9 @@ def _add_synthesis(commands: Any) -> None:
 
 
 def _add_fuzz(commands: Any) -> None:
-    fuzz = _Command(commands, "fuzz", "fuzzing.fuzz", "test random mechanisms, or FILE disturbed, for closure and branch jumps", "?")
+    fuzz = _Command(
+        commands, "fuzz", "fuzzing.fuzz", "test random mechanisms, or FILE disturbed, for closure and branch jumps", "?"
+    )
     fuzz.value("--examples", int, "N", "mechanisms to try", default=200)
     fuzz.value("--seed", int, "S", "of the random mechanisms", default=0)
     fuzz.value("--spread", number, "SHARE", "the most that FILE's dimensions are disturbed", default=0.05)

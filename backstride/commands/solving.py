@@ -59,12 +59,16 @@ def _motion_document(motion: solving.Motion) -> dict[str, Any]:
 
 def _motion_lines(motion: solving.Motion, points: list[str] | None) -> Iterator[str]:
     inputs, units = input_columns(motion), motion.mechanism.units
-    size = solving.machine_for(motion.mechanism).size  # type: ignore[arg-type]
+    size = solving.machine_for(motion.mechanism).size
     for index, point in enumerate(points or reported_points(motion)):
         values = [motion.position(point), motion.velocity(point), motion.acceleration(point)]
-        heading = [name for name, _ in inputs] + [kind + axis for kind in ("", "v", "a") for axis in "xyz"[: values[0].shape[1]]]
+        heading = [name for name, _ in inputs] + [
+            kind + axis for kind in ("", "v", "a") for axis in "xyz"[: values[0].shape[1]]
+        ]
         yield "\n" * bool(index) + f"Point {point}, in {units}, {units}/s and {units}/s^2"
-        yield from table([heading, *rounded(np.column_stack([*(column for _, column in inputs), *values]), min(size, 100))], False)
+        yield from table(
+            [heading, *rounded(np.column_stack([*(column for _, column in inputs), *values]), min(size, 100))], False
+        )
 
 
 def explain(args: Namespace) -> None:
@@ -78,21 +82,32 @@ def explain(args: Namespace) -> None:
 
 def _inputs_text(mechanism: Mechanism, inputs: Any) -> str:
     pairs = zip(mechanism.drivers, np.ravel(inputs).tolist())
-    return listed(f"{driver_name(driver)} = {figure(round(value, 10), 9)} {driver_unit(mechanism, driver)}" for driver, value in pairs)
+    return listed(
+        f"{driver_name(driver)} = {figure(round(value, 10), 9)} {driver_unit(mechanism, driver)}"
+        for driver, value in pairs
+    )
 
 
 def assemblies(args: Namespace) -> None:
     mechanism = open_mechanism(args)
     found = solving.assemblies(mechanism, None if args.at is None else [args.at])
     where = f" at {_inputs_text(mechanism, found.inputs)}" if found.inputs else ""
-    lines, size = [f"{counted(len(found), 'assembly', 'assemblies')}{where}."], solving.machine_for(mechanism).size
+    lines, size = ([f"{counted(len(found), 'assembly', 'assemblies')}{where}."], solving.machine_for(mechanism).size)
     if not found.complete:
         lines.append("They were found by a numerical search, so the list may be incomplete.")
     for assembly in found:
-        circuit = f": circuit {assembly.circuit}" + ", turns fully" * bool(assembly.full_turn) if assembly.circuit else ""
-        moving = [[name, *rounded(place, size)] for name, place in assembly.points.items() if name not in mechanism.links[GROUND]]
+        circuit = (
+            f": circuit {assembly.circuit}" + ", turns fully" * bool(assembly.full_turn) if assembly.circuit else ""
+        )
+        moving = [
+            [name, *rounded(place, size)]
+            for name, place in assembly.points.items()
+            if name not in mechanism.links[GROUND]
+        ]
         lines += ["", f"Assembly {assembly.number}{circuit}", *(f"  {line}" for line in table(moving))]
-    report(args, {"units": mechanism.units, "inputs": found.inputs, "complete": found.complete, "assemblies": found}, lines)
+    report(
+        args, {"units": mechanism.units, "inputs": found.inputs, "complete": found.complete, "assemblies": found}, lines
+    )
 
 
 def analyze(args: Namespace) -> None:
@@ -120,7 +135,11 @@ def _centre_line(centre: Centre, size: float) -> str:
     if centre.point:
         place = figure(rounded(centre.point, size))
     else:
-        place = f"at infinity, toward {figure(rounded(centre.direction, 1))}" if centre.direction else "none: no relative motion"
+        place = (
+            f"at infinity, toward {figure(rounded(centre.direction, 1))}"
+            if centre.direction
+            else "none: no relative motion"
+        )
     return f"  {' / '.join(centre.links)}: {place}"
 
 
@@ -128,14 +147,20 @@ def _analysis_lines(mechanism: Mechanism, found: analysis.Analysis) -> Iterator[
     count = f", though links and joints count {found.counted_mobility}" * (found.counted_mobility != found.mobility)
     yield f"Mobility {found.mobility}{count}. Method: {found.method}."
     if found.turns:
-        yield "The crank turns fully" + f", and the motion repeats after {found.turns} turns" * (found.turns > 1) + "."
+        yield (
+            "The crank turns fully" + f", and the motion repeats after {found.turns} turns" * (found.turns > 1) + "."
+        )
     elif found.range:
-        yield f"The input runs from {found.range[0]:.9g} to {found.range[1]:.9g} {driver_unit(mechanism, mechanism.drivers[0])}."
+        unit = driver_unit(mechanism, mechanism.drivers[0])
+        yield f"The input runs from {found.range[0]:.9g} to {found.range[1]:.9g} {unit}."
     for kind, poses in (("Dead point", found.dead_points), ("Change point", found.change_points)):
         for number, pose in enumerate(poses, 1):
             when = "" if pose.time is None else f"t = {pose.time:.7g} s, "
             yield f"{kind} {number} at {when}{_inputs_text(mechanism, pose.input)}: {listed(pose.links)}."
     if found.transmission_angles:
         yield "\nWorst transmission angles"
-        rows = [[" / ".join(angle.links), round(angle.worst, 2), np.round(angle.input, 2).tolist()] for angle in found.transmission_angles]
+        rows = [
+            [" / ".join(angle.links), round(angle.worst, 2), np.round(angle.input, 2).tolist()]
+            for angle in found.transmission_angles
+        ]
         yield from (f"  {line}" for line in table([["links", "deg", "at input"], *rows]))

@@ -1,4 +1,4 @@
-"""The commands that study a design: gait, tolerance and inverse."""
+"""The commands that study a design: gait, designs, tolerance and inverse."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ import numpy as np
 
 import backstride
 from backstride.commands.common import open_mechanism, report, table
+from backstride.studies.subject import chosen_point
 from backstride.studies.tolerance import ToleranceStudy
 from export.output import DRAWINGS, check_formats
 from export.tables import input_columns, write_columns
@@ -35,7 +36,9 @@ def gait(args: Namespace) -> None:
         check_formats(args.outputs, DRAWINGS[1:], chart=True)
     options = {name: getattr(args, name) for name in ("legs", "phases", "stance", "load", "drag")}
     gaits = []
-    for args.file in args.files:
+    for file in args.files:
+        # A refusal names args.file.
+        args.file = file
         mechanism = open_mechanism(args)
         # Two versions of one leg share a name, so a comparison goes by the files'.
         name = args.file if len(args.files) > 1 else mechanism.name or args.file
@@ -46,6 +49,19 @@ def gait(args: Namespace) -> None:
     report(args, gaits[0] if len(gaits) == 1 else {"gaits": gaits}, table([["", *(one.name for one in gaits)], *rows]))
 
 
+def designs(args: Namespace) -> None:
+    mechanism, given = open_mechanism(args), dict(args.set)
+    point, table_of = chosen_point(mechanism, args.point), {k: v[0] if len(v) == 1 else v for k, v in given.items()}
+    found = backstride.solve_designs(mechanism, table_of, args.at, steps=args.steps)
+    paths = found.position(point)
+    heading = [*given, "assembles", *(f"{point} span in {axis}" for axis in "xyz"[: paths.shape[-1]])]
+    values = np.column_stack([np.broadcast_to(column, len(found)) for column in given.values()]).tolist()
+    spans = np.ptp(paths, axis=1).tolist()
+    rows = [[*row, "yes" if runs else "no", *span] for row, runs, span in zip(values, found.assembles, spans)]
+    document = {"inputs": found.inputs, "assembles": found.assembles, "points": {point: {"position": paths}}}
+    report(args, document, table([heading, *rows], False))
+
+
 def tolerance(args: Namespace) -> None:
     mechanism, given = open_mechanism(args), dict(args.tolerance or ())
     if args.outputs:
@@ -53,7 +69,9 @@ def tolerance(args: Namespace) -> None:
         check_formats(args.outputs, DRAWINGS if banded else DRAWINGS[1:], chart=not banded)
     options = {name: getattr(args, name) for name in ("allowed", "rss", "at", "steps", "samples", "seed")}
     general = given.pop("", None)
-    study = backstride.tolerance(mechanism, args.point, tolerances=given, general=general, weights=dict(args.weight or ()), **options)
+    study = backstride.tolerance(
+        mechanism, args.point, tolerances=given, general=general, weights=dict(args.weight or ()), **options
+    )
     for path in args.outputs:
         study.draw(path, magnify=args.magnify)
     report(args, study, _tolerance_lines(study))
@@ -61,11 +79,12 @@ def tolerance(args: Namespace) -> None:
 
 def _tolerance_lines(study: ToleranceStudy) -> Iterator[str]:
     yield f"Worst motion of {study.point}, in {study.units} per {study.units} or per degree"
-    rows = [["dimension", "sensitivity", "tolerance ±"]]
-    rows += [[name, round(value, 7), (study.tolerances or {}).get(name)] for name, value in study.sensitivity.items()]  # type: ignore[list-item]
+    rows: list[list[object]] = [["dimension", "sensitivity", "tolerance ±"]]
+    rows += [[name, round(value, 7), (study.tolerances or {}).get(name)] for name, value in study.sensitivity.items()]
     yield from table([row[: 3 if study.tolerances else 2] for row in rows])
     if trials := study.monte_carlo:
-        yield f"\nError of {study.point} in {study.units}: worst case {study.worst_case:.4g}, root-sum-square {study.rss:.4g}"
+        yield f"\nError of {study.point}, in {study.units}"
+        yield f"Worst case {study.worst_case:.4g}, root-sum-square {study.rss:.4g}"
         within = "" if trials.within_allowed is None else f", {trials.within_allowed:.2%} within the allowed error"
         yield f"Monte Carlo, {trials.samples} designs, seed {trials.seed}: {trials.jammed:.2%} jam{within}"
         if trials.jammed < 1:
@@ -82,5 +101,7 @@ def inverse(args: Namespace) -> None:
         columns.append((f"{driver_name(driver)} rate ({'rad' if driver.angle else mechanism.units}/s)", rates))
     for path in args.outputs:
         write_columns([columns], path)
-    rows = [[f"{value + 0.0:.9g}" for value in row] for row in np.column_stack([values for _, values in columns]).round(9)]
+    rows = [
+        [f"{value + 0.0:.9g}" for value in row] for row in np.column_stack([values for _, values in columns]).round(9)
+    ]
     report(args, found, table([[name for name, _ in columns], *rows], False))

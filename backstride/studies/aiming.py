@@ -45,7 +45,7 @@ def _rows(values: ArrayLike, axes: int, what: str) -> Array:
 
 
 def _text(vector: Array) -> str:
-    return f"({', '.join(f'{x + 0.0:.7g}' for x in vector)})"
+    return f"({', '.join(f'{x + 0.0:.7g}' for x in vector.round(9))})"
 
 
 def solve_inputs(
@@ -72,7 +72,7 @@ def solve_inputs(
     if not (miss <= within).all():
         row = int(miss.argmax())
         raise ReachError(
-            f"{point} cannot reach {_text(targets[row])}. The nearest place found is {_text(motion.position(point)[row])}, "
+            f"{point} cannot reach {_text(targets[row])}. It comes nearest at {_text(motion.position(point)[row])}, "
             f"{miss[row]:.4g} {mechanism.units} away. Move the target, or allow that much with --within."
         )
     if velocities is None:

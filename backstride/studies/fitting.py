@@ -49,7 +49,10 @@ class Fit:
         from export.output import write_drawing
 
         scene = scene_of(start_pose(machine_for(self.mechanism)), [self._point])
-        write_drawing(diagram(scene, Options(others=self._shown, caption="".join(f"dashed: {name}" for name, _ in self._shown))), path)
+        write_drawing(
+            diagram(scene, Options(others=self._shown, caption="".join(f"dashed: {name}" for name, _ in self._shown))),
+            path,
+        )
 
 
 def fit(
@@ -119,7 +122,7 @@ def fit(
     if wishes and (missed := wishes.missed(after)):
         note(f"The best design found misses the goal for {listed(missed)}. Widen the bounds, or try more starts.")
     if (angle := least_angle(machine_for(fitted))) < usual and min_transmission is None:
-        note(f"The fit lowers the worst transmission angle to {angle:.1f} deg. To keep it higher, give --min-transmission.")
+        note(f"The fit lowers the worst transmission angle to {angle:.1f} deg. --min-transmission sets a floor.")
     return Fit(
         {name: float(value) for name, value in space.values(design).items()},
         None if distances is None else float(np.sqrt((distances**2).mean())),

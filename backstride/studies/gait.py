@@ -152,9 +152,16 @@ def gait(
     feet = np.array([solve(mechanism, crank + lead).position(point) for lead in leads])
     curves = Curves(crank, foot, down, torque, stance_shares(feet, stance) >= 0.5, -feet[..., 1].min(0))
     return Gait(
-        mechanism.name, point, mechanism.units, **figures,
-        peak_torque=float(abs(torque).max()), rms_torque=float(np.sqrt((torque**2).mean())),
-        phases=leads, fewest_feet=int(curves.grounded.sum(0).min()), bob=float(np.ptp(curves.body)), curves=curves,
+        mechanism.name,
+        point,
+        mechanism.units,
+        **figures,
+        peak_torque=float(abs(torque).max()),
+        rms_torque=float(np.sqrt((torque**2).mean())),
+        phases=leads,
+        fewest_feet=int(curves.grounded.sum(0).min()),
+        bob=float(np.ptp(curves.body)),
+        curves=curves,
     )
 
 

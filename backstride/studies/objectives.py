@@ -15,12 +15,23 @@ from loops.values import number
 Residuals = Callable[[Array], Array]
 _MOST_POINTS = 100_000
 _FITTED_POINTS = 720
+_GAIT_SAMPLES = 2880
+_LONGER = 1e4
+
+
+def beyond(excess: Array, width: float) -> Array:
+    """max(excess, 0) with its corner rounded, so that least squares sees a bound before it hits it."""
+    return width * np.logaddexp(0, excess / width) if width else np.maximum(excess, 0)
 
 
 def nearest_on(curve: Array, points: Array) -> tuple[Array, Array]:
     """For each complex point, the segment of a polyline that is nearest, and how far along it."""
     segments, shares = np.empty(len(points), int), np.empty(len(points))
-    starts, spans, points = as_vectors(curve[:-1] - curve[0]), as_vectors(np.diff(curve)), as_vectors(points - curve[0])
+    starts, spans, points = (
+        as_vectors(curve[:-1] - curve[0]),
+        as_vectors(np.diff(curve)),
+        as_vectors(points - curve[0]),
+    )
     lengths, step = np.maximum((spans * spans).sum(1), 1e-300), max(1, 20_000 // len(curve))
     for rows in (slice(start, start + step) for start in range(0, len(points), step)):
         reach = points[rows] @ spans.T - (starts * spans).sum(1)
@@ -68,7 +79,7 @@ class TargetPath:
         way /= np.maximum(abs(way), 1e-300)
         back = nearest_on(self.outline, curve)
         # A curve through sparse points rightly bulges from their chords, so only more than that counts.
-        anchors, slack = _at(self.outline, *back), 0.25 * abs(np.diff(self.outline))[back[0]] + 0.005 * self.size
+        anchors, slack = (_at(self.outline, *back), 0.25 * abs(np.diff(self.outline))[back[0]] + 0.005 * self.size)
 
         def residuals(paths: Array) -> Array:
             curves = self._curve(paths)
@@ -93,7 +104,9 @@ class GaitGoals:
             if (name := re.sub("[ -]", "_", parts[1].lower())) not in FIGURES:
                 raise BackstrideError(f"There is no gait figure '{parts[1]}'. {suggestion(name, FIGURES)}")
             value = number(parts[3], (f"The goal for {name}",))
-            self.goals.append((name, parts[2][0], value, abs(value) or (0.1 if FIGURES[name] == "share" else 0.01 * size)))
+            self.goals.append(
+                (name, parts[2][0], value, abs(value) or (0.1 if FIGURES[name] == "share" else 0.01 * size))
+            )
 
     def figures(self, path: Array) -> dict[str, float]:
         figures = path_figures(path, self.stance)
@@ -101,10 +114,14 @@ class GaitGoals:
 
     def residuals(self, paths: Array, margin: float = 0.005) -> Array:
         """A bound is aimed at by a `margin`, since least squares only comes up to what it aims at."""
-        figures, rows = path_figures(paths, self.stance), []
+        figures, rows = path_figures(_finer(paths), self.stance), []
         for name, relation, value, scale in self.goals:
             excess = (figures[name] - value) / scale
-            rows.append({"=": excess, "<": np.maximum(excess + margin, 0), ">": np.minimum(excess - margin, 0)}[relation])
+            rows.append(
+                {"=": excess, "<": beyond(margin + excess, margin / 2), ">": beyond(margin - excess, margin / 2)}[
+                    relation
+                ]
+            )
         return np.stack(rows, -1)
 
     def missed(self, path: Array) -> list[str]:
@@ -112,4 +129,19 @@ class GaitGoals:
         return [name for (name, relation, *_), miss in zip(self.goals, misses) if not miss <= 1e-3 * (relation == "=")]
 
     def near(self, path: Array) -> Residuals:
-        return self.residuals
+        """Residuals for paths very close to this one. Slopes are taken over a longer step, to even out the
+        ripple that sampling leaves where stance begins and ends."""
+
+        def residuals(paths: Array) -> Array:
+            change = _LONGER * (paths - path)
+            return self.residuals(path) + (self.residuals(path + change) - self.residuals(path - change)) / (
+                2 * _LONGER
+            )
+
+        return residuals
+
+
+def _finer(paths: Array) -> Array:
+    """Closed paths at more samples, by Fourier interpolation."""
+    count = paths.shape[-2]
+    return np.fft.irfft(np.fft.rfft(paths, axis=-2), max(count, _GAIT_SAMPLES), axis=-2) * max(1, _GAIT_SAMPLES / count)

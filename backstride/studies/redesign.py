@@ -35,9 +35,13 @@ class DesignSpace:
         for name in self.names:
             d = dimensions[name]
             reach = spread * {"length": d.value, "angle": 90.0, "coordinate": machine.size / 2}[d.kind]
-            pair = [number(end, (f"A bound of {name}",)) for end in limits.get(name, (d.value - reach, d.value + reach))]
+            pair = [
+                number(end, (f"A bound of {name}",)) for end in limits.get(name, (d.value - reach, d.value + reach))
+            ]
             if len(pair) != 2 or pair[0] >= pair[1] or (d.kind == "length" and pair[0] <= 0):
-                raise BackstrideError(f"The bounds of {name} must be a low and a higher value, and above zero for a length.")
+                raise BackstrideError(
+                    f"The bounds of {name} must be a low and a higher value, and above zero for a length."
+                )
             ends.append(pair)
         self.low, self.high = np.array(ends).T
         values = np.array([dimensions[name].value for name in self.names])
@@ -51,7 +55,9 @@ class DesignSpace:
         original, values = self.original, self.values(design[None])
         sizes = {name: d.value for name, d in self.stated.items()} | {n: float(v[0]) for n, v in values.items()}
         frame = {p: tuple(sizes[f"{self._pins[p]}.{axis}"] for axis in "xy") for p in original.links[GROUND]}
-        tables = {f"{kind}s": {n: sizes[n] for n, d in self.stated.items() if d.kind == kind} for kind in ("length", "angle")}
+        tables = {
+            f"{kind}s": {n: sizes[n] for n, d in self.stated.items() if d.kind == kind} for kind in ("length", "angle")
+        }
         return tables | {"points": {**original.points, **frame}}
 
     def as_sketched(self, design: Array) -> Mechanism:

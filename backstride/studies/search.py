@@ -10,7 +10,7 @@ import numpy as np
 from backstride.analysis import worst_transmission
 from backstride.mechanism import Mechanism
 from backstride.solving import assemblies, machine_for, solve
-from backstride.studies.objectives import GaitGoals, TargetPath
+from backstride.studies.objectives import GaitGoals, TargetPath, beyond
 from backstride.studies.redesign import DesignSpace
 from inverse.machine import Machine
 from inverse.motion import unknowns_of
@@ -81,10 +81,10 @@ class Search:
         angles = np.full(u.shape[:2], 90.0)
         if self.floor:
             each = nearby.take(np.tile(np.arange(len(designs)), len(u)))
-            for found in transmission_angles(machine, each, u.reshape(-1, u.shape[-1])).values():  # type: ignore[arg-type]
+            for found in transmission_angles(machine, each, u.reshape(-1, u.shape[-1])).values():
                 angles = np.minimum(angles, found.reshape(angles.shape))
         rows = [aim.near(paths[0])(paths) for aim in self.aims]
-        rows.append(0.05 * np.maximum(self.floor + _ANGLE_MARGIN - angles.T, 0))
+        rows.append(0.02 * beyond(self.floor + _ANGLE_MARGIN - angles.T, _ANGLE_MARGIN / 4))
         return np.concatenate([*rows, self.pull * (designs - self.space.start)], -1), angles.min(0)
 
     def _judge(self, design: Array, mechanism: Mechanism | None) -> Candidate | None:
@@ -131,7 +131,9 @@ class Search:
                         if (width := float(np.ptp(machine_for(mechanism).reach))) > widest:
                             centre, widest = design, width
             if found:
-                return sorted(found, key=lambda one: one.misfit * (1 + 3 * np.linalg.norm(one.design - self.space.start)))
+                return sorted(
+                    found, key=lambda one: one.misfit * (1 + 3 * np.linalg.norm(one.design - self.space.start))
+                )
         raise BackstrideError(
             "No design whose crank turns fully was found within the bounds. Widen them, or allow a rocking input "
             "with --rocking."
@@ -150,11 +152,7 @@ class Search:
             nonlocal latest
             if np.allclose(x + shift, start.design, rtol=0, atol=1e-12):
                 return start.residuals
-            try:
-                mechanism = self.space.grown_from(base.mechanism, x + shift)
-            except BackstrideError:
-                mechanism = None
-            if not (candidate := self._judge(x + shift, mechanism)):
+            if not (candidate := self._judge(x + shift, self.space.grown_from(base.mechanism, x + shift))):
                 return np.full_like(start.residuals, np.nan)
             latest = candidate
             return candidate.residuals
@@ -169,14 +167,32 @@ class Search:
             return np.nan_to_num((rows[1:] - rows[0]).T / _STEP)
 
         least_squares(
-            residuals, start.design - shift, jacobian, bounds=(-shift, 1 - shift),
-            ftol=1e-4, xtol=1e-8, gtol=1e-12, max_nfev=_EVALUATIONS,
+            residuals,
+            start.design - shift,
+            jacobian,
+            bounds=(-shift, 1 - shift),
+            ftol=1e-4,
+            xtol=1e-8,
+            gtol=1e-12,
+            max_nfev=_EVALUATIONS,
         )
+
+    def _beside(self, best: Candidate, random: np.random.Generator) -> Candidate | None:
+        designs = (best.design + _RADII[::2, None] * random.normal(size=(len(_RADII[::2]), len(best.design)))).clip(
+            1e-6, 1 - 1e-6
+        )
+        found = (self._judge(design, self.space.grown_from(best.mechanism, design)) for design in designs)
+        return min(filter(None, found), key=lambda candidate: candidate.misfit, default=None)
 
     def run(self, starts: int, random: np.random.Generator) -> None:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore", BackstrideWarning)
-            for candidate in self._screen(random)[:starts]:
+            screened = self._screen(random)
+            for start in range(starts):
                 if self.best and self.best.misfit < _GOOD_ENOUGH:
                     break
-                self._descend(candidate)
+                # Every other start is from beside the best design, to get past a kink in the objective.
+                if start % 2 and self.best and (beside := self._beside(self.best, random)):
+                    self._descend(beside)
+                elif screened:
+                    self._descend(screened.pop(0))

@@ -88,19 +88,42 @@ def synthesize_function(pairs: ArrayLike, *, input_length: float = 1.0, units: s
         drivers=[Driver(angle=["A", "B"], start=table[first, 0])],
     )
     defects = tuple(_defects(a, sides, angles, coupler, m, p))
-    return FourBar(*lengths.values(), float(abs(p) * input_length), tuple(errors.tolist()), tuple(angles.tolist()), defects, mechanism)  # type: ignore[call-arg, arg-type]
+    return FourBar(
+        input_length,
+        lengths["B-C"],
+        lengths["C-D"],
+        float(abs(p) * input_length),
+        tuple(errors.tolist()),
+        tuple(angles.tolist()),
+        defects,
+        mechanism,
+    )
 
 
 def _defects(a: Array, sides: Array, angles: Array, coupler: float, m: float, p: float) -> list[Defect]:
     found = []
     if (other := sides != sides[0]).any():
-        found.append(Defect("branch", f"Branch defect: {_numbered(other)} and pair 1 are on different branches, so the input alone cannot drive the four-bar through all of them."))
+        found.append(
+            Defect(
+                "branch",
+                f"Branch defect: {_numbered(other)} and pair 1 are on different branches, so the input alone "
+                "cannot drive the four-bar through all of them.",
+            )
+        )
     if (near := angles < _NEAR_DEAD).any():
-        found.append(Defect("dead point", f"Near a dead point: at {_numbered(near)} the coupler and the output link are within {angles[near].max():.2g} deg of a straight line."))
+        found.append(
+            Defect(
+                "dead point",
+                f"Near a dead point: at {_numbered(near)} the coupler and the output link are within "
+                f"{angles[near].max():.2g} deg of a straight line.",
+            )
+        )
     # The input meets the pairs in order if it can pass them all within one turn, one way or the other.
     sweeps = [way * (way * np.diff(a) % (2 * np.pi)).sum() for way in (1, -1)]
     if not (ordered := [sweep for sweep in sweeps if abs(sweep) <= 2 * np.pi + tolerances.SINGULAR]):
-        found.append(Defect("order", "Order defect: turning one way, the input does not meet the pairs in the order given."))
+        found.append(
+            Defect("order", "Order defect: turning one way, the input does not meet the pairs in the order given.")
+        )
 
     def jams(sweep: float) -> bool:
         low, high = sorted((a[0], a[0] + sweep))
@@ -108,7 +131,9 @@ def _defects(a: Array, sides: Array, angles: Array, coupler: float, m: float, p:
         return bool(((spans > coupler + abs(m)) | (spans < abs(coupler - abs(m)))).any())
 
     if ordered and all(map(jams, ordered)):
-        found.append(Defect("dead point", "Dead-point defect: the input jams on its way from the first pair to the last."))
+        found.append(
+            Defect("dead point", "Dead-point defect: the input jams on its way from the first pair to the last.")
+        )
     if m < 0:
         found.append(Defect("reversed", "The output link points 180 deg from the output angles given."))
     if p < 0:

@@ -10,7 +10,7 @@ import numpy as np
 
 from loops import limits, storage
 from loops.arrays import Array
-from loops.errors import BackstrideError, listed, suggestion
+from loops.errors import BackstrideError, listed, locate, suggestion
 from loops.model import MILLIMETRES, unit_name
 from loops.storage import PathLike
 
@@ -20,7 +20,13 @@ _DXF_UNITS = {1: 25.4, 2: 304.8, 4: 1.0, 5: 10.0, 6: 1000.0}
 
 
 def read_target(
-    path: PathLike, point: str, units: str, *, stated: str | None = None, layer: str | None = None, encoding: str | None = None
+    path: PathLike,
+    point: str,
+    units: str,
+    *,
+    stated: str | None = None,
+    layer: str | None = None,
+    encoding: str | None = None,
 ) -> Array:
     """The target's points in `units`. `stated` overrides the unit that the file gives, if it gives one."""
     is_dxf = Path(path).suffix.lower() == ".dxf"
@@ -28,7 +34,7 @@ def read_target(
     try:
         points, millimetres = _from_dxf(path, point, layer) if is_dxf else _from_table(text, point)
     except BackstrideError as error:
-        error.locate(path)
+        locate(error, path)
         raise
     millimetres = MILLIMETRES[unit_name(stated)] if stated else millimetres or MILLIMETRES[units]
     return points * (millimetres / MILLIMETRES[units])
@@ -57,7 +63,10 @@ def _from_table(text: str, point: str) -> tuple[Array, float | None]:
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").replace("\u200b", "")
     # A comma comes last, since it is a decimal mark wherever another separator splits the rows as well.
     tables = {delimiter: _rows(text, delimiter) for delimiter in ";\t| ,"}
-    delimiter = max(tables, key=lambda d: sum(_holds_point(cells) and not (d == " " and cells[0].endswith(",")) for _, cells in tables[d]))
+    delimiter = max(
+        tables,
+        key=lambda d: sum(_holds_point(cells) and not (d == " " and cells[0].endswith(",")) for _, cells in tables[d]),
+    )
     rows = tables[delimiter]
     first = next((index for index, (_, cells) in enumerate(rows) if _holds_point(cells)), len(rows))
     # A row just above that holds one number is a broken point, not a heading, and must not be skipped.
@@ -71,12 +80,16 @@ def _from_table(text: str, point: str) -> tuple[Array, float | None]:
     width = max(index + 1 for index, cell in enumerate(header or rows[0][1]) if cell)
     for line, cells in rows:
         if delimiter == "," and any(map(_is_number, cells[max(width, max(columns) + 1) :])):
-            raise BackstrideError(f"Line {line} has more cells than the rows before it. With decimal commas, separate the columns by semicolons.")
+            raise BackstrideError(
+                f"Line {line} has too many cells. With decimal commas, separate the columns by semicolons."
+            )
         if len(cells) <= max(columns) or not all(_is_number(cells[column]) for column in columns):
-            raise BackstrideError(f"Line {line}, `{delimiter.join(cells)[:60]}`, needs numbers for x and y. Correct or remove it.")
-    cells = [(line, row[column]) for line, row in rows for column in columns]
-    mark = _decimal_mark(cells, delimiter)
-    values = [float(re.sub(f"[^-+\\deE{mark}]", "", cell).replace(",", ".")) for _, cell in cells]
+            raise BackstrideError(
+                f"Line {line}, `{delimiter.join(cells)[:60]}`, needs numbers for x and y. Correct or remove it."
+            )
+    numbered = [(line, row[column]) for line, row in rows for column in columns]
+    mark = _decimal_mark(numbered, delimiter)
+    values = [float(re.sub(f"[^-+\\deE{mark}]", "", cell).replace(",", ".")) for _, cell in numbered]
     return np.array(values).reshape(-1, 2), MILLIMETRES.get(unit)
 
 
@@ -111,7 +124,9 @@ def _decimal_mark(cells: list[tuple[int, str]], delimiter: str) -> str:
             if len(marks) > 1 and len(set(marks)) == 1:
                 shown.setdefault(".,".replace(marks[0], ""), (line, cell))
             else:
-                (unclear if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell) else shown).setdefault(marks[-1], (line, cell))
+                (unclear if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell) else shown).setdefault(
+                    marks[-1], (line, cell)
+                )
     if len(shown) == 1:
         return next(iter(shown))
     if not shown and "," not in unclear:
@@ -119,7 +134,9 @@ def _decimal_mark(cells: list[tuple[int, str]], delimiter: str) -> str:
     if not shown and len(unclear) == 1 and delimiter == ";":
         return ","
     line, cell = (shown or unclear)[","]
-    raise BackstrideError(f"Line {line}: the comma in {cell} could be a decimal mark or group thousands. Use a decimal point throughout.")
+    raise BackstrideError(
+        f"Line {line}: the comma in {cell} could be a decimal mark or group thousands. Use a decimal point throughout."
+    )
 
 
 def _from_dxf(path: PathLike, point: str, layer: str | None) -> tuple[Array, float | None]:
@@ -137,14 +154,26 @@ def _from_dxf(path: PathLike, point: str, layer: str | None) -> tuple[Array, flo
     if layer and layer.casefold() not in layers:
         raise BackstrideError(f"It has no curve on layer '{layer}'. {suggestion(layer, layers.values())}")
     paths = [name for name in layers if name.startswith("path_")]
-    chosen = layer or (f"path_{point}" if f"path_{point}".casefold() in layers else paths[0] if len(paths) == 1 else None)
+    chosen = layer or (
+        f"path_{point}" if f"path_{point}".casefold() in layers else paths[0] if len(paths) == 1 else None
+    )
     curves = [make_path(e) for e in entities if not chosen or e.dxf.layer.casefold() == chosen.casefold()]
     corners = [vertex.vec2 for curve in curves for vertex in curve.control_vertices()]
     if not corners or not (size := float(np.ptp(np.array([tuple(c) for c in corners]), axis=0).max())) > 0:
         raise BackstrideError("It holds no curve to take as the target.")
     decimals = 7 - int(np.log10(size))
-    strokes = [np.round([tuple(v.vec2) for v in curve.flattening(size * 1e-5)], decimals) for curve in curves if len(curve)]
-    merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(strokes))) if len(strokes) > 1 else [shapely.LineString(strokes[0])]
+    strokes = [
+        np.round([tuple(v.vec2) for v in curve.flattening(size * 1e-5)], decimals) for curve in curves if len(curve)
+    ]
+    merged = (
+        shapely.get_parts(shapely.line_merge(shapely.MultiLineString(strokes)))
+        if len(strokes) > 1
+        else [shapely.LineString(strokes[0])]
+    )
     if len(merged) != 1:
-        raise BackstrideError(f"It holds {len(merged)} separate curves, on {listed(layers.values())}. Keep one, or choose its layer with --layer.")
-    return shapely.get_coordinates(merged[0]), _DXF_UNITS.get(document.header.get("$INSUNITS", 0)) if document.dxfversion > "AC1009" else None
+        raise BackstrideError(
+            f"It holds {len(merged)} separate curves, on {listed(layers.values())}. Choose one with --layer."
+        )
+    return shapely.get_coordinates(merged[0]), _DXF_UNITS.get(
+        document.header.get("$INSUNITS", 0)
+    ) if document.dxfversion > "AC1009" else None

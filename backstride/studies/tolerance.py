@@ -70,7 +70,9 @@ class ToleranceStudy:
             ranking_chart(self.sensitivity, label, self._motion.mechanism.name, path)
             return
         if not np.isfinite(self.worst_case):
-            raise BackstrideError("The error has no bound at a singular pose, so there is no band. Choose inputs with --at.")
+            raise BackstrideError(
+                "The error has no bound at a singular pose, so there is no band. Choose inputs with --at."
+            )
         scene = scene_of(self._motion[:1], [self.point])
         if magnify is None:
             magnify = max(1.0, float(f"{2 * scene.module / (self.worst_case or np.inf):.0e}"))
@@ -150,7 +152,11 @@ def tolerance(
     if allowed is None and not stated:
         return study
     if allowed is None:
-        sizes = _by_name(machine, {n: general for n in machine.measures.dimensions if general is not None and not machine.is_angle(n)}, "tolerance")
+        sizes = _by_name(
+            machine,
+            {n: general for n in machine.measures.dimensions if general is not None and not machine.is_angle(n)},
+            "tolerance",
+        )
         sizes |= _by_name(machine, tolerances or {}, "tolerance")
     else:
         sizes = {name: _even_weight(machine, name) for name in names}
@@ -160,17 +166,32 @@ def tolerance(
     if allowed is not None:
         total = (norm(shares.T) if rss else shares.sum(0)).max()
         if not (0 < total < np.inf and number(allowed, ("allowed",)) > 0):
-            raise BackstrideError("Sharing out needs an allowed error above zero, and weighted dimensions with a finite effect.")
-        sizes, shares = {name: float(size * allowed / total) for name, size in sizes.items()}, shares * allowed / total
+            raise BackstrideError(
+                "Sharing out needs an allowed error above zero, and weighted dimensions with a finite effect."
+            )
+        sizes, shares = (
+            {name: float(size * allowed / total) for name, size in sizes.items()},
+            shares * allowed / total,
+        )
     trials = _monte_carlo(machine, motion, point, sizes, samples, seed, allowed)
     return replace(
-        study, tolerances=sizes, worst_case=float(shares.sum(0).max()), rss=float(norm(shares.T).max()),
-        monte_carlo=trials, _errors=shares.sum(0),
+        study,
+        tolerances=sizes,
+        worst_case=float(shares.sum(0).max()),
+        rss=float(norm(shares.T).max()),
+        monte_carlo=trials,
+        _errors=shares.sum(0),
     )
 
 
 def _monte_carlo(
-    machine: Machine, motion: Motion, point: str, sizes: Mapping[str, float], samples: int, seed: int, allowed: float | None
+    machine: Machine,
+    motion: Motion,
+    point: str,
+    sizes: Mapping[str, float],
+    samples: int,
+    seed: int,
+    allowed: float | None,
 ) -> MonteCarlo:
     """Each dimension is drawn evenly from within its tolerance, and every design is solved in full."""
     draws = np.random.default_rng(seed).uniform(-1, 1, (samples, len(sizes)))
@@ -180,6 +201,6 @@ def _monte_carlo(
         designs = solve_many(machine, changed, samples_of(motion))
         errors[rows] = norm(designs.position(point) - motion.position(point)).max(-1)
     running = errors[np.isfinite(errors)]
-    figures = (running.mean(), np.percentile(running, 99), running.max()) if running.size else (np.inf,) * 3
+    mean, high, largest = (running.mean(), np.percentile(running, 99), running.max()) if running.size else (np.inf,) * 3
     within = None if allowed is None else float((running <= allowed).sum() / samples)
-    return MonteCarlo(samples, seed, 1 - running.size / samples, *map(float, figures), within)  # type: ignore[call-arg, arg-type]
+    return MonteCarlo(samples, seed, 1 - running.size / samples, float(mean), float(high), float(largest), within)

@@ -35,7 +35,9 @@ def named_points(key: str, names: Sequence[str], count: int) -> tuple[str, ...]:
     """The points of a key such as A-B, or nothing if they are not all among `names`."""
     if count == 1:
         return (key,) if key in names else ()
-    ways = ((name, named_points(key[len(name) + 1 :], names, count - 1)) for name in names if key.startswith(f"{name}-"))
+    ways = (
+        (name, named_points(key[len(name) + 1 :], names, count - 1)) for name in names if key.startswith(f"{name}-")
+    )
     return next(((name, *rest) for name, rest in ways if rest), ())
 
 
@@ -84,7 +86,10 @@ def _link_gaps(mechanism: Any, link: str, at: Poses) -> Gaps:
             first, second = at[trio[0]] - at[trio[1]], at[trio[2]] - at[trio[1]]
             wanted = np.exp(1j * np.radians(value))
             wanted = wanted if first.shape[-1] == 2 else complex(wanted.real, abs(wanted.imag))
-            yield f"angle {key}", abs(np.exp(1j * turn(first, second)) - wanted) * np.minimum(length(first), length(second))
+            yield (
+                f"angle {key}",
+                abs(np.exp(1j * turn(first, second)) - wanted) * np.minimum(length(first), length(second)),
+            )
     poses = np.stack([at[name] for name in names], 1)
     sketch = np.array([mechanism.points[name] for name in names]) if set(names) <= mechanism.points.keys() else None
     yield f"shape of {link}", _unlike(sketch if sketch is not None and not stated else poses[0], poses)
@@ -104,7 +109,7 @@ def gaps(mechanism: Any, at: Poses, inputs: ArrayLike | None) -> Gaps:
     for slider in mechanism.sliders:
         start, end = (at[name] for name in slider.along)
         for name in slider.points:
-            yield f"slider {name}", abs(np.sin(turn(end - start, at[name] - start))) * length(at[name] - start)
+            yield (f"slider {name}", abs(np.sin(turn(end - start, at[name] - start))) * length(at[name] - start))
     if inputs is not None and mechanism.drivers:
         wanted = np.reshape(inputs, (-1, len(mechanism.drivers))).T
         for number, (driver, found) in enumerate(zip(mechanism.drivers, inputs_of(mechanism, at))):
@@ -112,7 +117,7 @@ def gaps(mechanism: Any, at: Poses, inputs: ArrayLike | None) -> Gaps:
                 yield f"driver {number + 1}", abs(found - wanted[number])
             elif found is not None:
                 arm = min(length(at[a] - at[b])[0] for a, b in filter(None, (driver.angle, driver.relative_to)))
-                yield f"driver {number + 1}", abs(np.exp(1j * found) - np.exp(1j * np.radians(wanted[number]))) * arm
+                yield (f"driver {number + 1}", abs(np.exp(1j * found) - np.exp(1j * np.radians(wanted[number]))) * arm)
 
 
 def poses_of(mechanism: Any, poses: Any) -> Poses:
@@ -144,7 +149,9 @@ def closure_gap(mechanism: Any, poses: Any, inputs: ArrayLike | None = None) -> 
             return Gap(np.inf, f"point {name}, which is not finite", int(finite.argmin()))
     size = size_of(mechanism, at) or 1.0
     found = gaps(mechanism, at, getattr(poses, "inputs", None) if inputs is None else inputs)
-    return max((Gap(float(gap.max() / size), where, int(gap.argmax())) for where, gap in found), key=lambda gap: gap.relative)
+    return max(
+        (Gap(float(gap.max() / size), where, int(gap.argmax())) for where, gap in found), key=lambda gap: gap.relative
+    )
 
 
 def assert_closes(mechanism: Any, poses: Any, inputs: ArrayLike | None = None, *, tolerance: float = 1e-10) -> None:

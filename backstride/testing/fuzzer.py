@@ -94,8 +94,13 @@ def fuzz(
 
     @hypothesis.seed(seed)
     @hypothesis.settings(
-        max_examples=examples, database=None, deadline=None, derandomize=False, report_multiple_bugs=False,
-        suppress_health_check=list(hypothesis.HealthCheck), verbosity=hypothesis.Verbosity.quiet,
+        max_examples=examples,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        report_multiple_bugs=False,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
         phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
     )
     @hypothesis.given(strategy)
@@ -120,4 +125,6 @@ def fuzz(
                 raise
     fault, case = faults[-1] if faults else (None, None)
     largest = max(filter(None, gaps), default=0.0)
-    return FuzzReport(len(gaps) + bool(faults), methods.total(), gaps.count(None), dict(methods.most_common()), largest, fault, case)
+    return FuzzReport(
+        len(gaps) + bool(faults), methods.total(), gaps.count(None), dict(methods.most_common()), largest, fault, case
+    )

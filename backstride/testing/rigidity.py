@@ -33,6 +33,10 @@ def _velocity_rows(mechanism: Any, places: dict[str, Any], size: float) -> Any:
     step = 1e-6 * size * np.eye(axes * len(names)).reshape(-1, len(names), axes)
     ahead, behind = ({name: places[name] + sign * step[:, i] for i, name in enumerate(names)} for sign in (1, -1))
     for driver, a, b in zip(mechanism.drivers, inputs_of(mechanism, ahead), inputs_of(mechanism, behind)):
+        if a is None:
+            # An angle in space is that of a hinged link, which does not turn at all when it is held.
+            rows.append(twists[next(link for link in links if set(driver.angle) <= set(mechanism.links[link]))][axes:])
+            continue
         slope = np.sin(a - b) if driver.angle else a - b
         rows.append(np.pad(slope / (length(slope) or 1), (0, width - len(slope)))[None])
     return np.vstack(rows)

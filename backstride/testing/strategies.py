@@ -25,7 +25,10 @@ _SLOPES = (1, 1j, 1 + 1j, 2 + 1j, 1 - 2j, -3 + 1j, -1 - 4j, 5 - 2j)
 
 
 def _topology(draw: Draw, most_links: int, freedoms: int) -> list[Edge]:
-    """Grows a chain two links at a time: by a dyad, or by opening a joint and putting a plate and a bar in it."""
+    """Grows a chain two links at a time: by a dyad, or by opening a joint and putting a plate and a bar in it.
+
+    Some chains cannot be grown that way, so a few joints are then moved to other links.
+    """
     count = freedoms + 1
     edges = [(draw(st.integers(0, link - 1)), link) for link in range(1, count)]
     for _ in range(draw(st.sampled_from(range(1, max((most_links - count) // 2, 1) + 1)))):
@@ -35,9 +38,20 @@ def _topology(draw: Draw, most_links: int, freedoms: int) -> list[Edge]:
             edges += [(a, x), (draw(st.sampled_from([c for c in range(count) if c != a])), x), (x, y), (b, y)]
         else:
             a = draw(links)
-            edges += [(a, x), (x, y), (draw(st.sampled_from([b for b in range(count) if b != a] or [a])), y)]
+            edges += [(a, x), (x, y), (draw(st.sampled_from([b for b in range(count) if b != a] * 2 + [a])), y)]
         count += 2
+    for _ in range(draw(st.sampled_from([0, 0, 1, 2, 4])) if 4 < count <= 12 else 0):
+        index, link = draw(st.sampled_from(range(len(edges)))), draw(st.sampled_from(range(count)))
+        moved = [*edges[:index], (draw(st.sampled_from(edges[index])), link), *edges[index + 1 :]]
+        edges = moved if _is_sound(moved, count) else edges
     return edges
+
+
+def _is_sound(edges: list[Edge], count: int) -> bool:
+    """Whether every link has a joint, and no set of links has more joints than it takes to make it rigid."""
+    sets = np.arange(1, 1 << count)[:, None] >> np.arange(count) & 1
+    a, b = np.transpose(edges)
+    return len({*a, *b}) == count and bool((2 * (sets[:, a] & sets[:, b]).sum(1) <= 3 * (sets.sum(1) - 1)).all())
 
 
 class _Sketcher:
@@ -60,7 +74,9 @@ class _Sketcher:
         elif place is None:
             # Offsets from scattered places, so that the simplest draws are not all one point.
             x, y = (self.draw(st.integers(-500, 500)) / 10 for _ in "xy")
-            place = complex(round(40 * math.sin(7 * index**2 + 1) + x, 1), round(40 * math.sin(3 * index**3 + 4) + y, 1))
+            place = complex(
+                round(40 * math.sin(7 * index**2 + 1) + x, 1), round(40 * math.sin(3 * index**3 + 4) + y, 1)
+            )
         self.places[name] = place
         for link in links:
             self.links[link].append(name)
@@ -93,10 +109,12 @@ class _Sketcher:
     def drivers(self, kinds: Sequence[str]) -> list[list[Driver]]:
         """The possible drivers, sorted by kind so that each kind is as likely."""
         found: dict[str, list[Driver]] = {kind: [] for kind in kinds}
-        for (a, first), (b, second) in combinations(sorted(self.links.items(), key=lambda link: link[0] != GROUND), 2):
+        for (a, first), (_, second) in combinations(sorted(self.links.items(), key=lambda link: link[0] != GROUND), 2):
             for pin in (point for point in first if point in second):
                 arm, base = ([pin, next(p for p in members if p != pin)] for members in (second, first))
-                found.get("angle" if a == GROUND else "relative", []).append(Driver(angle=arm, relative_to=None if a == GROUND else base))
+                found.get("angle" if a == GROUND else "relative", []).append(
+                    Driver(angle=arm, relative_to=None if a == GROUND else base)
+                )
             if not set(first) & set(second):
                 found.get("distance", []).append(Driver(distance=[first[0], second[-1]]))
                 found.get("floating" if a == GROUND else "", []).append(Driver(angle=second[:2]))
@@ -122,9 +140,9 @@ def mechanisms(
             assume(not sketcher.links.pop(name))
     for a, b in edges:
         sketcher.join(names[a], names[b], sliders)
-    for link, members in sketcher.links.items():
+    for name, members in sketcher.links.items():
         while len(members) < 2:
-            sketcher.point([link])
+            sketcher.point([name])
     tip = sketcher.point([draw(st.sampled_from([link for link in sketcher.links if link != GROUND]))])
     offered = sketcher.drivers(kinds)
     assume(offered or not freedoms)
@@ -150,7 +168,18 @@ def disturbed(draw: Draw, mechanism: Mechanism, spread: float) -> Mechanism:
     measures = machine_for(mechanism).measures
     share = st.integers(-1000, 1000).map(lambda thousandths: spread * thousandths / 1000)
     stated = measures.dimensions.values()
+    points = dict(mechanism.points)
+    for point in dict.fromkeys(
+        d.points[0] for shape in measures.shapes.values() for d in shape.dimensions if d.kind == "coordinate"
+    ):
+        if point not in mechanism.links[GROUND]:
+            points[point] = [x + 0.1 * measures.size * draw(share) for x in points[point]]
     return mechanism.replace(
+        points=points,
         lengths={d.name: d.value * (1 + draw(share)) for d in stated if d.kind == "length"},
-        angles={d.name: d.value + math.degrees(draw(share)) * bool(round(d.value, 6) % 180) for d in stated if d.kind == "angle"},
+        angles={
+            d.name: d.value + math.degrees(draw(share)) * bool(round(d.value, 6) % 180)
+            for d in stated
+            if d.kind == "angle"
+        },
     )

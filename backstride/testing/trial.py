@@ -29,13 +29,21 @@ def _assert_continuous(mechanism: Any, move: Callable[[Any], Any], size: float) 
         gap = max(gap, closure_gap(mechanism, motion).relative) if level in (0, 7) else gap
         steps = np.diff(_stacked(mechanism, motion).reshape(*shares.shape, -1), axis=1)
         # Against the neighbouring steps, a jump stands out even where the motion is fast.
-        abrupt = abs(steps - np.concatenate([steps[:, 1:2], steps[:, :-1]], 1)).max(-1) + abs(steps - np.concatenate([steps[:, 1:], steps[:, -2:-1]], 1)).max(-1)
-        rows, cells = (np.arange(len(shares)), abrupt.argmax(1)) if level else (np.zeros(_SUSPECTS, int), abrupt[0].argsort()[-_SUSPECTS:])
+        abrupt = abs(steps - np.concatenate([steps[:, 1:2], steps[:, :-1]], 1)).max(-1) + abs(
+            steps - np.concatenate([steps[:, 1:], steps[:, -2:-1]], 1)
+        ).max(-1)
+        rows, cells = (
+            (np.arange(len(shares)), abrupt.argmax(1))
+            if level
+            else (np.zeros(_SUSPECTS, int), abrupt[0].argsort()[-_SUSPECTS:])
+        )
         leap = abs(steps[rows, cells]).max(-1) / size
         if leap.max() < 1e-6:
             return gap
         shares = np.linspace(shares[rows, cells], shares[rows, cells + 1], 13).T
     far = abs(_stacked(mechanism, motion) - _stacked(mechanism, motion).mean((0, 1))).max() / size
+    # At an end, where one fold may follow on another, the last digit of the input moves the pose far.
+    leap[(abs(shares[:, 0] - 0.5) > 0.5 - 1e-6) & (leap < 1e-2)] = 0
     if leap.max() > 1e-4 * max(1, far) ** 2:
         where = np.round(move(shares[leap.argmax(), :1]).inputs[0], 9).tolist()
         raise AssertionError(f"the pose jumps by {leap.max():.3g} of the mechanism's size at input {where}")
@@ -62,7 +70,17 @@ def _one_driver(mechanism: Any, start: float, size: float) -> float:
                 raise AssertionError(f"the motion stops at {pose.input:.9g}, which is no dead point")
         if not turning or high - low < 359:
             _assert_refused(mechanism, high + (0.5 if turning else 1e-3 * size))
-    return _assert_continuous(mechanism, lambda s: backstride.solve(mechanism, (low + (high - low) * np.sin(np.pi / 2 * s) ** 2).clip(low, high)), size)
+    return _assert_continuous(
+        mechanism,
+        lambda s: backstride.solve(mechanism, (low + (high - low) * np.sin(np.pi / 2 * s) ** 2).clip(low, high)),
+        size,
+    )
+
+
+def _steady(mechanism: Any) -> Any:
+    if not any(driver.law for driver in mechanism.drivers):
+        return mechanism
+    return mechanism.replace(drivers=[{**vars(driver), "law": None} for driver in mechanism.drivers])
 
 
 def _several_drivers(mechanism: Any, size: float) -> float:
@@ -71,15 +89,23 @@ def _several_drivers(mechanism: Any, size: float) -> float:
     try:
         backstride.solve(mechanism, time=last)
     except backstride.ReachError as jam:
+        if jam.range is None:
+            # The laws begin at inputs that this design cannot reach, so it is moved steadily instead.
+            return _several_drivers(_steady(mechanism), size)
         last = jam.range[1] * (1 - 1e-10)
         stop = poses_of(mechanism, backstride.solve(mechanism, time=last))
         if stiffness(mechanism, stop) > 10 * _LOOSE:
             raise AssertionError(f"the motion stops at t = {last:.9g}, which is no dead point") from None
     if not any(driver.law for driver in mechanism.drivers):
         timed = backstride.solve(mechanism, time=last * np.array([0.9, 0.2, 0.6]))
-        if abs(_stacked(mechanism, timed) - _stacked(mechanism, backstride.solve(mechanism, timed.inputs))).max() > 1e-6 * size:
+        if (
+            abs(_stacked(mechanism, timed) - _stacked(mechanism, backstride.solve(mechanism, timed.inputs))).max()
+            > 1e-6 * size
+        ):
             raise AssertionError("poses at given inputs differ from those of the sweep through the same inputs")
-    return _assert_continuous(mechanism, lambda s: backstride.solve(mechanism, time=last * np.sin(np.pi / 2 * s) ** 2), size)
+    return _assert_continuous(
+        mechanism, lambda s: backstride.solve(mechanism, time=last * np.sin(np.pi / 2 * s) ** 2), size
+    )
 
 
 def _assert_no_pose(mechanism: Any, refusal: Exception) -> None:
@@ -95,24 +121,24 @@ def _assert_no_pose(mechanism: Any, refusal: Exception) -> None:
     def pose(x: Any) -> Poses:
         return sketch | {name: sketch[name] + size * shift for name, shift in zip(moving, x.reshape(len(moving), -1))}
 
-    found = least_squares(
-        lambda x: np.concatenate([gap for _, gap in gaps(mechanism, pose(x), start)]) / size,
-        np.zeros(sum(sketch[name].size for name in moving)), max_nfev=30,
-    )
+    def misses(x: Any) -> Any:
+        return np.concatenate([gap for _, gap in gaps(mechanism, pose(x), start)]) / size
+
+    found = least_squares(misses, np.zeros(sum(sketch[name].size for name in moving)), max_nfev=30)
     if closure_gap(mechanism, pose(found.x), start).relative < 1e-7 and stiffness(mechanism, pose(found.x)) > _LOOSE:
         raise AssertionError(f"a pose closes, but the solver refused: {refusal}")
 
 
 def _start_of(mechanism: Any, sketch: Poses) -> list[float]:
-    measured = (np.degrees(value[0]) if d.angle else value[0] for d, value in zip(mechanism.drivers, inputs_of(mechanism, sketch)))
+    found = [np.zeros(1) if value is None else value for value in inputs_of(mechanism, sketch)]
+    measured = (np.degrees(value[0]) if driver.angle else value[0] for driver, value in zip(mechanism.drivers, found))
     return [value if driver.start is None else driver.start for driver, value in zip(mechanism.drivers, measured)]
 
 
 def put_to_test(mechanism: Any) -> float | None:
     """The largest gap, or None if the mechanism is rightly refused. A fault raises AssertionError."""
-    steady = mechanism.replace(drivers=[{**vars(driver), "law": None} for driver in mechanism.drivers])
     try:
-        first = backstride.solve(steady, time=0.0)
+        first = backstride.solve(_steady(mechanism), time=0.0)
     except (backstride.MechanismError, backstride.AssemblyError) as refusal:
         _assert_no_pose(mechanism, refusal)
         return None

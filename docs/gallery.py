@@ -1,0 +1,42 @@
+"""Rebuilds the gallery, its page and its pictures: python docs/gallery.py"""
+
+import contextlib
+import io
+import shlex
+import sys
+from pathlib import Path
+
+import backstride
+from backstride.commands import main
+
+FEATURES = {
+    "Dimensions, and marks at equal crank steps": "draw jansen --dimensions --marks 24 -o dimensions.svg",
+    "Several poses": "draw klann --poses 6 -o poses.svg",
+    "The loops, and the construction in the virtual frame": "explain eight-bar-leg -o construction.svg",
+    "Instant centres": "draw four-bar --at 60 --centres -o centres.svg",
+    "An equivalent four-bar": "draw stephenson --four-bar plate,rocker -o equivalent.svg",
+    "Animation": "draw eight-bar-leg --animate -o animation.svg",
+    "Parts to cut": "parts eight-bar-leg --width 14 --pin 5 --kerf 0.15 -o parts.svg",
+    "Charts": "plot five-bar --point C --link long --link short -o charts.png",
+    "Gaits side by side": "gait eight-bar-leg jansen --legs 3 -o gait.png",
+    "An error band": "tolerance jansen --tolerance 0.1 -o band.svg",
+}
+
+
+def build(docs: Path) -> None:
+    examples = {about: f"draw {name} -o {name}.svg" for name, about in backstride.examples().items()}
+    lines = ["# Gallery", "", "`python docs/gallery.py` rebuilds this page, each picture by the command above it."]
+    (docs / "gallery").mkdir(exist_ok=True)
+    for heading, pictures in (("Built-in examples", examples), ("Kinds of drawing", FEATURES)):
+        lines += ["", f"## {heading}"]
+        for about, command in pictures.items():
+            with contextlib.chdir(docs / "gallery"), contextlib.redirect_stdout(io.StringIO()):
+                if main(shlex.split(command)):
+                    sys.exit(f"Failed: backstride {command}")
+            picture = f'<img src="gallery/{command.split()[-1]}" alt="{about}" height="380">'
+            lines += ["", f"### {about}", "", f"`backstride {command}`", "", picture]
+    (docs / "gallery.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    build(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent)

@@ -1,0 +1,68 @@
+"""Mechanisms and helpers that several test files use."""
+
+from pathlib import Path
+
+import numpy as np
+
+import backstride
+from backstride import Driver, Mechanism, Slider
+
+DATA = Path(__file__).parent / "data"
+ROOT = Path(__file__).parent.parent
+HOSTILE = {"B": "</script>", "C": "=1+1", "P": "a/b", "A": "%%d\\U+0041^J$x$", "D": "曲柄 é&"}
+
+
+def links(**named):
+    return {name: points.split() for name, points in named.items()}
+
+
+def four_bar(crank, coupler, rocker, frame=50, sketch=None, start=None):
+    """With no `sketch` for C, the crank is drawn upright and the elbow up."""
+    return Mechanism(
+        points={"A": (0, 0), "D": (frame, 0), "B": (0, crank), "C": sketch or (frame, rocker)},
+        links=links(ground="A D", crank="A B", coupler="B C", rocker="D C"),
+        lengths={"A-B": crank, "B-C": coupler, "C-D": rocker},
+        drivers=[Driver(angle=["A", "B"], start=start)],
+    )
+
+
+def slider_crank(crank=25, rod=60, driver=None):
+    return Mechanism(
+        points={"A": (0, 0), "G": (90, 0), "B": (0, crank), "C": (np.sqrt(rod**2 - crank**2), 0)},
+        links=links(ground="A G", crank="A B", rod="B C"),
+        sliders=[Slider(["C"], ["A", "G"])],
+        drivers=[driver or Driver(angle=["A", "B"])],
+    )
+
+
+def with_hostile_names():
+    bar = backstride.example("four-bar")
+
+    def renamed(names):
+        return [HOSTILE[name] for name in names]
+
+    return Mechanism(
+        name="<b>=cmd()</b> $\\frac$",
+        points=dict(zip(renamed(bar.points), bar.points.values())),
+        links=dict(zip(["ground", "@crank", "a/b", "A?B"], map(renamed, bar.links.values()))),
+        lengths={"-".join(renamed(key.split("-"))): value for key, value in bar.lengths.items()},
+        drivers=[Driver(angle=renamed("AB"))],
+        trace=renamed("PC"),
+    )
+
+
+def track(motion, point):
+    """A point's positions as complex numbers."""
+    return motion.position(point) @ [1, 1j]
+
+
+def all_positions(motion):
+    names = sorted({point for link in motion.mechanism.links.values() for point in link})
+    return np.stack([motion.position(point) for point in names], 1)
+
+
+def distance_to_polyline(points, vertices, closed):
+    import shapely
+
+    line = shapely.LineString(np.vstack([vertices, vertices[: int(closed)]]))
+    return shapely.distance(shapely.points(points), line)

@@ -1,0 +1,67 @@
+"""Runs the docs: each page's commands and programs, in order, from the installed package in an empty folder."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import backstride
+from backstride.commands.parser import build_parser
+from tests.builders import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMMAND = str(Path(sys.executable).with_name("backstride"))
+
+
+def blocks(page):
+    return re.findall(r"^```(sh|python|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+def run(words, folder):
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, f"{words}\n{done.stderr}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_what_a_page_shows_runs(page, tmp_path):
+    """A TOML block that opens with a file's name as a comment is saved under that name."""
+    for language, text in blocks(page):
+        if language == "python":
+            run([sys.executable, "-c", text], tmp_path)
+        elif language == "toml" and (name := re.match(r"# (\S+\.toml)", text)):
+            (tmp_path / name[1]).write_text(text, encoding="utf-8")
+        for line in re.findall(r"(?:^|\.venv/bin/)backstride (.*)", text, re.M) if language == "sh" else ():
+            run([COMMAND, *shlex.split(line, comments=True)], tmp_path)
+
+
+def test_one_command_rebuilds_the_gallery(tmp_path):
+    run([sys.executable, str(ROOT / "docs/gallery.py"), "."], tmp_path)
+    assert (tmp_path / "gallery.md").read_text() == (ROOT / "docs/gallery.md").read_text()
+    assert {path.name for path in (tmp_path / "gallery").iterdir()} == {
+        path.name for path in (ROOT / "docs/gallery").iterdir()
+    }
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r'(?:\]\(|src=")([\w./-]+)[)#"]', page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def command_options(parser=None, words=()):
+    """Each command's words, with its options and arguments."""
+    actions = (parser or build_parser())._actions
+    yield " ".join(words), [name for action in actions for name in action.option_strings or [action.metavar]]
+    for action in actions:
+        for word, child in action.choices.items() if isinstance(action.choices, dict) else ():
+            yield from command_options(child, (*words, word))
+
+
+def test_every_public_name_and_option_is_documented():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    options = {option for _, options in command_options() for option in options if option.startswith("--")}
+    names = [*backstride.__all__, *backstride.testing.__all__, *options]
+    assert [name for name in names if not re.search(rf"`(backstride\.)?{name}\b", text)] == []
