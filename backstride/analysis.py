@@ -13,6 +13,7 @@ from inverse.course import Course
 from inverse.machine import Machine
 from inverse.motion import unknowns_of
 from inverse.transmission import transmission_angles
+from loops import tolerances
 from loops.arrays import Array
 from loops.errors import BackstrideError, ReachError, note
 
@@ -82,8 +83,10 @@ def analyze(mechanism: Mechanism) -> Analysis:
         except ReachError as jam:
             if jam.range is None:
                 raise
-            last = solve(mechanism, time=jam.range[1] * (1 - 1e-10))
-            dead = [_singular_pose(machine, unknowns_of(last)[0], last.inputs, jam.range[1])]
+            # Traced again, the jam may come a rounding error sooner.
+            time = jam.range[1] * (1 - tolerances.CLOSURE)
+            last = solve(mechanism, time=time)
+            dead = [_singular_pose(machine, unknowns_of(last)[0], last.inputs, time)]
     angles = () if machine.spatial or (drivers > 1 and dead) else worst_transmission(machine)
     return Analysis(
         mobility,
@@ -131,17 +134,12 @@ def one_pose(mechanism: Mechanism, at: ArrayLike | None) -> Motion:
     return motion
 
 
-def chosen_input(mechanism: Mechanism, at: ArrayLike | None, dead_point: int | None) -> ArrayLike | None:
-    """The input given, or that of a dead point by its number."""
-    if dead_point is None:
-        return at
-    if at is not None:
-        raise BackstrideError("Give an input or a dead point, but not both.")
+def numbered_dead_point(mechanism: Mechanism, number: int) -> SingularPose:
     found = analyze(mechanism).dead_points
-    if not 1 <= dead_point <= len(found):
+    if not 1 <= number <= len(found):
         there = f"has {len(found)}, numbered from 1" if found else "has none"
-        raise BackstrideError(f"There is no dead point {dead_point}: the mechanism {there}.")
-    return np.array([found[dead_point - 1].input])
+        raise BackstrideError(f"There is no dead point {number}: the mechanism {there}.")
+    return found[number - 1]
 
 
 def instant_centres(mechanism: Mechanism, at: ArrayLike | None = None) -> list[Centre]:

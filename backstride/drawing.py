@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from backstride.analysis import chosen_input
+from backstride.analysis import numbered_dead_point
 from backstride.mechanism import Mechanism
 from backstride.solving import Motion, in_assembly, machine_for, solve
 from export import animation, charts, tables
@@ -98,8 +98,13 @@ def draw(
     suffixes = check_formats(outputs, (*DRAWINGS, ".html", ".sldcrv", ".csv"))
     _check_options(suffixes, spline=spline, r12=r12, fusion=fusion, animate=animate)
     mechanism = in_assembly(mechanism, assembly, at)
+    if dead_point is not None:
+        if at is not None or time is not None:
+            raise BackstrideError("Give an input, a time or a dead point, but only one of them.")
+        jam = numbered_dead_point(mechanism, dead_point)
+        # A sweep in time is drawn as far as it gets.
+        mechanism, at, time = mechanism.replace(duration=jam.time), None if jam.time else jam.input, jam.time
     machine = machine_for(mechanism)
-    at = chosen_input(mechanism, at, dead_point)
     shown: motions.Motion = start_pose(machine) if at is None and time is None else solve(mechanism, at, time=time)
     if poses is not None:
         shown = motions.joined(
@@ -215,7 +220,9 @@ def parts(
 
 def draw_construction(machine: Machine, loops: Sequence[Loop], path: PathLike) -> None:
     check_formats([path], DRAWINGS)
-    write_drawing(construction(scene_of(start_pose(machine), ()), machine.plan, loops), path)
+    # The figure is of one pose, so it does not matter if the sweep in time jams.
+    untimed = machine_for(machine.mechanism.replace(duration=None))
+    write_drawing(construction(scene_of(start_pose(untimed), ()), machine.plan, loops), path)
 
 
 def inline_diagram(mechanism: Mechanism) -> str:

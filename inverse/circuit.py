@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from inverse import hermite
-from inverse.newton import correct, noise, pieces, solve_system
+from inverse.newton import correct, noise, pieces, solve_linear, solve_system
 from inverse.tracer import Node, Tracer
 from loops import limits, tolerances
 from loops.arrays import Array, norm
@@ -112,18 +112,43 @@ class Circuit:
         """u at parameters within the table, corrected on the loop equations, and which of them close."""
         (y, tangent), cells = self.table, self.cells(parameters)
         piece = hermite.arc(y[cells], y[cells + 1], tangent[cells], tangent[cells + 1])
-        u = hermite.value(piece, hermite.invert(piece[..., -1], parameters)[:, None])[:, :-1]
-        inputs, closes = self.tracer.path(parameters)[0], np.zeros(len(u), bool)
-        # Beside a singular pose the table is surer than a correction along the weak direction.
-        for cutoff, chosen in ((0.0, ~self.singular[cells]), (tolerances.SINGULAR, self.singular[cells])):
-            if chosen.any():
-                u[chosen], closes[chosen] = correct(self.tracer.equations, u[chosen], inputs[chosen], cutoff=cutoff)
-        if (open_rows := np.flatnonzero(~closes)).size:
-            # At a very flat dead point the weak direction must be corrected after all, within the cell.
-            again, closed = correct(self.tracer.equations, u[open_rows], inputs[open_rows], iterations=20)
-            near = norm(again - u[open_rows]) < norm(y[cells + 1] - y[cells])[open_rows]
-            u[open_rows], closes[open_rows] = again, closed & near
+        equations, inputs, singular = self.tracer.equations, self.tracer.path(parameters)[0], self.singular[cells]
+        u, closes = hermite.value(piece, hermite.invert(piece[..., -1], parameters)[:, None])[:, :-1], ~singular
+        u[~singular], closes[~singular] = correct(equations, u[~singular], inputs[~singular])
+        for rows in (np.flatnonzero(singular)[part] for part in pieces(int(singular.sum()), equations)):
+            found, sound = correct(
+                equations, self._along_arc(piece[:, rows], parameters[rows]), inputs[rows], iterations=0
+            )
+            # Where rounding rules, as between branches that all but touch, the table's own pose is as good.
+            u[rows[sound]] = found[sound]
+            closes[rows] = correct(equations, u[rows], inputs[rows], iterations=0)[1]
         return u, closes
+
+    def _along_arc(self, piece: Array, parameters: Array) -> Array:
+        """Poses beside a singular one, where a correction at a fixed input could land on the other branch.
+
+        Each guess is corrected square to the curve instead, and then slid along it, within its cell, until
+        its parameter is the one wanted.
+        """
+        s, low, high = hermite.invert(piece[..., -1], parameters), np.zeros(len(parameters)), np.ones(len(parameters))
+        found, rows = np.empty(piece.shape[1:]), np.arange(len(parameters))
+        for attempt in range(60):
+            y, heading = (part(piece[:, rows], s[rows, None]) for part in (hermite.value, hermite.slope))
+            guessed, scale = y[:, -1].copy(), noise(y)
+            for _ in range(4):
+                gaps, matrix = self.tracer.bordered(y, heading / norm(heading)[:, None])
+                if not (rough := abs(gaps).max(-1) > tolerances.CONVERGED * scale).any():
+                    break
+                y[rough] -= solve_linear(matrix[rough], gaps[rough], tolerances.SINGULAR)
+            found[rows], miss = y, y[:, -1] - parameters[rows]
+            low[rows], high[rows] = np.where(miss < 0, s[rows], low[rows]), np.where(miss > 0, s[rows], high[rows])
+            again = hermite.invert(piece[:, rows, -1], guessed - miss)
+            trusted = (low[rows] < again) & (again < high[rows]) & (attempt % 3 < 2)
+            s[rows] = np.where(trusted, again, (low[rows] + high[rows]) / 2)
+            going = (abs(miss) > 0.3 * tolerances.CONVERGED * scale) & (high[rows] - low[rows] > tolerances.CONVERGED)
+            if not (rows := rows[going]).size:
+                break
+        return found[:, :-1]
 
 
 def widened(marks: Array, cyclic: bool) -> Array:

@@ -53,7 +53,8 @@ def _time_sweep(machine: Machine, first: float, last: float) -> Sweep:
         raise BackstrideError(f"The sweep to t = {max(last, -first):g} s is too long to follow. Shorten the time.")
     circuit = _follow(machine, clock, u, clock.bounds)
     for end, bound in zip((circuit.nodes[0], circuit.nodes[-1]), clock.bounds):
-        if end.parameter != bound:
+        short = abs(clock(end.y[-1])[0] - clock(np.float64(bound))[0]).max()
+        if abs(end.parameter - bound) > tolerances.SAME_POSE or short > 0.1 * tolerances.CLOSED:
             (links, why), stop = machine.obstacle(end), end.parameter / clock.rate
             raise ReachError(
                 f"The motion jams at t = {stop:.7g} s, at {machine.inputs_text(clock(end.y[-1])[0] - clock.shift)}: "

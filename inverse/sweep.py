@@ -26,6 +26,7 @@ from loops.plan import Stage
 # Samples are solved this many at a time, so that the arrays stay in the processor's cache.
 BLOCK = 32_768
 _HEAP_BYTES = 16 << 20
+_CORRECTIONS = 8
 _PROBE = 1e-7
 
 Points = dict[str, Array]
@@ -165,35 +166,37 @@ class Sweep:
                 continue
             left = circuit.knots[cells]
             s = (within - left) / (circuit.knots[cells + 1] - left)
-            guess = hermite.value(guide.assumed.take(cells, 1), s)
-            slope = guide.slope[0, cells] + s * guide.slope[1, cells]
-            doubtful = doubtful | ~self._meet_leftover(stage, shapes, signs, guess, slope, designs is not None)
+            cubic, slope = guide.assumed.take(cells, 1), guide.slope[0, cells] + s * guide.slope[1, cells]
+            met, drift, found = self._meet_leftover(stage, shapes, signs, hermite.value(cubic, s), slope)
+            if designs is None:
+                met &= abs(drift) < tolerances.SAME_POSE + 0.02 * abs(cubic[1])
+            else:
+                # Another root would show as a slope of the other sign, or as a leap between neighbouring samples.
+                leap = abs(np.diff(drift, prepend=drift[..., :1]))
+                met &= (found / slope > 0.3) & (abs(drift) < 0.5) & (leap < 0.05)
+            doubtful = doubtful | ~met
         return shapes[GROUND], doubtful
 
     def _meet_leftover(
-        self, stage: Stage, shapes: Shapes, signs: list[Array], guess: Array, slope: Array, far: bool
-    ) -> Array:
-        """Corrects the assumed parameter, by secants if the guess is `far` off. Returns where that succeeded."""
-        size, assumed, stated = self.linkage.size, guess, slope
-        trial = Trial(stage, shapes, size, signs, [assumed])
-        for _ in range(9 if far else 2):
+        self, stage: Stage, shapes: Shapes, signs: list[Array], guess: Array, slope: Array
+    ) -> tuple[Array, Array, Array]:
+        """Corrects the assumed parameter, first by the tabulated slope and then by secants.
+
+        Returns where the leftover is met, how far the parameter moved, and the last slope.
+        """
+        size, assumed, step, before = self.linkage.size, guess, None, 0.0
+        for remaining in range(_CORRECTIONS, -1, -1):
+            trial = Trial(stage, shapes, size, signs, [assumed])
             (gap,) = trial.leftovers
             going = abs(gap) > tolerances.CONVERGED
-            if not going.any():
+            if not remaining or not going.any():
                 break
-            step = np.where(going, gap / slope, 0)
+            if step is not None:
+                slope = np.where(abs(step) > _PROBE**1.5, (before - gap) / step, slope)
+            step, before = np.where(going, gap / slope, 0), gap
             assumed = assumed - step
-            trial = Trial(stage, shapes, size, signs, [assumed])
-            if far:
-                slope = np.where(abs(step) > _PROBE**1.5, (gap - trial.leftovers[0]) / step, slope)
         trial.commit()
-        met = abs(trial.leftovers[0]) <= tolerances.CONVERGED
-        if not far:
-            return met & (abs(assumed - guess) < tolerances.SAME_POSE)
-        # Another root would show as a slope of the other sign, or as a leap between neighbouring samples.
-        drift = np.broadcast_to(assumed - guess, met.shape)
-        steady = abs(np.diff(drift, axis=-1, prepend=drift[..., :1])) < 0.05
-        return met & steady & (slope / stated > 0.3) & (abs(drift) < 0.5)
+        return abs(gap) <= tolerances.CONVERGED, assumed - guess, slope
 
     def _from_loops(self, parameters: Array) -> Points:
         u, closes = self.circuit.poses(self.circuit.within_cycle(parameters))

@@ -158,7 +158,14 @@ class Tracer:
         flipped = np.flatnonzero(growth < 0).tolist()
         before, after = node.tangent[-1], new.tangent[-1]
         if before * after < 0:
-            return [self._dead_point(node, new), new] if len(flipped) == 1 or length < _TOGETHER else []
+            if length < _TOGETHER:
+                return [self._dead_point(node, new), new]
+            if len(flipped) != 1:
+                return []
+            # Only the block that changed sign may be singular there, or another has folded and come back.
+            dead = self._dead_point(node, new)
+            others = np.delete(self.equations.growth(node.jacobian, dead.jacobian), flipped)
+            return [dead, new] if (others > 0.03).all() else []
         piece = between(node, new)
         # A pair of dead points may hide within a step where the parameter all but stops.
         rise = hermite.slope(piece[:, -1], _EIGHTHS) * np.sign(before)

@@ -13,7 +13,7 @@ from export.output import DRAWINGS, check_formats
 from export.tables import input_columns, reported_points
 from inverse.centres import Centre, Centres
 from loops import limits
-from loops.errors import counted, listed
+from loops.errors import BackstrideError, counted, listed
 from loops.model import GROUND, driver_name, driver_unit, is_spatial, point_names
 
 _STEPS_ON_SCREEN = 12
@@ -117,7 +117,10 @@ def analyze(args: Namespace) -> None:
     if found.range is None:
         del document["range"]
     if args.at or args.dead_point is not None or args.centres or args.four_bar:
-        pose = analysis.one_pose(mechanism, analysis.chosen_input(mechanism, args.at and [args.at], args.dead_point))
+        if args.at and args.dead_point is not None:
+            raise BackstrideError("Give an input or a dead point, but not both.")
+        at = args.at if args.dead_point is None else analysis.numbered_dead_point(mechanism, args.dead_point).input
+        pose = analysis.one_pose(mechanism, None if at is None else [at])
         centres, size = Centres(pose), solving.machine_for(mechanism).size
         document |= {"input": pose.inputs[0], "instant_centres": centres.all()}
         lines += ["", f"Instant centres at {_inputs_text(mechanism, pose.inputs)}"]

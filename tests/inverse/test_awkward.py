@@ -43,7 +43,7 @@ def test_surplus_links_that_do_not_agree_lock_the_mechanism():
         backstride.solve(three_cranks(-0.01))
 
 
-@pytest.mark.parametrize("margin", [1e-2, 1e-5, 1e-8])
+@pytest.mark.parametrize("margin", [1e-2, 1e-5, 1e-8, 1e-9])
 def test_grashof_is_decided_by_a_hair(margin):
     turning, rocking = four_bar(30, 45 + margin, 35), four_bar(30, 45 - margin, 35)
     motion = backstride.solve(turning, steps=3600)
@@ -51,6 +51,7 @@ def test_grashof_is_decided_by_a_hair(margin):
     assert backstride.analyze(turning).turns == 1 and (elbow.imag > 0).all()
     limit = np.degrees(np.arccos((30**2 + 50**2 - (80 - margin) ** 2) / 3000))
     np.testing.assert_allclose(backstride.analyze(rocking).range, [-limit, limit], rtol=1e-8)
+    assert_closes(rocking, backstride.solve(rocking))
 
 
 def test_a_kite_takes_two_turns_to_repeat():

@@ -162,13 +162,15 @@ def test_two_drivers_in_time_have_the_rates_of_their_positions():
     np.testing.assert_allclose(now.alpha("long"), (after.omega("long") - before.omega("long")) / (2 * step), atol=1e-3)
 
 
-def test_a_jam_in_time_is_refused_however_few_the_samples():
+def test_a_jam_in_time_is_refused_however_few_the_samples(tmp_path):
     five_bar = backstride.example("five-bar")
     lowered = five_bar.replace(points={**five_bar.points, "S": (0, -10), "T": (160, -10), "D": (100, -10)})
     with pytest.raises(ReachError, match="long and short"):
         backstride.solve(lowered, steps=2)
     (jam,) = backstride.analyze(lowered).dead_points
     assert np.hypot(*np.subtract(jam.points["B"], jam.points["D"])) == pytest.approx(105 - 55)
+    backstride.draw(lowered, tmp_path / "jam.svg", dead_point=1)
+    assert "PATH_C" in (tmp_path / "jam.svg").read_text()
 
 
 def test_a_law_may_have_a_corner():
