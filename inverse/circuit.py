@@ -115,17 +115,19 @@ class Circuit:
         equations, inputs, singular = self.tracer.equations, self.tracer.path(parameters)[0], self.singular[cells]
         u, closes = hermite.value(piece, hermite.invert(piece[..., -1], parameters)[:, None])[:, :-1], ~singular
         u[~singular], closes[~singular] = correct(equations, u[~singular], inputs[~singular])
-        for rows in (np.flatnonzero(singular)[part] for part in pieces(int(singular.sum()), equations)):
-            found, sound = correct(
-                equations, self._along_arc(piece[:, rows], parameters[rows]), inputs[rows], iterations=0
-            )
+        dead = np.flatnonzero((cells < 2) & self.nodes[0].dead | (cells > len(y) - 4) & self.nodes[-1].dead)
+        for rows in (dead[part] for part in pieces(len(dead), equations)):
+            found = self._along_arc(piece[:, rows], parameters[rows])
             # Where rounding rules, as between branches that all but touch, the table's own pose is as good.
-            u[rows[sound]] = found[sound]
-            closes[rows] = correct(equations, u[rows], inputs[rows], iterations=0)[1]
+            sound = correct(equations, found, inputs[rows], iterations=0)[1]
+            u[rows[sound]], closes[rows[sound]] = found[sound], True
+        # Beside a singular pose the table is surer than a correction in the weak direction.
+        rest = singular & ~closes
+        u[rest], closes[rest] = correct(equations, u[rest], inputs[rest], cutoff=tolerances.SINGULAR)
         return u, closes
 
     def _along_arc(self, piece: Array, parameters: Array) -> Array:
-        """Poses beside a singular one, where a correction at a fixed input could land on the other branch.
+        """Poses beside a dead point, where a correction at a fixed input could land on the other branch.
 
         Each guess is corrected square to the curve instead, and then slid along it, within its cell, until
         its parameter is the one wanted.
@@ -189,5 +191,6 @@ def _one_way(tracer: Tracer, first: Node, bound: float, cyclic: bool) -> tuple[l
         if node.dead:
             return nodes, 0
     if len(nodes) > 1 and tracer.runs_away(nodes[-1]):
-        return nodes[:-1], 0
+        last = tracer.settle(nodes[-2].y, nodes[-2].tangent) or nodes[-2]
+        return [*nodes[:-2], replace(last, crossings=nodes[-2].crossings)], 0
     return [*nodes[:-1], replace(nodes[-1], dead=True)], 0

@@ -148,7 +148,9 @@ class Tracer:
     def _step(self, node: Node, length: float, bend: Array) -> list[Node]:
         guess = node.y + length * node.tangent + 0.5 * length**2 * bend
         # The table corrects every node again. Surplus equations must be met in full, to prove that they can be.
-        new = self.settle(guess, node.tangent, enough=0.0 if self.equations.redundant else _SLACK * length**3)
+        new = self.settle(
+            guess, node.tangent, enough=0.0 if self.equations.redundant else _SLACK * min(length, _LONGEST) ** 3
+        )
         if not new or not (norm(new.y - guess) < 0.1 * length and norm(new.tangent - node.tangent) < 1.6 * _BEND):
             return []
         growth = self.equations.growth(node.jacobian, new.jacobian)

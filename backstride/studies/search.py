@@ -45,6 +45,11 @@ def least_angle(machine: Machine) -> float:
     return min((angle.worst for angle in worst_transmission(machine)), default=90.0)
 
 
+def _scattered(centre: Array, radii: Array, random: np.random.Generator) -> Array:
+    """A random design at each radius, strictly within the bounds."""
+    return (centre + radii[:, None] * random.normal(size=(len(radii), len(centre)))).clip(1e-6, 1 - 1e-6)
+
+
 @dataclass(frozen=True, eq=False)
 class Candidate:
     design: Array
@@ -120,8 +125,7 @@ class Search:
         centre, widest = self.space.start, 0.0
         for _ in range(_MOST_ROUNDS):
             found = []
-            for design in centre + np.append(0, _RADII)[:, None] * random.normal(size=(len(_RADII) + 1, len(centre))):
-                design = design.clip(1e-6, 1 - 1e-6)
+            for design in _scattered(centre, np.append(0, _RADII), random):
                 for mechanism in self._ways_to_build(design):
                     if candidate := self._judge(design, mechanism):
                         found.append(candidate)
@@ -178,9 +182,7 @@ class Search:
         )
 
     def _beside(self, best: Candidate, random: np.random.Generator) -> Candidate | None:
-        designs = (best.design + _RADII[::2, None] * random.normal(size=(len(_RADII[::2]), len(best.design)))).clip(
-            1e-6, 1 - 1e-6
-        )
+        designs = _scattered(best.design, _RADII[::2], random)
         found = (self._judge(design, self.space.grown_from(best.mechanism, design)) for design in designs)
         return min(filter(None, found), key=lambda candidate: candidate.misfit, default=None)
 
