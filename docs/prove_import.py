@@ -50,7 +50,10 @@ open(path + ".size", "w").write(f"{max(xs) - min(xs)} {max(ys) - min(ys)}")
 def run(command: list[str], folder: Path, **variables: str) -> str:
     # The programs' own Python, not this one, must run their importers; and their settings stay in the folder.
     environment = {"PATH": os.defpath, "HOME": str(folder), "LANG": "C.UTF-8", **variables}
-    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300, check=True).stdout
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
+    if done.returncode:
+        sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
+    return done.stdout
 
 
 def inkscape_size(path: Path) -> Size:
