@@ -31,8 +31,10 @@ def distinct(equations: Equations, poses: Array) -> tuple[Array, Array]:
     return np.array(kept).reshape(-1, equations.unknowns), np.array(counts, int)
 
 
-def _polished(equations: Equations, seeds: Array, q: Array, stage: int | None, iterations: int) -> Array:
-    poses, closes = correct(equations, equations.wound(seeds, q), q, iterations=iterations, stage=stage)
+def _polished(
+    equations: Equations, seeds: Array, q: Array, stage: int | None, iterations: int, within: float = tolerances.CLOSED
+) -> Array:
+    poses, closes = correct(equations, equations.wound(seeds, q), q, iterations=iterations, stage=stage, within=within)
     return poses[closes][equations.genuine(poses[closes])]
 
 
@@ -49,21 +51,23 @@ def _until_no_more(equations: Equations, draw: Callable[[np.random.Generator], A
     return found
 
 
-def stage_poses(linkage: Linkage, index: int, poses: Array, q: Array, thorough: bool) -> Array:
-    """Every way to add stage `index`, from 1, to each of the poses."""
+def stage_poses(
+    linkage: Linkage, index: int, poses: Array, q: Array, thorough: bool, within: float = tolerances.CLOSED
+) -> Array:
+    """Every way to add stage `index`, from 1, to each of the poses, with no gap wider than `within`."""
     equations, effort = linkage.planar, _THOROUGH if thorough else 1
     found = []
     with np.errstate(all="ignore"):
         for u in poses:
             seeder = Seeder(linkage, index, u[None], q)
             if not seeder.stage.assumed:
-                roots = _polished(equations, seeder.outright(), q, index, 0)
+                roots = _polished(equations, seeder.outright(), q, index, 0, within)
             elif seeder.scans:
-                roots = _polished(equations, seeder.scanned(_SCAN_SAMPLES * effort), q, index, 25)
+                roots = _polished(equations, seeder.scanned(_SCAN_SAMPLES * effort), q, index, 25, within)
             else:
 
                 def draw(random: np.random.Generator, seeder: Seeder = seeder) -> Array:
-                    return _polished(equations, seeder.sampled(random, _STARTS), q, index, 20)
+                    return _polished(equations, seeder.sampled(random, _STARTS), q, index, 20, within)
 
                 roots = _until_no_more(equations, draw, effort)
             found.append(distinct(equations, roots)[0])

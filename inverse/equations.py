@@ -12,11 +12,21 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from loops.arrays import Array
+from loops.arrays import Array, Floats
 
 
 def apply(matrix: Array, vector: Array) -> Array:
     return vector @ matrix.T if matrix.ndim == 2 else (matrix @ vector[..., None])[..., 0]
+
+
+def _growth_by_direction(before: Floats, after: Floats) -> Floats:
+    """The eigenvalues of the map from one tall matrix to the other, or NaN where the first has lost rank."""
+    basis, triangle = np.linalg.qr(np.nan_to_num(before))
+    sound = (np.diagonal(triangle, 0, -2, -1) != 0).all(-1)[..., None, None]
+    ratio = np.linalg.solve(np.where(sound, triangle, np.eye(before.shape[-1])), basis.swapaxes(-1, -2) @ after)
+    sound &= np.isfinite(ratio).all((-1, -2), keepdims=True)
+    values = np.sort(np.linalg.eigvals(np.where(sound, ratio, 0)).real)
+    return np.where(sound[..., 0], values, np.nan)
 
 
 class Equations(ABC):
@@ -51,6 +61,10 @@ class Equations(ABC):
     @abstractmethod
     def coordinates(self, points: Mapping[str, Array]) -> Array:
         """The u of a pose, from each point's place, (..., axes). Unknowns of missing points are 0."""
+
+    def gaps(self, u: Floats) -> Floats:
+        """F alone."""
+        return self.closure(u)[0]
 
     def genuine(self, u: Array) -> Array:
         """False for a root of the equations that is no pose, such as one with a mirrored link."""
@@ -89,6 +103,12 @@ class Equations(ABC):
         for name in self.per_design:
             setattr(chosen, name, getattr(self, name)[designs])
         return chosen
+
+    def only(self) -> Self:
+        """The equations of the one design, with no axis for it."""
+        single = self.take(0)
+        single.designs = ()
+        return single
 
     def apart(self, a: Array, b: Array) -> Array:
         """The largest difference between two poses' unknowns, whole turns aside."""
@@ -132,20 +152,18 @@ class Equations(ABC):
             rows[index, : len(r)], columns[index, : len(c)], inside[index, : len(r)] = r, c, True
         return rows[:, :, None], columns[:, None, :], inside[:, :, None] & inside[:, None, :], np.eye(most)
 
-    def volumes(self, jacobian: Array, reference: Array) -> Array:
-        """Each block's determinant, (..., blocks). One that changes sign has passed a singular pose.
-
-        With surplus equations there is no determinant, so the volume is projected on a nearby `reference`.
-        """
-        if self.redundant:
-            return np.linalg.det(np.linalg.qr(reference)[0].swapaxes(-1, -2) @ jacobian)[..., None]
-        rows, columns, inside, filler = self._padded
-        return np.linalg.det(np.where(inside, jacobian[..., rows, columns], filler))
-
     def growth(self, before: Array, after: Array) -> Array:
-        """The ratio of two nearby Jacobians' volumes."""
+        """How each block's determinant grew between two nearby Jacobians, (..., blocks).
+
+        One that changes sign has passed a singular pose. Surplus equations have no determinant and no blocks,
+        and may lose rank many times over in one pose, as a ring of equal pairs does. Their growth is given
+        direction by direction, least first.
+        """
         with np.errstate(all="ignore"):
-            volumes = self.volumes(np.stack([before, after]), before)
+            if self.redundant:
+                return _growth_by_direction(before, after)
+            rows, columns, inside, filler = self._padded
+            volumes = np.linalg.det(np.where(inside, np.stack([before, after])[..., rows, columns], filler))
             return volumes[1] / volumes[0]
 
     def weakest_block(self, jacobian: Array) -> tuple[float, Array]:

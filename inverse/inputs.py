@@ -37,6 +37,8 @@ def angle_axes(mechanism: Mechanism, driver: Driver) -> tuple[Array, Array]:
     axis = at[hinge[1]] - at[hinge[0]] if len(hinge) > 1 else np.array([0.0, 0.0, 1.0])
     axis *= np.sign(axis[np.flatnonzero(axis)[-1]]) / norm(axis)
     zero = at[driver.relative_to[1]] - at[driver.relative_to[0]] if driver.relative_to else np.eye(3)[0]
+    if not driver.relative_to and norm(axis[1:]) <= tolerances.SINGULAR:
+        axis, zero = axis * np.sign(axis[0]), np.eye(3)[1]
     across = np.cross(axis, zero)
     if holder_of(mechanism, driver, "relative_to") != GROUND or norm(across) <= tolerances.SINGULAR * norm(zero):
         raise MechanismError(

@@ -11,6 +11,7 @@ from inverse.execute import Shapes, part_shapes
 from inverse.planar import PlanarEquations
 from inverse.spatial import SpatialEquations
 from loops.arrays import Array
+from loops.carriages import find_carriages
 from loops.chain import Chain, build_chain
 from loops.errors import BackstrideError, MechanismError, counted, listed, suggestion
 from loops.geometry import Geometry, planar_geometry
@@ -37,7 +38,7 @@ class Linkage:
     def chain(self) -> Chain:
         if self.spatial:
             raise BackstrideError("This works on planar mechanisms only, and the points have three coordinates.")
-        return build_chain(self.mechanism, self.measures.pins)
+        return build_chain(self.mechanism, self.measures.pins, find_carriages(self.measures))
 
     @cached_property
     def plan(self) -> Plan:
@@ -102,6 +103,13 @@ class Linkage:
             return self.chain.counted_mobility
         return self.equations.unknowns - len(self.equations.row_stage) + len(self.mechanism.drivers)
 
+    @property
+    def has_surplus(self) -> bool:
+        """Whether it has more constraints than it needs, and so depends on special dimensions."""
+        if self.counted_mobility < len(self.mechanism.drivers):
+            return True
+        return not self.spatial and any(rail.carriage for rail in self.chain.rails)
+
     def pin(self, point: str) -> str:
         """The point that stands for `point` and any that coincide with it."""
         pins = self.measures.pins
@@ -136,6 +144,7 @@ class Linkage:
                 advice += f" Only one joint holds {listed(loose)}: check its points' names."
         else:
             advice = "Remove a driver, or a link that locks it."
+            advice += " If special dimensions are meant to let it move, check them, and do not round them."
         return MechanismError(
             f"The mechanism has {counted(max(mobility, 0), 'degree')} of freedom and {counted(drivers, 'driver')}. "
             + advice,

@@ -9,11 +9,12 @@ from inverse.departure import is_singular, locked, trace_reference
 from inverse.linkage import Linkage
 from inverse.newton import solve_linear
 from inverse.reference import Reference, find_reference
+from inverse.rounding import adjustments, play_of, rounding_error
 from inverse.sweep import Sweep
 from inverse.tracer import Node
 from loops import tolerances
 from loops.arrays import Array
-from loops.errors import ReachError, listed, note
+from loops.errors import BackstrideError, ReachError, listed, note
 from loops.model import Mechanism, driver_unit
 from loops.planner import Pair
 
@@ -30,8 +31,8 @@ class Machine(Linkage):
     def tell(self, messages: tuple[str, ...]) -> None:
         for message in messages:
             if message not in self.notes:
-                self.notes.append(message)
                 note(message)
+                self.notes.append(message)
 
     @cached_property
     def reference(self) -> Reference:
@@ -126,5 +127,27 @@ def machine_of(mechanism: Mechanism, virtual_frame: Pair | None = None) -> Machi
     """The mechanism's machine. It is kept on the mechanism, which never changes."""
     machines = vars(mechanism).setdefault("_machines", {})
     if virtual_frame not in machines:
-        machines[virtual_frame] = Machine(mechanism, virtual_frame)
+        machine = Machine(mechanism, virtual_frame)
+        machines[virtual_frame] = _unrounded(machine) if machine.has_surplus else machine
     return machines[virtual_frame]
+
+
+def _unrounded(machine: Machine) -> Machine:
+    """The machine itself, or one with slightly other dimensions if rounding keeps its surplus links from moving."""
+    play = play_of(machine)
+    if play is None or play.gap < tolerances.CONVERGED or (play.gap < tolerances.CLOSURE and _moves(machine)):
+        return machine
+    for mechanism, account in adjustments(machine, play):
+        mended = Machine(mechanism, machine.virtual_frame)
+        if _moves(mended):
+            mended.tell((account,))
+            vars(mended.mechanism)["_machines"] = {machine.virtual_frame: mended}
+            return mended
+    raise rounding_error(machine, play)
+
+
+def _moves(machine: Machine) -> bool:
+    try:
+        return bool(machine.circuit if len(machine.scale) == 1 else machine.reference)
+    except BackstrideError:
+        return False

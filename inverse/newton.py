@@ -50,11 +50,18 @@ def noise(u: Array) -> Array:
 
 
 def correct(
-    equations: Equations, u: Array, q: Array, *, iterations: int = 8, cutoff: float = 0.0, stage: int | None = None
+    equations: Equations,
+    u: Array,
+    q: Array,
+    *,
+    iterations: int = 8,
+    cutoff: float = 0.0,
+    stage: int | None = None,
+    within: float = tolerances.CLOSED,
 ) -> tuple[Array, Array]:
     """Corrects guesses (poses, unknowns) at inputs (poses, drivers), or only one `stage` of them.
 
-    Returns the poses, and which of them close.
+    Returns the poses, and which of them close to `within`.
     """
     u, q = np.array(u, float), np.broadcast_to(q, (len(u), len(equations.drive)))
     rows = slice(None) if stage is None else np.flatnonzero(equations.row_stage == stage)
@@ -75,7 +82,7 @@ def correct(
                 stride = abs(step).max(-1, initial=0)[:, None]
                 now[:, columns] -= step / np.maximum(1, 2 * stride / noise(20 * now * ~equations.periodic)[:, None])
                 u[active] = now
-    return u, gap < tolerances.CLOSED
+    return u, gap < within
 
 
 def carry(equations: Equations, u: Array, start: Array, end: Array) -> tuple[Array, Array]:

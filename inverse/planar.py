@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from inverse.equations import Equations, apply
-from loops.arrays import Array, as_complex, as_vectors, dot
+from loops.arrays import Array, Floats, as_complex, as_vectors, dot
 from loops.chain import Chain, Joint
 from loops.geometry import Geometry
 from loops.model import GROUND
@@ -119,6 +119,10 @@ class PlanarEquations(Equations):
             slopes[..., : self.angles] += slopes[..., self.angles :] @ self._rail_angles
             slopes[..., self.angles :] = self._loops[..., self.angles + 1 :] * turns[..., None, :]
         return np.concatenate([gaps.real, gaps.imag], -1), np.concatenate([slopes.real, slopes.imag], -2)
+
+    def gaps(self, u: Floats) -> Floats:
+        gaps = apply(self._loops, self._terms(u)[0])
+        return np.concatenate([gaps.real, gaps.imag], -1)
 
     def _term_rates(self, u: Array, rate: Array, change: Array) -> tuple[Array, Array]:
         """The first and second derivatives of the terms, leaving out the constant one."""

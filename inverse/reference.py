@@ -13,13 +13,14 @@ from inverse.inputs import measured_input
 from inverse.linkage import Linkage
 from inverse.newton import carry, correct
 from loops import tolerances
-from loops.arrays import Array
+from loops.arrays import Array, Floats
 from loops.law import Law
 from loops.model import GROUND
 
 # Searches for the nearest assembly stop widening after this many stages have been solved.
 _BUDGET = 2000
 _TRIES_FOR_A_FULL_TURN = 64
+_LOOSE_STARTS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,9 @@ def _trial_starts(linkage: Linkage, stated: Array) -> Iterator[Array]:
 class _Nearest:
     """Depth-first search over the stages, cut off where it is already further from the sketch than the best."""
 
-    def __init__(self, linkage: Linkage, q: Array, banned: list[tuple[Array, Array]]) -> None:
+    def __init__(
+        self, linkage: Linkage, q: Array, banned: list[tuple[Array, Array]], within: float = tolerances.CLOSED
+    ) -> None:
         self.linkage, self.q = linkage, q
         self.cost, self.u, self.tied, self.deepest = np.inf, None, False, 1
         equations, sketch = linkage.planar, linkage.measures.sketch
@@ -74,6 +77,11 @@ class _Nearest:
         self._sketch = np.array([sketch[equations.names[index]] for index in self._drawn])
         owners = [linkage.chain.owners[equations.pins[equations.names[index]]] for index in self._drawn]
         self._stages = np.array([min(equations.stage_of[body] for body in bodies) for bodies in owners])
+        if equations.redundant and not banned and (near := _from_sketch(linkage, q, 12)[0]) is not None:
+            # Surplus links rule out most poses only at the last stage, so a first answer saves much searching.
+            self.u = near
+            self.cost = sum(float(self._costs(near[None], stage)[0]) for stage in set(self._stages))
+            self.cost += 2 * tolerances.ROUNDING
         start = driven_pose(linkage, q)
         stack = [(0, float(self._costs(start, 0)[0]), start[0], False)]
         for spent in range(100 * _BUDGET):
@@ -86,7 +94,7 @@ class _Nearest:
                 self.cost, self.u, self.tied = cost, u, tied
                 continue
             self.deepest = max(self.deepest, stage + 1)
-            poses = stage_poses(linkage, stage + 1, u[None], q, thorough=False)
+            poses = stage_poses(linkage, stage + 1, u[None], q, thorough=False, within=within)
             costs = self._costs(poses, stage + 1).round(12)
             for index in np.argsort(costs, kind="stable")[::-1]:
                 if not any(self._repeats(poses[index], stage + 1, *ban) for ban in banned):
@@ -114,6 +122,16 @@ def _from_sketch(linkage: Linkage, q: Array, iterations: int) -> tuple[Array | N
     u, closes = correct(equations, guess[None], q, iterations=iterations, cutoff=tolerances.SINGULAR)
     away = abs(equations.points(u[0]) - [sketch[name] for name in equations.names]).max() / linkage.size
     return (u[0], float(away)) if closes[0] and equations.genuine(u)[0] else (None, np.inf)
+
+
+def nearly_closed_poses(linkage: Linkage, within: float) -> Iterator[Floats]:
+    """Poses that may be the one meant, if gaps up to `within` are let pass: the sketch, and then assemblies."""
+    equations, sketch = linkage.equations, linkage.measures.sketch
+    if len(sketch) == len(equations.names):
+        yield equations.coordinates(sketch)
+    for q in () if linkage.spatial else islice(_trial_starts(linkage, stated_starts(linkage)), _LOOSE_STARTS):
+        if (u := _Nearest(linkage, q, [], within).u) is not None:
+            yield u
 
 
 def find_reference(linkage: Linkage) -> Reference:

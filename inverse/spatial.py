@@ -13,7 +13,7 @@ import numpy as np
 from inverse.equations import Equations, apply
 from inverse.inputs import angle_axes, measured_input
 from loops import tolerances
-from loops.arrays import Array, dot, norm
+from loops.arrays import Array, Floats, dot, norm
 from loops.chain import check_driver, guide_of, holder_of
 from loops.measures import Measures, Places
 from loops.model import GROUND, links_with, point_names
@@ -146,6 +146,10 @@ class SpatialEquations(Equations):
         by_cosine, by_sine = np.split(by_w[..., 1 + self.unknowns :], 2, -1)
         slopes[..., self._angles] += by_sine * np.cos(angles) - by_cosine * np.sin(angles)
         return (left * right) @ self._sum.T, slopes
+
+    def gaps(self, u: Floats) -> Floats:
+        (w,) = self._basis(u)
+        return (apply(self._left, w) * apply(self._right, w)) @ self._sum.T
 
     def curvature(self, u: Array, rate: Array) -> Array:
         basis = self._basis(u, rate)

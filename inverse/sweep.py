@@ -146,7 +146,7 @@ class Sweep:
         """Whether the surplus constraints, which the plan does not use, are met as well."""
         equations = self.linkage.planar
         u = equations.coordinates({pin: as_vectors(np.asarray(z)) for pin, z in points.items()})
-        return abs(equations.closure(u)[0]).max(-1) < tolerances.CLOSED
+        return abs(equations.gaps(u)).max(-1) < tolerances.CLOSED
 
     def run(
         self, parameters: Array, inputs: Sequence[Array], designs: Geometry | None = None

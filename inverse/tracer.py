@@ -173,9 +173,16 @@ class Tracer:
         rise = hermite.slope(piece[:, -1], _EIGHTHS) * np.sign(before)
         if rise.min() < 0.6 * min(rise[0], rise[-1]) and length > tolerances.SAME_POSE:
             return []
-        crossings = [self._crossing(node, piece, block, growth[block]) for block in flipped]
-        if any(crossing is None for crossing in crossings):
-            return []
+        crossings = []
+        while flipped:
+            block = flipped.pop()
+            if (crossing := self._crossing(node, piece, block, growth[block])) is None:
+                return []
+            crossings.append(crossing)
+            if flipped:
+                # One pose accounts for all the blocks that are singular in it.
+                there = self.equations.growth(node.jacobian, self.bordered(crossing, node.tangent)[1][:-1, :-1])
+                flipped = [other for other in flipped if abs(there[other]) > tolerances.SINGULAR]
         return [replace(new, crossings=tuple(crossings)) if crossings else new]
 
     def _hop(self, node: Node) -> list[Node]:

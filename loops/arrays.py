@@ -3,9 +3,13 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 # A NumPy array, or a scalar that broadcasts like one. Shapes are given in the docstrings.
 Array: TypeAlias = Any
+Floats: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[np.complex128]
+Mask: TypeAlias = NDArray[np.bool_]
 
 
 def dot(a: Array, b: Array) -> Array:

@@ -17,11 +17,20 @@ Joint = str | int
 
 
 @dataclass(frozen=True)
+class Carriage:
+    """`link` has a second pin, `across`, on a parallel rail that lies to the first one's left or right."""
+
+    link: str
+    across: str
+    on_left: bool
+
+
+@dataclass(frozen=True)
 class Rail:
     """`block` slides on `guide`. The travel is that of `point` from `start`, toward `end`.
 
-    `second` is the block's other point on the line. A helper rail has no `end`: it runs along its guide's
-    own x axis, or its y axis if `upright`.
+    `second` is the block's other point on the line, or a carriage's point across it. A helper rail has no
+    `end`: it runs along its guide's own x axis, or its y axis if `upright`.
     """
 
     guide: str
@@ -31,6 +40,7 @@ class Rail:
     end: str | None = None
     second: str | None = None
     upright: bool = False
+    carriage: Carriage | None = None
 
 
 @dataclass(frozen=True)
@@ -83,7 +93,9 @@ class Chain:
     @property
     def counted_mobility(self) -> int:
         """Angles and travels, less two equations a loop. Special dimensions can give more."""
-        return len(set(self.leaders.values())) - 1 + len(self.rails) - 2 * self.loop_count
+        # That a carriage does not turn follows from its pins, and is no joint of the file.
+        carriages = sum(rail.carriage is not None for rail in self.rails)
+        return len(set(self.leaders.values())) - 1 + len(self.rails) - 2 * self.loop_count + carriages
 
     def joint_name(self, joint: Joint) -> str:
         return joint if isinstance(joint, str) else f"slide {self.rails[joint].point}"
@@ -150,7 +162,7 @@ class _Builder:
         self.bodies[name] = points
         return name
 
-    def add_slider(self, slider: Slider) -> None:
+    def add_slider(self, slider: Slider, carriages: Mapping[str, Carriage]) -> None:
         guide = guide_of(self.mechanism, slider)
         start, end = slider.along
         distinct = list({self.pins[point]: point for point in slider.points}.values())
@@ -160,7 +172,10 @@ class _Builder:
             return
         for point in distinct:
             self.rail_of |= {p: len(self.rails) for p in slider.points if self.pins[p] == self.pins[point]}
-            self.rails.append(Rail(guide, self.helper(f"block {point}", self.pins[point]), start, point, end))
+            if carriage := carriages.get(point):
+                self.rails.append(Rail(guide, carriage.link, start, point, end, carriage.across, carriage=carriage))
+            else:
+                self.rails.append(Rail(guide, self.helper(f"block {point}", self.pins[point]), start, point, end))
 
     def drive(self, driver: Driver) -> Drive:
         check_driver(self.mechanism, driver)
@@ -184,11 +199,13 @@ class _Builder:
         return Drive(table, body, pin)
 
 
-def build_chain(mechanism: Mechanism, pins: Mapping[str, str]) -> Chain:
+def build_chain(
+    mechanism: Mechanism, pins: Mapping[str, str], carriages: Mapping[str, Carriage] | None = None
+) -> Chain:
     """`pins` maps each point to itself, or to the point that stands for a set of coincident ones."""
     builder = _Builder(mechanism, pins)
     for slider in mechanism.sliders:
-        builder.add_slider(slider)
+        builder.add_slider(slider, carriages or {})
     drives = tuple(builder.drive(driver) for driver in mechanism.drivers)
     chain = Chain(builder.bodies, tuple(builder.rails), drives, frozenset(builder.bodies) - set(mechanism.links))
     reached = [GROUND]

@@ -47,6 +47,8 @@ def planar_geometry(measures: Measures, chain: Chain, places: Places) -> Geometr
         on_guide = heading(rail.guide, rail.start, rail.end) if rail.end else np.complex128(1j**rail.upright)
         if not rail.second:
             return on_guide, on_guide
+        if rail.carriage:
+            return on_guide, heading(rail.block, rail.point, rail.second) * (-1j if rail.carriage.on_left else 1j)
         return on_guide, heading(rail.block, rail.point, rail.second) * _sense(rail, measures.sketch)
 
     aligned = list(dict.fromkeys(chain.leaders.values()))

@@ -14,6 +14,9 @@ CLOSED = CLOSURE * 1e-1
 # Typed dimensions that agree this well say the same: 21.1 + 44.2 is 65.3.
 ROUNDING = CLOSED
 
+# Numbers typed to three or four digits leave gaps up to about this. A wider one is no rounding.
+TYPED = 1e-3
+
 # Near a dead point a gap of CLOSURE moves a pose by its square root, so closer poses are one.
 SAME_POSE = CLOSURE**0.5
 

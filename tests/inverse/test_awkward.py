@@ -40,7 +40,7 @@ def test_change_points_are_told_from_dead_points():
 
 def test_surplus_links_that_do_not_agree_lock_the_mechanism():
     with pytest.raises(backstride.MechanismError, match="0 degrees of freedom and 1 driver"):
-        backstride.solve(three_cranks(-0.01))
+        backstride.solve(three_cranks(-3))
 
 
 @pytest.mark.parametrize("margin", [1e-2, 1e-5, 1e-8, 1e-9])

@@ -1,0 +1,79 @@
+"""Finds carriages: links with a pin on each of two parallel rails, the one pin square across from the other.
+
+Such a link cannot turn, but only to second order, so its loop equations are singular in every pose. Stating
+that it slides without turning makes them regular.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from loops import tolerances
+from loops.arrays import as_complex, cross, dot
+from loops.chain import Carriage, guide_of
+from loops.measures import Measures
+from loops.model import links_with
+
+# Pins with this share of their spacing to spare sit within 0.03 degrees of square.
+_SQUARE = 1e-7
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """A pin and its rail, which runs from `start` to `end` in the guide's own frame."""
+
+    pin: str
+    guide: str
+    along: Sequence[str]
+    start: complex
+    end: complex
+
+    def left_of_rail(self, place: complex) -> float:
+        return float(cross(self.end - self.start, place - self.start) / abs(self.end - self.start))
+
+
+def find_carriages(measures: Measures) -> Mapping[str, Carriage]:
+    """Each carriage, under the pin whose rail it is taken to slide on."""
+    mechanism, places = measures.mechanism, measures.stated
+    slots, unable_to_turn = [], set()
+    for slider in mechanism.sliders:
+        guide = guide_of(mechanism, slider)
+        start, end = (complex(as_complex(places[guide][point])) for point in slider.along)
+        blocks = links_with(mechanism, *slider.points)
+        if blocks and len({measures.pins[point] for point in slider.points}) > 1:
+            unable_to_turn.add((guide, blocks[0]))
+        else:
+            slots += [_Slot(point, guide, slider.along, start, end) for point in slider.points]
+    carriages = {}
+    for first, second in combinations(slots, 2):
+        if first.guide != second.guide or first.pin in carriages:
+            continue
+        for link in links_with(mechanism, first.pin, second.pin):
+            spacing = abs(complex(as_complex(places[link][first.pin] - places[link][second.pin])))
+            if (first.guide, link) not in unable_to_turn and _just_spans(measures, spacing, first, second):
+                unable_to_turn.add((first.guide, link))
+                carriages[first.pin] = Carriage(link, second.pin, first.left_of_rail(second.start) > 0)
+    return carriages
+
+
+def _just_spans(measures: Measures, spacing: float, first: _Slot, second: _Slot) -> bool:
+    """Whether the pins are as far apart as the rails, to within rounding. With length to spare they sit askew."""
+    if not spacing or first.left_of_rail(second.start) * first.left_of_rail(second.end) <= 0:
+        return False
+    gaps = [first.left_of_rail(second.start), first.left_of_rail(second.end)]
+    gaps += [second.left_of_rail(first.start), second.left_of_rail(first.end)]
+    spare = [1 - abs(gap) / spacing for gap in gaps]
+    if min(spare) <= _SQUARE:
+        return max(map(abs, spare)) <= 10 * tolerances.TYPED
+    tilt = math.acos(1 - min(spare))
+    return max(spare) <= tolerances.TYPED and _sketched_tilt(measures, first, second) < tilt / 2
+
+
+def _sketched_tilt(measures: Measures, first: _Slot, second: _Slot) -> float:
+    """The sine of the angle by which the sketch shows the pins out of square."""
+    names = (first.pin, second.pin, *first.along)
+    if not all(name in measures.sketch for name in names):
+        return 0.0
+    p, q, start, end = (complex(*measures.sketch[name]) for name in names)
+    return abs(float(dot(q - p, end - start))) / (abs(q - p) * abs(end - start) or 1.0)
