@@ -1,13 +1,12 @@
 """Sends a drawing to the writer that its file's name asks for. Each writer is imported when needed."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from export.plotting import require_matplotlib
 from export.shapes import Drawing
 from loops.errors import BackstrideError, listed
-from loops.storage import PathLike, replacing, write_text
+from loops.storage import PathLike, check_writable, replacing, write_text
 
 DRAWINGS = (".dxf", ".svg", ".png", ".pdf")
 
@@ -20,8 +19,7 @@ def check_formats(outputs: Sequence[PathLike], allowed: Sequence[str], chart: bo
     for path, suffix in zip(outputs, suffixes):
         if suffix not in allowed:
             raise BackstrideError(f"Cannot write {path}: its name must end in {listed(allowed, 'or')}.")
-        if not os.path.isdir(Path(path).parent):
-            raise BackstrideError(f"Cannot write {path}: its folder does not exist.")
+        check_writable(path)
         if chart or suffix in (".png", ".pdf"):
             require_matplotlib()
     return suffixes

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import os
 import re
+import stat
 import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -23,20 +24,32 @@ _MARKS = {
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gb18030", "cp950", "cp932", "cp949"]
 
 
-def read_bytes(path: PathLike, limit: int) -> bytes:
+def read_start(path: PathLike, most: int) -> bytes:
+    """Up to `most` bytes of the file."""
     try:
         with open(path, "rb") as file:
-            data = file.read(limit + 1)
+            return file.read(most)
     except OSError as error:
         raise BackstrideError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def check_size(data: bytes, path: PathLike, limit: int) -> None:
     if len(data) > limit:
         raise BackstrideError(f"{path} is larger than the limit of {limit:,} bytes.")
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    data = read_start(path, limit + 1)
+    check_size(data, path, limit)
     return data
 
 
 def read_text(path: PathLike, limit: int, encoding: str | None = None) -> str:
-    """The file's text, with \\n for every line end. A guess at a code page is noted."""
-    data = read_bytes(path, limit)
+    return decode(read_bytes(path, limit), path, encoding)
+
+
+def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
+    """The text, with \\n for every line end. A guess at a code page is noted. `path` is for messages."""
     try:
         text = data.decode(encoding or _encoding(data, path))
     except (UnicodeError, LookupError):
@@ -92,12 +105,41 @@ def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> No
             raise BackstrideError(f"{output} is an input and would be overwritten. Choose another name.")
 
 
+def check_writable(path: PathLike) -> None:
+    """Refuses an output that cannot be written, or that its owner has protected."""
+    try:
+        obstacle = _obstacle(Path(os.path.realpath(path)))
+    except OSError as error:
+        obstacle = error.strerror
+    if obstacle:
+        raise BackstrideError(f"Cannot write {path}: {obstacle}.")
+
+
+def _obstacle(target: Path) -> str | None:
+    folder = target.parent
+    if not folder.is_dir():
+        return "its folder does not exist"
+    if target.exists() and not target.is_file():
+        return "it is not a plain file"
+    # Renaming a draft over a file takes no leave of the file itself, so nothing later would stop it.
+    if target.exists() and _is_read_only(target):
+        return "it is read-only. Choose another name, or allow writing to it"
+    # Windows marks ordinary folders as read-only, and some Linux systems mark root's home so.
+    if os.name == "posix" and _is_read_only(folder) and str(folder) != os.path.expanduser("~"):
+        return "its folder is read-only"
+    return None
+
+
+def _is_read_only(path: Path) -> bool:
+    # The system lets root write anything, so the mode is asked too.
+    return not (os.access(path, os.W_OK) and path.stat().st_mode & stat.S_IWUSR)
+
+
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A draft to write, which takes the place of `path` only once it is whole."""
+    check_writable(path)
     target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise BackstrideError(f"Cannot write {path}: it is not a plain file.")
     draft = target.with_name(f".draft-{os.urandom(6).hex()}{target.suffix}")
     try:
         yield draft
@@ -105,8 +147,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
-        reason = error.strerror if target.parent.is_dir() else "its folder does not exist"
-        raise BackstrideError(f"Cannot write {path}: {reason}.") from None
+        raise BackstrideError(f"Cannot write {path}: {error.strerror}.") from None
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()

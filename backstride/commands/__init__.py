@@ -1,8 +1,6 @@
 """The `backstride` command. Nothing heavy is imported until a command runs, so help comes at once."""
 
 import importlib
-import io
-import os
 import re
 import sys
 import warnings
@@ -10,6 +8,7 @@ from collections.abc import Sequence
 
 from backstride.commands.parser import build_parser
 from loops.errors import BackstrideError, BackstrideWarning, locate
+from loops.streams import OutputLost, guarded_outputs
 
 
 def _with_signed_values(words: Sequence[str]) -> list[str]:
@@ -23,36 +22,47 @@ def _with_signed_values(words: Sequence[str]) -> list[str]:
     return joined
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+def _run(words: Sequence[str]) -> int:
     parser = build_parser()
-    args = parser.parse_args(_with_signed_values(sys.argv[1:] if argv is None else argv))
+    args = parser.parse_args(_with_signed_values(words))
     if not args.command:
         parser.print_help()
         return 0
     module, function = args.run.split(".")
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", BackstrideWarning)
+    try:
+        return getattr(importlib.import_module(f"backstride.commands.{module}"), function)(args) or 0
+    except BackstrideError as error:
+        if file := getattr(args, "file", None):
+            locate(error, file)
+        raise
+
+
+def _outcome(words: Sequence[str]) -> tuple[int, str]:
+    """The exit status, and the refusal if there is one."""
+    try:
         try:
-            status = getattr(importlib.import_module(f"backstride.commands.{module}"), function)(args) or 0
+            return _run(words), ""
+        finally:
+            # A full disk shows only now. Help and the version pass here too, on their way out as SystemExit.
             sys.stdout.flush()
-            refusal = ""
-        except BackstrideError as error:
-            if file := getattr(args, "file", None):
-                locate(error, file)
-            status, refusal = 1, str(error)
-        except MemoryError:
-            status, refusal = 1, "There is not enough memory. Ask for fewer poses."
-        except KeyboardInterrupt:
-            status, refusal = 130, "Interrupted."
-        except BrokenPipeError:
-            # The reader has gone, as with `| head`. Python would complain when it flushes at exit.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 0
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        print(f"note: {message}", file=sys.stderr)
-    if refusal:
-        print(f"backstride: {refusal}", file=sys.stderr)
+    except BackstrideError as error:
+        return 1, str(error)
+    except MemoryError:
+        return 1, "There is not enough memory. Ask for fewer poses."
+    except KeyboardInterrupt:
+        return 130, "Interrupted."
+    except OutputLost as error:
+        # A reader such as `head` leaves because it has seen enough.
+        return (0, "") if error.reader_left else (1, str(error))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    with guarded_outputs():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", BackstrideWarning)
+            status, refusal = _outcome(sys.argv[1:] if argv is None else argv)
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            print(f"note: {message}", file=sys.stderr)
+        if refusal:
+            print(f"backstride: {refusal}", file=sys.stderr)
     return status
