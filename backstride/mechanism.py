@@ -4,11 +4,10 @@ import contextlib
 from collections.abc import Iterator, Sequence
 
 from backstride.catalogue import example_file
-from loops import file, limits, model, pyslvs, storage
-from loops.chain import build_chain
-from loops.errors import BackstrideError, MechanismError, listed, locate, note
+from loops import file, limits, model, storage
+from loops.errors import BackstrideError, MechanismError, locate
 from loops.measures import measures_of
-from loops.model import GROUND, Driver, driver_name
+from loops.model import Driver
 from loops.storage import PathLike
 
 
@@ -62,24 +61,11 @@ def example(name: str) -> Mechanism:
 
 
 def import_pyslvs(expression: str, *, drivers: Sequence[Driver] | None = None, units: str = "mm") -> Mechanism:
-    """A mechanism from a Pyslvs expression, whose joints become the points P0, P1, ...
+    """A mechanism from a Pyslvs expression, or from the text of a project file. Joints become P0, P1, ...
 
-    An expression names no drivers. Unless some are given, the shortest links pinned to ground are turned, and
-    then sliders are pushed.
+    Unless drivers are given, they are the project's inputs. Failing those, the shortest links pinned to ground
+    are turned, then sliders are pushed, and then other links are turned.
     """
-    mechanism = Mechanism(**pyslvs.parse(expression), units=units, drivers=drivers or ())
-    measures = measures_of(mechanism)
-    if drivers is not None:
-        return mechanism
-    cranks = []
-    for link, shape in measures.shapes.items():
-        hub = next((point for point in mechanism.links[link] if point in mechanism.links[GROUND]), None)
-        if hub:
-            tip = next(point for point in shape.points if point != shape.twins[hub])
-            cranks.append((max(d.value for d in shape.dimensions if d.kind == "length"), Driver(angle=[hub, tip])))
-    offered = [driver for _, driver in sorted(cranks, key=lambda crank: crank[0])]
-    offered += [Driver(slide=slider.points[0]) for slider in mechanism.sliders]
-    chosen = offered[: max(build_chain(mechanism, measures.pins).counted_mobility, 0)]
-    if chosen:
-        note(f"The expression names no driver. For want of --driver, it is {listed(map(driver_name, chosen))}.")
-    return mechanism.replace(drivers=chosen)
+    from backstride.importing import imported
+
+    return imported(expression, drivers, units)

@@ -2,13 +2,12 @@
 
 import os
 import re
-import sys
 from argparse import Namespace
 
-from backstride import catalogue, mechanism
+from backstride import catalogue, importing, mechanism
 from backstride.commands.common import report
 from export.output import check_formats
-from loops import file, limits, storage
+from loops import file, limits, pyslvs, pyslvs_project, storage, streams
 from loops.errors import BackstrideError
 from loops.model import Driver
 
@@ -40,17 +39,33 @@ def examples(args: Namespace) -> None:
 def import_pyslvs(args: Namespace) -> None:
     if args.outputs:
         check_formats(args.outputs, [".toml"])
-    if args.source == "-":
-        text = sys.stdin.read(limits.FILE_BYTES + 1)
-    elif re.match(r"\s*M\s*\[", args.source) and not os.path.isfile(args.source):
-        text = args.source
-    else:
-        args.file = args.source
-        storage.check_outputs(args.outputs, [args.source])
-        text = storage.read_text(args.source, limits.FILE_BYTES, args.encoding)
-    ends = [points[0].split("-") if len(points) == 1 else points for points in args.driver or ()]
-    drivers = [Driver(slide=points[0]) if len(points) == 1 else Driver(angle=points) for points in ends]
-    imported = mechanism.import_pyslvs(text, drivers=drivers or None, units=args.units)
+    drivers = [_driver(points) for points in args.driver or ()]
+    imported = mechanism.import_pyslvs(_pyslvs_text(args), drivers=drivers or None, units=args.units)
+    importing.check_usable(imported)
     for path in args.outputs:
         imported.save(path)
     report(args, {"text": file.dumps(imported)}, [] if args.outputs else [file.dumps(imported).rstrip()])
+
+
+def _pyslvs_text(args: Namespace) -> str:
+    if args.source == "-":
+        storage.check_outputs(args.outputs, ["/dev/stdin"])
+        name, data = "Standard input", streams.read_input(limits.FILE_BYTES + 1)
+    elif re.search(r"^\s*M\s*\[|J\s*\[\s*[RP]", args.source, re.I) and not os.path.isfile(args.source):
+        return args.source
+    else:
+        args.file = args.source
+        storage.check_outputs(args.outputs, [args.source])
+        name, data = args.source, storage.read_start(args.source, limits.FILE_BYTES + 1)
+    pyslvs_project.refuse_binary(data, name)
+    storage.check_size(data, name, limits.FILE_BYTES)
+    return storage.decode(data, name, args.encoding)
+
+
+def _driver(words: list[str]) -> Driver:
+    """From `P0,P1`, `P0-P1` or `P2`; or as Pyslvs shows an input, `Point0->Point1`."""
+    ends = re.split("->?", words[0]) if len(words) == 1 else words
+    if len(ends) > 2:
+        raise BackstrideError("--driver takes two joints for a crank, as in P0,P1, or one for a slider.")
+    joints = [re.sub(r"(?i)^(?:point|p)?(\d+)$", r"P\1", end.strip()) for end in ends]
+    return pyslvs.input_driver(joints[0], joints[-1])
