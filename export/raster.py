@@ -4,7 +4,6 @@ from pathlib import Path
 
 from export.plotting import canvas
 from export.shapes import CAP_HEIGHT, Drawing, Text, plain
-from loops.arrays import as_vectors
 from loops.errors import note
 from loops.model import MILLIMETRES
 from loops.storage import PathLike
@@ -28,7 +27,8 @@ def write_picture(drawing: Drawing, path: PathLike) -> None:
     with canvas(path, (width * inches, height * inches), _PIXELS / 8, None) as figure:
         from matplotlib.colors import to_rgba
         from matplotlib.patches import PathPatch
-        from matplotlib.path import Path as Outline
+
+        from export.outlines import exact_outline
 
         axes = figure.add_axes((0, 0, 1, 1), xlim=(low.real, high.real), ylim=(low.imag, high.imag))
         axes.set_axis_off()
@@ -49,7 +49,7 @@ def write_picture(drawing: Drawing, path: PathLike) -> None:
                     zorder=depth,
                 )
                 continue
-            patch = PathPatch(Outline(as_vectors(shape.outline())), zorder=depth, capstyle="round", joinstyle="round")
+            patch = PathPatch(exact_outline(shape), zorder=depth, capstyle="round", joinstyle="round")
             patch.set(
                 facecolor=to_rgba(style.fill, style.opacity) if style.fill else "none",
                 edgecolor=style.stroke or "none",
