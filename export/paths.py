@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from loops.arrays import Array, norm
 from loops.errors import BackstrideError
@@ -76,6 +77,11 @@ class TracedPath:
         """Each chord is as long as the tolerance allows. A closed path does not repeat its first vertex."""
         if self.stroke is not None:
             return self.stroke
+        return self.dense[1][self.kept]
+
+    @cached_property
+    def kept(self) -> NDArray[np.intp]:
+        """Which of the dense samples are the vertices, for a path that is not a stroke."""
         points, allowed = self.dense[1], (1 - 2 * _DENSE) * self.tolerance
         kept, stride, last = [0], 8, len(points) - 1
         while (start := kept[-1]) < last:
@@ -91,8 +97,11 @@ class TracedPath:
             stride = max(good - start, 2)
         if len(kept) > 2 and norm(points[kept[-1]] - points[kept[-2]]) < self.shortest:
             del kept[-2]
+        if len(kept) == 2 and norm(points[last] - points[0]) < self.shortest:
+            # A loop that is smaller than the tolerance would be left as one point.
+            kept.insert(1, int(norm(points - points[0]).argmax()))
         if not self.cyclic:
-            return points[kept]
+            return np.array(kept)
         seam = np.r_[points[kept[-2] :], points[: kept[1]]]
         needless = len(kept) > 4 and off_segment(seam, points[kept[-2]], points[kept[1]]).max() <= allowed
-        return points[kept[int(needless) : -1]]
+        return np.array(kept[int(needless) : -1])

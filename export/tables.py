@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from export.fit_points import fit_points
 from export.paths import TracedPath
 from inverse.motion import Motion
 from loops.arrays import Array
@@ -76,6 +77,6 @@ def _header(names: list[str]) -> str:
 
 def write_points(traced: TracedPath, path: PathLike, separator: str, factor: float = 1.0) -> None:
     """x, y and z on each line, with no header. A closed path ends on its first point."""
-    points = np.vstack([traced.vertices, traced.vertices[: int(traced.closed)]]) * factor
+    points = fit_points(traced) * factor
     points = np.pad(points, ((0, 0), (0, 3 - points.shape[1]))).round(9) + 0.0
     write_text(path, "\r\n".join(separator.join(f"{x:.9f}" for x in point) for point in points))
