@@ -33,6 +33,7 @@ _HOMES = {
     "backstride.studies.synthesis": "synthesize_function",
     "backstride.studies.scaling": "scale_to_height",
     "backstride.studies.fitting": "fit",
+    "backstride.targets.reading": "target",
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = sorted(_HOME_OF)

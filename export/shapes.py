@@ -206,14 +206,22 @@ class Drawing:
     def layer_names(self, strict: bool = False) -> dict[str, str]:
         """Each layer, from the bottom up, with a name that DXF and XML accept; `strict` is for DXF R12."""
         layers = dict.fromkeys(shape.layer for shape in plain(self.shapes))
-        names: dict[str, str] = {}
-        for layer in sorted(layers, key=lambda name: next(i for i, p in enumerate(_ORDER) if name.startswith(p))):
-            base = re.sub(r"[^A-Z0-9_-]", "_", layer.upper())[:27] if strict else re.sub(r"[^\w-]", "_", layer)
-            name, count = base, 1
-            while name.casefold() in {taken.casefold() for taken in names.values()}:
-                name = f"{base}_{(count := count + 1)}"
-            names[layer] = name
-        return names
+        ordered = sorted(layers, key=lambda name: next(i for i, p in enumerate(_ORDER) if name.startswith(p)))
+        return safe_layer_names(ordered, strict)
+
+
+def safe_layer_names(layers: Iterable[str], strict: bool) -> dict[str, str]:
+    """The name that each layer is written under. One that an earlier layer has, in any case, gets a number."""
+    names: dict[str, str] = {}
+    taken: set[str] = set()
+    for layer in layers:
+        base = re.sub(r"[^A-Z0-9_-]", "_", layer.upper())[:27] if strict else re.sub(r"[^\w-]", "_", layer)
+        name, count = base, 1
+        while name.casefold() in taken:
+            name = f"{base}_{(count := count + 1)}"
+        names[layer] = name
+        taken.add(name.casefold())
+    return names
 
 
 def corners(points: Array) -> tuple[complex, complex]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import backstride
 from backstride.commands.common import end_ticker, open_mechanism, report, table, ticker
 from backstride.studies.subject import chosen_point
-from backstride.studies.targets import read_target
+from backstride.targets.reading import target_for
 from export.output import DRAWINGS, check_formats
 from loops.storage import check_outputs
 
@@ -44,9 +44,8 @@ def fit(args: Namespace) -> int:
     point = chosen_point(mechanism, args.point)
     if args.target:
         check_outputs(args.outputs, [args.target])
-        target = read_target(
-            args.target, point, mechanism.units, stated=args.target_units, layer=args.layer, encoding=args.encoding
-        )
+        choices = {name: getattr(args, name) for name in ("target_units", "layer", "curve", "encoding")}
+        target = target_for(mechanism, point, args.target, **choices)
     options = {
         name: getattr(args, name) for name in ("spread", "min_transmission", "rocking", "stance", "starts", "seed")
     }

@@ -25,6 +25,13 @@ def names(text: str) -> list[str]:
     return [part.strip() for part in text.split(",")]
 
 
+def whole_numbers(text: str) -> list[int]:
+    try:
+        return [int(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number, or several with commas") from None
+
+
 def named_number(text: str) -> tuple[str, float]:
     name, _, value = text.rpartition("=")
     return name.strip(), number(value)
@@ -241,10 +248,17 @@ def _add_synthesis(commands: Any) -> None:
     scale.value("--about", str, "NAME", "the frame point that stays put; by default the first")
     scale.outputs("the mechanism, .toml")
 
+    target = _Command(commands, "target", "targets.target", "say what is read from a path file", None)
+    target.parser.add_argument("file", metavar="FILE", help="a .dxf drawing, or a table such as .csv")
+    target.value("--encoding", str, "NAME", "of a table, such as cp1252; by default it is detected")
+    target.value("--units", str, "UNIT", "of the output: mm, cm, m or in", default="mm")
+    _add_target_choices(target, "those of --units")
+    target.value("--point", str, "NAME", "the point whose path to take, if the file holds several")
+    target.outputs("a picture of the path: .dxf, .svg, .png or .pdf")
+
     fit = _Command(commands, "fit", "design.fit", "vary dimensions toward a target path or gait goals")
     fit.value("--target", str, "PATH", "a .csv or .dxf file of the wanted path")
-    fit.value("--target-units", str, "UNIT", "of the target; by default its own, or else the mechanism's")
-    fit.value("--layer", str, "NAME", "the DXF layer that holds the target")
+    _add_target_choices(fit, "the mechanism's")
     fit.values("--goal", str, "GOAL", "such as 'stride>=100', 'flatness<=0.5' or 'height=30'")
     fit.point()
     fit.values("--vary", names, "NAME,...", "dimensions to vary; by default all")
@@ -262,6 +276,12 @@ def _add_synthesis(commands: Any) -> None:
     fit.value("--seed", int, "S", "of the random starts", default=0)
     fit.outputs("the mechanism, .toml, or a drawing with the target")
     fit.assembly()
+
+
+def _add_target_choices(command: _Command, assumed_units: str) -> None:
+    command.value("--target-units", str, "UNIT", f"of the target; by default its own, or else {assumed_units}")
+    command.value("--layer", str, "NAME", "the DXF layer that holds the target")
+    command.value("--curve", whole_numbers, "N", "one of several DXF curves, as they are listed; N,M joins two")
 
 
 def _add_fuzz(commands: Any) -> None:

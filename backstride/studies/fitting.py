@@ -14,10 +14,11 @@ from backstride.studies.objectives import GaitGoals, TargetPath
 from backstride.studies.redesign import DesignSpace
 from backstride.studies.search import Progress, Search, fitted_inputs, least_angle
 from backstride.studies.subject import chosen_point
-from backstride.studies.targets import read_target
+from backstride.targets.reading import Target, target_for
 from inverse.sampling import numbers
 from loops.arrays import Array
 from loops.errors import AssemblyError, BackstrideError, listed, note
+from loops.model import MILLIMETRES
 from loops.storage import PathLike
 
 # The usual least angle. A target path says what is wanted already, so it gets a floor and a warning instead.
@@ -26,11 +27,14 @@ _FLOOR_ANGLE = 1.0
 # A pull toward the stated design, too weak to spoil the fit, that holds what the aim leaves free.
 _PULL_FOR_PATHS = 1e-4
 _PULL_FOR_GOALS = 3e-3
+# A table's rows may be meant as the corners of a shape. A note says so if the lines between them are missed by this
+# share of the target's size, which a smooth path through a dozen rows does not reach, and by twice the rows' miss.
+_MISS_BETWEEN_ROWS = 0.05
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`rms` and `largest` are distances from the target's points to the path; `goals` are the figures reached."""
+    """`rms` and `largest` are distances from the target to the path; `goals` are the figures reached."""
 
     dimensions: Mapping[str, float]
     rms: float | None
@@ -57,7 +61,7 @@ class Fit:
 
 def fit(
     mechanism: Mechanism,
-    target: ArrayLike | PathLike | None = None,
+    target: ArrayLike | PathLike | Target | None = None,
     *,
     goals: Sequence[str] = (),
     point: str | None = None,
@@ -71,8 +75,9 @@ def fit(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Fit:
-    """Varies dimensions until the path of `point` meets `target`, points or a CSV or DXF file, or `goals`.
+    """Varies dimensions until the path of `point` meets `target` or `goals`.
 
+    The target is points, a CSV or DXF file, or what `backstride.target` has read from one.
     Dimensions in `vary`, by default all, keep within `bounds` or else within `spread` of their values. A crank
     must turn fully unless `rocking`, with no transmission angle under `min_transmission`: by default 1
     degree for a target and 30 for goals alone, or nine tenths of the stated design's if that is less.
@@ -92,8 +97,8 @@ def fit(
         raise BackstrideError("starts must be at least 1, seed at least 0, and the transmission angle from 0 to 90.")
     check_stance(stance)
     if isinstance(target, str | os.PathLike):
-        target = read_target(target, point, mechanism.units)
-    path = None if target is None else TargetPath(numbers(target, "The target's points"), full_turn)
+        target = target_for(mechanism, point, target)
+    path = None if target is None else _target_path(target, mechanism.units, full_turn)
     try:
         before = solve(mechanism, fitted_inputs(machine)).position(point)
         usual = min(_USUAL_ANGLE, 0.9 * least_angle(machine) if machine.circuit.turns else _FLOOR_ANGLE) * full_turn
@@ -118,15 +123,21 @@ def fit(
         )
     design, fitted = search.best.design, search.best.mechanism
     after = solve(fitted, fitted_inputs(machine_for(fitted), 3600)).position(point)
-    distances = path.distances(after) if path else None
+    rms, largest = path.misses(after) if path else (None, None)
+    if path and largest is not None and isinstance(target, Target) and target.source == "table":
+        if (between := path.miss_between_points(after)) > max(_MISS_BETWEEN_ROWS * path.size, 2 * largest):
+            note(
+                f"Only the target's rows were fitted. The straight lines between them are up to {between:.4g} "
+                f"{mechanism.units} from the path. To fit those too, add rows or draw them in a DXF file."
+            )
     if wishes and (missed := wishes.missed(after)):
         note(f"The best design found misses the goal for {listed(missed)}. Widen the bounds, or try more starts.")
     if (angle := least_angle(machine_for(fitted))) < usual and min_transmission is None:
         note(f"The fit lowers the worst transmission angle to {angle:.1f} deg. --min-transmission sets a floor.")
     return Fit(
         {name: float(value) for name, value in space.values(design).items()},
-        None if distances is None else float(np.sqrt((distances**2).mean())),
-        None if distances is None else float(distances.max()),
+        rms,
+        largest,
         wishes.figures(after) if wishes else {},
         angle,
         interrupted,
@@ -134,3 +145,12 @@ def fit(
         point,
         [("target", path.drawn())] if path else [("before", before)] * (before is not None),
     )
+
+
+def _target_path(target: ArrayLike | Target, units: str, full_turn: bool) -> TargetPath:
+    if not isinstance(target, Target):
+        return TargetPath(numbers(target, "The target's points"), full_turn)
+    if target.angles is not None:
+        note("The target gives a crank angle for each row. A fit leaves the timing free, and does not use them.")
+    points = target.points * (MILLIMETRES[target.units] / MILLIMETRES[units])
+    return TargetPath(points, full_turn, is_curve=target.source == "drawing")

@@ -4,8 +4,11 @@ import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from backstride.studies.gait import FIGURES, path_figures
+from backstride.targets import polylines
+from backstride.targets.polylines import Vertices
 from loops import limits
 from loops.arrays import Array, as_complex, as_vectors, dot
 from loops.errors import BackstrideError, suggestion
@@ -15,6 +18,8 @@ from loops.values import number
 Residuals = Callable[[Array], Array]
 _MOST_POINTS = 100_000
 _FITTED_POINTS = 720
+# A curve is measured at five times the places that it is fitted at, so that a miss between them shows.
+_MEASURED_POINTS = 5 * _FITTED_POINTS
 _GAIT_SAMPLES = 2880
 _LONGER = 1e4
 
@@ -48,27 +53,47 @@ def _at(curves: Array, segments: Array, shares: Array) -> Array:
 
 
 class TargetPath:
-    """The path should pass through the target's points, in any timing, and keep near a closed target."""
+    """The path should pass through the target's points, in any timing, and keep near a closed target.
 
-    def __init__(self, points: Array, cyclic: bool) -> None:
+    With `is_curve` the points are a polyline's vertices, and every part of its length counts alike.
+    """
+
+    def __init__(self, points: Vertices, cyclic: bool, is_curve: bool = False) -> None:
         if points.ndim != 2 or points.shape[1] != 2:
             raise BackstrideError("A target is a list of points, each with x and y.")
-        limits.check_count(len(points), _MOST_POINTS, "target points")
-        self.points, self.cyclic = as_complex(points), cyclic
+        if not is_curve:
+            limits.check_count(len(points), _MOST_POINTS, "target points")
+        self._given, self.cyclic = points, cyclic
+        self.points = as_complex(polylines.evenly_spaced(points, _MEASURED_POINTS) if is_curve else points)
         if len(np.unique(self.points)) < 2:
             raise BackstrideError("A target needs at least two different points.")
         self.size = float(np.ptp(points, axis=0).max())
-        self._fitted = self.points[:: -(-len(points) // _FITTED_POINTS)]
-        self.closed = len(points) > 3 and abs(self.points[-1] - self.points[0]) <= 1.5 * abs(np.diff(self.points)).max()
+        if is_curve:
+            self._fitted = as_complex(polylines.evenly_spaced(points, _FITTED_POINTS))
+            self.closed = polylines.end_gap(points) == 0
+        else:
+            self._fitted = self.points[:: -(-len(points) // _FITTED_POINTS)]
+            self.closed = polylines.goes_round(points)
         self.outline = np.append(self._fitted, self._fitted[0]) if self.closed else self._fitted
 
     def _curve(self, paths: Array) -> Array:
         curves = as_complex(paths)
         return np.concatenate([curves, curves[..., :1]], -1) if self.cyclic else curves
 
-    def distances(self, path: Array) -> Array:
+    def _distances(self, points: NDArray[np.complex128], path: Vertices) -> NDArray[np.float64]:
         curve = self._curve(path)
-        return abs(_at(curve, *nearest_on(curve, self.points)) - self.points)
+        return abs(_at(curve, *nearest_on(curve, points)) - points)
+
+    def misses(self, path: Vertices) -> tuple[float, float]:
+        """The RMS and the largest distance from the target to the path. The largest may be at a curve's corner."""
+        distances = self._distances(self.points, path)
+        corners = as_complex(self._given[:: -(-len(self._given) // _MEASURED_POINTS)])
+        return float(np.sqrt((distances**2).mean())), float(max(distances.max(), self._distances(corners, path).max()))
+
+    def miss_between_points(self, path: Vertices) -> float:
+        """The largest distance to the path from the straight lines that join the target's points."""
+        lines = polylines.evenly_spaced(as_vectors(self.outline), _FITTED_POINTS)
+        return float(self._distances(as_complex(lines), path).max())
 
     def near(self, path: Array) -> Residuals:
         """Residuals for paths close to this one, with the nearest places held."""

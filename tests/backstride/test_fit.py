@@ -3,7 +3,6 @@ import pytest
 
 import backstride
 from backstride import BackstrideError, Driver
-from backstride.studies.targets import read_target
 from tests.builders import distance_to_polyline
 
 pytestmark = pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
@@ -66,7 +65,7 @@ def test_an_interrupt_keeps_the_best_so_far():
 
 def target_in(tmp_path, content, name="target.csv"):
     (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_target(tmp_path / name, "K", "mm")
+    return backstride.target(tmp_path / name, point="K").points
 
 
 @pytest.mark.parametrize(
@@ -108,6 +107,6 @@ def test_an_unclear_csv_is_refused_with_its_line(content, message, tmp_path):
 def test_a_drawing_of_our_own_is_a_target(options, tmp_path):
     backstride.draw(BAR, tmp_path / "bar.dxf", **options)
     path = backstride.solve(BAR, steps=2000).position("P")
-    assert distance_to_polyline(read_target(tmp_path / "bar.dxf", "P", "mm"), path, True).max() < 0.011
+    assert distance_to_polyline(backstride.target(tmp_path / "bar.dxf").points, path, True).max() < 0.011
     with pytest.raises(BackstrideError, match="broken.dxf"):
         target_in(tmp_path, "not a drawing", "broken.dxf")

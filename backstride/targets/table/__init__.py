@@ -1,0 +1,1 @@
+"""Targets in tables, as spreadsheets and programs save them."""
