@@ -139,6 +139,13 @@ def test_an_outline_and_its_exploded_copy_are_one(space, read):
     assert_figures(read(), *SLOT_FIGURES)
 
 
+def test_curves_side_by_side_are_no_copies(space, read):
+    for radius in (50, 50.1, 50.2):
+        space.add_circle((0, 0), radius)
+    with pytest.raises(BackstrideError, match="3 separate"):
+        read()
+
+
 def test_nested_blocks_scale_turn_and_mirror(document, space, read):
     document.blocks.new("foot", base_point=(1, 1)).add_lwpolyline([(1, 1), (5, 1), (5, 2)])
     document.blocks.new("leg").add_blockref("foot", (10, 0), {"xscale": -2, "yscale": 3, "rotation": 90})

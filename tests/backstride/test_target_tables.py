@@ -61,6 +61,8 @@ def read(tmp_path):
         "#,x (cm),y (cm)\n1,1,2\n2,7,2\n3,7,7\n",
         "# x y\n1 1cm 2cm\n2 7cm 2cm\n3 7cm 7cm\n",
         ",x (cm),y (cm)\n0,1,2\n1,7,2\n2,7,7\n",
+        "t x y\ns cm cm\n0 1 2\n1 7 2\n2 7 7\n",
+        pytest.param("A remark, in words\n" * 2000 + f"x:cm,y:cm\n{CM}", id="long title"),
         "n,x,y\n-,cm,cm\n0,1,2\n1,7,2\n2,7,7\n",
         "x,y\n1 cm,2 cm\n7 cm,2 cm\n7 cm,7 cm\n",
         "1,0 cm;2,0 cm\n70mm;0,02 m\n7 cm;7 cm\n",
@@ -97,8 +99,8 @@ def test_a_table_with_no_unit_says_which_was_assumed(read):
     [
         (f"x (px),y (px)\n{CM}", "'px'.*--target-units"),
         (f"x_px,y_px\n{CM}", "'px'"),
-        (f"x,y\ncubits,cubits\n{CM}", "'cubits'"),
-        (f"Unit: cubits\nx,y\n{CM}", "'cubits'"),
+        (f"x (mm),y (cubits)\n{CM}", "'cubits'"),
+        (f"x,y\n1.5x,2y\n{CM}", "Line 2"),
         ("1px,2px\n7px,2px\n", "'px'"),
         ("1 cubit,2 cubit\n7 cubit,2 cubit\n", "cubit"),
         ("1 cm,2 cm\n7,2\n", "Line 2.*no unit"),
@@ -119,11 +121,23 @@ def test_a_table_with_no_unit_says_which_was_assumed(read):
         ("J x,J y,K x,K y\n1,2,3,4\n5,6,7,8\n", "J and K.*--point"),
         ("x (mm),y (mm)\n1,2\n1,2\n", "two different points"),
         pytest.param("1,2\n" * 100_001, "limit of 100,000", id="long"),
+        pytest.param("(a " * 50_000 + f"\n{CM}", "Line 1 is past the limit", id="wide"),
     ],
 )
 def test_what_is_in_doubt_is_refused_with_its_cause(read, text, message):
     with pytest.raises(BackstrideError, match=f"path.csv.*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize("heading", ["x (cubits),y (cubits)", "x,y\ncubits,cubits", "Unit: cubits\nx,y"])
+def test_a_word_that_may_be_a_unit_is_named(read, heading):
+    with pytest.warns(BackstrideWarning) as notes:
+        assert read(f"{heading}\n{CM}").units_assumed
+    assert "'cubits' is no known unit" in str(notes[0].message)
+
+
+def test_radians_in_a_row_of_units(read):
+    np.testing.assert_allclose(read(f"x,y,angle\nmm,mm,rad\n0,0,0\n1,0,{np.pi}\n").angles, [0, 180])
 
 
 @pytest.mark.parametrize("last", ["Total,15,11", "Mean:,5,3.67", "合计,15,11", "Sum,,11"])

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 from ezdxf import edgeminer
-from ezdxf.math import Vec3
-from ezdxf.math.rtree import RTree
+from numpy.typing import NDArray
 
 from backstride.targets import polylines
 from backstride.targets.polylines import Vertices
@@ -17,7 +16,9 @@ from backstride.targets.polylines import Vertices
 _ROUNDING = 1e-3
 # The nearest ends are joined first, so that a stroke shorter than the widest gap keeps its place.
 _GAPS = (1e-9, 1e-6, 1e-5, 1e-4, _ROUNDING)
-# A copy is compared at its vertices, and at about this many places between them.
+# A copy keeps within this share of its size: the rounding of its two ends, each half of that gap.
+_COPY = _ROUNDING / 2
+# It is compared at its vertices, and at about this many places between them.
 _PROBES = 32
 
 
@@ -64,13 +65,15 @@ def _joined_across_gaps(curves: list[Curve]) -> list[Curve]:
 
 def _chained(curves: Sequence[Curve], gap: float) -> list[Curve]:
     # Left to match ends itself, edgeminer goes twice round a curve whose own ends are within the gap.
-    ends = _merged([Vec3(curve.vertices[index]) for curve in curves for index in (0, -1)], gap)
+    ends = np.concatenate([curve.vertices[[0, -1]] for curve in curves])
+    joints = _joints(ends, gap)
+    meeting = np.bincount(joints)
     edges, alone = [], []
-    for curve, start, end in zip(curves, ends[::2], ends[1::2]):
-        if start == end:
+    for curve, start, end in zip(curves, joints[::2], joints[1::2]):
+        if start == end or meeting[start] == meeting[end] == 1:
             alone.append(curve)
         else:
-            edges.append(edgeminer.make_edge(start, end, payload=curve))
+            edges.append(edgeminer.make_edge(ends[start], ends[end], payload=curve))
     if not edges:
         return alone
     deposit = edgeminer.Deposit(edges, gap_tol=gap / 2)
@@ -85,16 +88,18 @@ def _chained(curves: Sequence[Curve], gap: float) -> list[Curve]:
     return chained + alone
 
 
-def _merged(ends: Sequence[Vec3], gap: float) -> list[Vec3]:
-    """Each end, moved to the first of those that are within the gap of it."""
-    tree = RTree(list(dict.fromkeys(ends)))
-    moved: dict[Vec3, Vec3] = {}
-    for end in ends:
-        if end not in moved:
-            moved[end] = end
-            for near in tree.points_in_sphere(end, gap):
-                moved.setdefault(near, end)
-    return [moved[end] for end in ends]
+def _joints(ends: Vertices, gap: float) -> NDArray[np.intp]:
+    """For each end, the index of the first end that is within the gap of it."""
+    from scipy.spatial import KDTree
+
+    tree, joints = KDTree(ends), np.arange(len(ends))
+    to_next_end, _ = tree.query(ends, k=[2])
+    unplaced = np.ravel(to_next_end) <= gap
+    for index in np.flatnonzero(unplaced):
+        if unplaced[index]:
+            near = [other for other in tree.query_ball_point(ends[index], gap) if unplaced[other]]
+            joints[near], unplaced[near] = index, False
+    return joints
 
 
 def _along(chain: Sequence[edgeminer.Edge]) -> Curve:
@@ -118,20 +123,22 @@ def _without_copies(curves: Sequence[Curve]) -> list[Curve]:
         return list(curves)
     low = np.array([curve.vertices.min(axis=0) for curve in curves])
     high = np.array([curve.vertices.max(axis=0) for curve in curves])
-    allowed = _ROUNDING * (high - low).max(axis=1)
+    allowed = _COPY * (high - low).max(axis=1)
     # Shapely measures in a plane. The bounding boxes keep apart what differs in the third direction.
     axes = np.argsort(high.max(axis=0) - low.min(axis=0))[1:]
     lines = np.array([shapely.LineString(curve.vertices[:, axes]) for curve in curves])
-    rank = np.argsort(np.argsort([-curve.length for curve in curves], kind="stable"))
     shapely.prepare(lines)
-    tree, kept = shapely.STRtree(lines), []
-    for index, middle in enumerate(shapely.line_interpolate_point(lines, 0.5, normalized=True)):
-        near = tree.query(middle, "dwithin", allowed[index])
-        near = near[rank[near] < rank[index]]
+    tree, kept = shapely.STRtree(lines), np.zeros(len(curves), bool)
+    starts = np.array([curve.vertices[0, axes] for curve in curves])
+    surroundings = shapely.box(*(starts - allowed[:, None]).T, *(starts + allowed[:, None]).T)
+    for index in sorted(range(len(curves)), key=lambda index: -curves[index].length):
+        near = tree.query(surroundings[index])
+        near = near[kept[near]]
         boxed = (low[near] <= low[index] + allowed[index]) & (high[near] >= high[index] - allowed[index])
-        if not any(_lies_on(lines[index], lines[other], allowed[index]) for other in near[boxed.all(axis=1)]):
-            kept.append(curves[index])
-    return kept
+        others = lines[near[boxed.all(axis=1)]]
+        others = others[shapely.dwithin(others, shapely.Point(starts[index]), allowed[index])]
+        kept[index] = not any(_lies_on(lines[index], other, allowed[index]) for other in others)
+    return [curve for curve, keep in zip(curves, kept) if keep]
 
 
 def _lies_on(line: shapely.LineString, other: shapely.LineString, allowed: float) -> bool:

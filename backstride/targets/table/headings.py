@@ -44,7 +44,8 @@ def find_layout(sheet: Sheet, source: str, point: str | None) -> Layout:
             angle = next((column for column in columns if _ANGLE.fullmatch(column.name)), None)
             units = next((column for column in columns if re.fullmatch(_UNIT_LABEL, column.name, re.I)), None)
             below = headings[place + 1 :]
-            angle = _with_unit_from(below, angle) if angle else None
+            if angle and below and below[-1].cell(angle.index).strip("()[]").lower().startswith("rad"):
+                angle = Column(angle.index, angle.name, "rad")
             return Layout([_with_unit_from(below, axis) for axis in axes], headings[place], angle, units, unit)
     return _without_axis_names(sheet, headings, source, unit)
 
@@ -59,9 +60,10 @@ def _as_heading(row: Row, sheet: Sheet) -> Row:
     if sheet.delimiter == " " or len(ways[0]) == 1:
         # NumPy writes a header as it was typed, whatever separates the numbers.
         ways += [split(text, delimiter) for delimiter in DELIMITERS]
-        ways += [re.split(r"(?<=[)\]]) +| {2,}", text.strip()), row.cells]
+        ways += [re.split(r"(?<=[)\]]) +| {2,}", text.strip()), text.split(), row.cells]
         ways.sort(key=lambda cells: any(cell.endswith((",", ";")) for cell in cells))
-    ways += [ways[0][1:]] * (row.is_comment and ways[0][:1] == [""])
+    if row.is_comment and ways[0][:1] == [""]:
+        ways.append(ways[0][1:])
     candidates = [Row(row.line, row.text, cells) for cells in ways]
     return next((candidate for candidate in candidates if candidate.width == width), candidates[0])
 
@@ -72,9 +74,11 @@ def _column(index: int, heading: str) -> Column:
     ['px', 'cm', 'inches', 'mm', '', '']
     """
     heading = " ".join(heading[:LONGEST_CELL].split()).removeprefix("'")
-    if match := re.fullmatch(r"(.+?) ?(?:[(\[{](?:in )?([^(\[{]*)[)\]}]|/ ?([^()\[\]]+))", heading):
+    if match := re.fullmatch(r"(.+?) ?(?:[(\[{<](?:in )?([^(\[{<]*)[)\]}>]|/ ?([^()\[\]]+))", heading):
         return Column(index, match[1], (match[2] or match[3] or "").strip())
-    if match := re.fullmatch(r"(.+?)[ _,.-]+(?:in[ _])?([^ _,.-]+)\.?", heading):
+    if match := re.fullmatch("([xyzXYZ])(mm|cm|in|px)", heading):
+        return Column(index, match[1], match[2])
+    if match := re.fullmatch(r"(.+?)[ _,.:-]+(?:in[ _])?([^ _,.:-]+)\.?", heading):
         names_a_point = match[2] == "M" and not match[1].isupper()
         if not names_a_point and (is_unit_word(match[2]) or re.fullmatch("deg(rees)?|rad(ians)?", match[2], re.I)):
             return Column(index, match[1], match[2])
@@ -138,7 +142,7 @@ def _with_unit_from(below: Sequence[Row], column: Column) -> Column:
         is_remark = row.text.lstrip().startswith(("#", "%", "//")) and not is_unit_word(word)
         if is_remark or not word.strip("-=_: ") or word == column.name:
             continue
-        if column.unit and not is_unit_word(word):
+        if not is_unit_word(word) and (column.unit or re.search(r"\d", row.text)):
             raise BackstrideError(f"{row} needs numbers for x and y. Correct or remove it.")
         return Column(column.index, column.name, word) if not column.unit else _agreeing(column, word, row)
     return column

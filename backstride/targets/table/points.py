@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from backstride.targets.polylines import Vertices
 from backstride.targets.table.cells import DEGREES_IN, decimal_mark, is_error, is_number, quantity, value
 from backstride.targets.table.headings import Column, Layout, find_layout
 from backstride.targets.table.rows import Row, Sheet, read_sheet
-from backstride.targets.units import Unit, unit_called
+from backstride.targets.units import Unit, is_unit_word, unit_called
 from loops.errors import BackstrideError, listed, note
 
 _SUMMARY = re.compile(
@@ -32,13 +33,13 @@ def read_table(
     sheet = read_sheet(text)
     layout = find_layout(sheet, source, point)
     if len(layout.axes) == 3 and not any(row.cell(layout.axes[2].index) for row in sheet.body):
-        layout = Layout(layout.axes[:2], layout.heading, layout.angle, layout.units, layout.unit)
+        layout = replace(layout, axes=layout.axes[:2])
     rows = _point_rows(sheet, layout, source)
     _check_widths(rows, layout, sheet.delimiter)
     written = [(row, axis, *_coordinate(row, axis)) for row in rows for axis in layout.axes]
     mark = decimal_mark(((row.line, number) for row, _, number, _ in written), sheet.delimiter)
     values = np.array([value(number, mark) for _, _, number, _ in written])
-    unit, factors = _units([(row, axis, word) for row, axis, _, word in written], layout, chosen)
+    unit, factors = _units([(row, axis, word) for row, axis, _, word in written], layout, chosen, source)
     points = (values * factors).reshape(len(rows), -1)
     _check_last_row(rows, points, layout)
     return points, unit, _angles(rows, layout.angle, sheet.delimiter, source) if layout.angle else None
@@ -85,7 +86,7 @@ def _coordinate(row: Row, axis: Column) -> tuple[str, str]:
 
 
 def _units(
-    cells: Sequence[tuple[Row, Column, str]], layout: Layout, chosen: Unit | None
+    cells: Sequence[tuple[Row, Column, str]], layout: Layout, chosen: Unit | None, source: str
 ) -> tuple[Unit | None, NDArray[np.float64]]:
     """The table's unit, and the factor that brings each cell, given with the unit written in it, to that unit."""
     headed = next((axis.unit for axis in layout.axes if axis.unit), layout.unit)
@@ -94,16 +95,20 @@ def _units(
         for row, axis, word in cells
     ]
     meanings = {word: unit_called(word) for word in dict.fromkeys(words) if word}
+    units = {word: unit for word, unit in meanings.items() if unit}
+    unknown = [word for word in meanings if word not in units]
     if chosen:
-        if len({unit or word for word, unit in meanings.items()}) > 1:
-            raise BackstrideError(f"It mixes {listed(meanings)}, so --target-units cannot stand for them. Use one.")
+        if len(set(units.values())) > 1:
+            raise BackstrideError(f"It mixes {listed(units)}, so --target-units cannot stand for them. Use one.")
         return chosen, np.ones(len(cells))
-    if unknown := [word for word, unit in meanings.items() if unit is None]:
+    if unknown and (units or any(map(is_unit_word, unknown))):
         raise BackstrideError(
-            f"It gives its numbers in '{unknown[0]}', which is no known unit of length. "
+            f"It gives numbers in '{unknown[0]}', which is no known unit of length. "
             "Scale them to mm, cm, m or in, or say which of those they are in with --target-units."
         )
-    units = {word: unit for word, unit in meanings.items() if unit}
+    if unknown:
+        # It may be meant as no unit at all, as in `x (measured)`.
+        note(f"{source}: '{unknown[0]}' is no known unit of length, and was passed over.")
     if not units:
         return None, np.ones(len(cells))
     first = next(iter(units.values()))

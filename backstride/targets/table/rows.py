@@ -6,15 +6,19 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from backstride.targets.table.cells import is_error, is_number
+from backstride.targets.table.cells import LONGEST_CELL, is_error, is_number
 from backstride.targets.units import is_unit_word
 from loops.errors import BackstrideError
 
 MOST_ROWS = 100_000
+# Room for the positions and rates of a thousand points, as `backstride solve` writes them.
+LONGEST_LINE = 130_000
 # A comma comes last, since it is a decimal mark wherever another separator splits the rows as well.
 DELIMITERS = ";\t| ,"
-# Enough lines to show the separator, under the longest of titles.
-_SAMPLED_LINES = 1000
+# Lines from all through the file, enough to show its separator.
+_SAMPLED_LINES = 100
+# Titles and comments do not count as rows, but a file of nothing else is not read to its end.
+_MOST_LINES = 2 * MOST_ROWS
 _QUOTED_CHARACTERS = 60
 
 
@@ -59,8 +63,12 @@ def read_sheet(text: str) -> Sheet:
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     lines = re.sub("[\u200b\u200e\u200f\ufeff]", "", text).split("\n")
     filled = [line for line in lines if line.strip(DELIMITERS)]
-    _check_count(len(filled), allowed=MOST_ROWS + _SAMPLED_LINES)
-    delimiter = max(DELIMITERS, key=lambda delimiter: _points_split_by(delimiter, filled[:_SAMPLED_LINES]))
+    _check_count(len(filled), allowed=_MOST_LINES)
+    for number, line in enumerate(lines, 1):
+        if len(line) > LONGEST_LINE:
+            raise BackstrideError(f"Line {number} is past the limit of {LONGEST_LINE:,} characters.")
+    sample = filled[:: len(filled) // _SAMPLED_LINES + 1] + filled[-2:]
+    delimiter = max(DELIMITERS, key=lambda delimiter: _points_split_by(delimiter, sample))
     rows = _rows(lines, delimiter)
     first = next((index for index, row in enumerate(rows) if not row.is_comment and _holds_point(row.cells)), None)
     if first is None:
@@ -98,7 +106,7 @@ def _tidied(cells: Sequence[str], delimiter: str) -> list[str]:
 
 
 def _is_unit_of(before: str, cell: str) -> bool:
-    if before[-1:] in ")]#" or is_unit_word(before):
+    if before[-1:] in ")]#" or len(before) > LONGEST_CELL or is_unit_word(before):
         return False
     return cell.startswith(("(", "[")) or is_unit_word(cell)
 
@@ -126,7 +134,7 @@ def _rows(lines: Sequence[str], delimiter: str) -> list[Row]:
                 rows.append(Row(start + 1, " ".join(lines[start : reader.line_num]), tidied))
             start = reader.line_num
     except csv.Error:
-        raise BackstrideError(f"Line {start + 1} opens a quotation that does not end, or is far too long.") from None
+        raise BackstrideError(f"Line {start + 1} opens a quotation that does not end.") from None
     return rows
 
 
