@@ -113,6 +113,18 @@ def test_shuffled_reversed_and_repeated_pieces_with_rounded_ends_close(space, re
     np.testing.assert_array_equal(found.points, read().points)
 
 
+def test_every_outline_of_a_sheet_closes(space, read):
+    random = np.random.default_rng(0)
+    for index in range(29):
+        add_slot(space).scale_uniform(0.05 * (index + 1)).translate(150 * index, 0, 0).explode()
+    for piece in space:
+        piece.translate(*random.uniform(-1e-7, 1e-7, 2), 0)
+    with pytest.raises(BackstrideError, match="29 separate") as refusal:
+        read()
+    assert str(refusal.value).count(": closed") == 29
+    assert_figures(read(curve=10), *SLOT_FIGURES)
+
+
 def test_pieces_shorter_than_the_widest_gap_keep_their_place(space, read):
     places = [(50 * math.cos(t), 50 * math.sin(t)) for t in np.linspace(0, math.pi, 3000)]
     for start, end in zip(places, places[1:]):
