@@ -1,7 +1,8 @@
 """What a mechanism can do: mobility, range, dead points, transmission angles and instant centres."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +11,14 @@ from backstride.mechanism import Mechanism
 from backstride.solving import Motion, Place, machine_for, places_of, solve
 from inverse.centres import Centre, Centres, EquivalentFourBar
 from inverse.course import Course
+from inverse.jams import Remedy, remedies
 from inverse.machine import Machine
 from inverse.motion import unknowns_of
 from inverse.transmission import transmission_angles
 from loops import tolerances
 from loops.arrays import Array
 from loops.errors import BackstrideError, ReachError, note
+from loops.model import duration_of
 
 Input = float | tuple[float, ...]
 
@@ -52,6 +55,12 @@ class Analysis:
     dead_points: tuple[SingularPose, ...]
     change_points: tuple[SingularPose, ...]
     transmission_angles: tuple[Transmission, ...]
+    _machine: Machine | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def remedies(self) -> tuple[Remedy, ...]:
+        """For a crank that jams, changes of one length that let it turn fully. They are searched for when asked."""
+        return tuple(remedies(self._machine)) if self._machine else ()
 
 
 def _input(values: Array) -> Input:
@@ -77,9 +86,9 @@ def analyze(mechanism: Mechanism) -> Analysis:
         turns, reach = circuit.turns, None if circuit.turns else machine.reach
         dead = [_singular_pose(machine, node.y[:-1], node.y[-1] / scale) for node in circuit.dead_points]
         changes = [_singular_pose(machine, y[:-1], y[-1] / scale) for y in circuit.change_points]
-    elif drivers and mechanism.duration:
+    elif drivers and (duration := duration_of(mechanism)):
         try:
-            solve(mechanism, time=mechanism.duration)
+            solve(mechanism, time=duration)
         except ReachError as jam:
             if jam.range is None:
                 raise
@@ -98,6 +107,7 @@ def analyze(mechanism: Mechanism) -> Analysis:
         tuple(dead),
         tuple(changes),
         angles,
+        machine,
     )
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.analysis import numbered_dead_point
+from backstride.assembling import in_assembly
 from backstride.mechanism import Mechanism
-from backstride.solving import Motion, in_assembly, machine_for, solve
+from backstride.solving import Motion, machine_for, solve
 from export import animation, charts, tables
 from export.construction import construction
 from export.cutting import Stock, cutting_sheet
@@ -19,12 +20,23 @@ from export.svg import Writer, as_file
 from inverse import motion as motions
 from inverse.centres import Centres
 from inverse.course import Course
+from inverse.jams import note_jam
 from inverse.machine import Machine
 from inverse.sampling import at_inputs
+from inverse.workspace import patches
 from loops import limits
 from loops.cycles import Loop
-from loops.errors import BackstrideError, listed
-from loops.model import MILLIMETRES, is_spatial, traced_points, unit_name
+from loops.errors import BackstrideError, listed, note
+from loops.model import (
+    MILLIMETRES,
+    Same,
+    duration_of,
+    floating_points,
+    is_spatial,
+    runs_strokes,
+    traced_points,
+    unit_name,
+)
 from loops.storage import PathLike, write_text
 
 _INLINE_PIXELS = 480
@@ -57,10 +69,10 @@ def _equal_steps(mechanism: Mechanism, count: int, most: int, what: str) -> Moti
 def _film(scene: Scene) -> animation.Film:
     course = scene.course
     if not course.exists:
-        raise BackstrideError("An animation needs one driver, or several and `duration = SECONDS` in the file.")
-    if scene.mechanism.duration is not None:
+        raise BackstrideError("An animation needs one driver, or several with strokes or a `duration` in the file.")
+    if duration := duration_of(scene.mechanism):
         repeats = course.closed and course.timed
-        times = np.linspace(0, scene.mechanism.duration, animation.FRAMES, endpoint=not repeats)
+        times = np.linspace(0, duration, animation.FRAMES, endpoint=not repeats)
         return animation.film(scene, solve(scene.mechanism, time=times), repeats)
     if course.closed:
         return animation.film(scene, solve(scene.mechanism, steps=animation.FRAMES), True)
@@ -89,21 +101,31 @@ def draw(
     r12: bool = False,
     fusion: bool = False,
     animate: bool = False,
+    workspace: bool = False,
+    sketch: bool = False,
 ) -> None:
     """Writes the diagram and the traced paths to each output: .dxf, .svg, .png, .pdf, .html, .sldcrv or .csv.
 
     The first pose is drawn in full and any others faintly. Each keyword is the option of `backstride draw`
     with the same name.
     """
+    if sketch:
+        from backstride.sheets import draw_sketch
+
+        draw_sketch(mechanism, outputs)
+        return
     suffixes = check_formats(outputs, (*DRAWINGS, ".html", ".sldcrv", ".csv"))
-    _check_options(suffixes, spline=spline, r12=r12, fusion=fusion, animate=animate)
+    _check_options(suffixes, spline=spline, r12=r12, fusion=fusion, animate=animate, workspace=workspace)
     mechanism = in_assembly(mechanism, assembly, at)
     if dead_point is not None:
         if at is not None or time is not None:
             raise BackstrideError("Give an input, a time or a dead point, but only one of them.")
         jam = numbered_dead_point(mechanism, dead_point)
         # A sweep in time is drawn as far as it gets.
-        mechanism, at, time = mechanism.replace(duration=jam.time), None if jam.time else jam.input, jam.time
+        mechanism, at, time = _cut_short(mechanism, jam.time), None if jam.time else jam.input, jam.time
+    if workspace and runs_strokes(mechanism) and time is None and poses is None and dead_point is None:
+        # The strokes' own sweep is one arbitrary path within the workspace, and may jam.
+        mechanism = mechanism.replace(drivers=[replace(driver, speed=1.0) for driver in mechanism.drivers])
     machine = machine_for(mechanism)
     shown: motions.Motion = start_pose(machine) if at is None and time is None else solve(mechanism, at, time=time)
     if poses is not None:
@@ -114,6 +136,14 @@ def draw(
         raise BackstrideError("There is no pose to draw. Give at least one input.")
     limits.check_count(len(shown), _MOST_POSES + 1, "poses in one drawing")
     scene = replace(scene_of(shown, points), units=unit_name(units or mechanism.units), tolerance=tolerance, view=view)
+    if workspace:
+        if not scene.traced:
+            raise BackstrideError("A workspace needs a point. Name one with --point, or in the file's `trace`.")
+        scene = replace(scene, workspaces={point: patches(machine, point) for point in scene.traced})
+    if dead_point is None:
+        note_jam(machine)
+    if points is None and mechanism.trace is None and not scene.traced and (loose := floating_points(mechanism)):
+        note(f"No path is drawn. Name the point to trace, such as {listed(loose[-3:], 'or')}, with --point or `trace`.")
     options = Options(
         dimensions, spline, path_only, None if marks is None else _equal_steps(mechanism, marks, _MOST_MARKS, "marks")
     )
@@ -127,18 +157,31 @@ def draw(
     _write_all(scene, options, dict(zip(outputs, suffixes)), r12, fusion, animate)
 
 
+def _cut_short(mechanism: Same, seconds: float | None) -> Same:
+    """The mechanism with a sweep in time that ends after so many seconds, or with none."""
+    drivers = list(mechanism.drivers)
+    for index, driver in enumerate(drivers):
+        if driver.stroke and runs_strokes(mechanism):
+            first, last = driver.stroke
+            drivers[index] = replace(driver, law=f"{first!r} + ({last - first!r}) * t")
+    return mechanism.replace(duration=seconds, drivers=drivers)
+
+
 def _starts_cycle(machine: Machine, at: ArrayLike | None, time: ArrayLike | None) -> bool:
     """Whether the first of the equal steps is the pose that is drawn in full anyway."""
-    return at is None and time is None and (machine.mechanism.duration is not None or Course(machine).closed)
+    return at is None and time is None and (duration_of(machine.mechanism) is not None or Course(machine).closed)
 
 
-def _check_options(suffixes: list[str], *, spline: bool, r12: bool, fusion: bool, animate: bool) -> None:
+def _check_options(
+    suffixes: list[str], *, spline: bool, r12: bool, fusion: bool, animate: bool, workspace: bool
+) -> None:
     if spline and r12:
         raise BackstrideError("DXF R12 has no splines. Leave out one of the two options.")
     for wanted, option, needs in (
         (r12, "r12", {".dxf"}),
         (fusion, "fusion", {".csv"}),
         (animate, "animate", {".svg", ".html"}),
+        (workspace, "workspace", set(DRAWINGS)),
     ):
         if wanted and not needs.intersection(suffixes):
             raise BackstrideError(f"The option {option} needs an output that ends in {listed(sorted(needs), 'or')}.")
@@ -181,7 +224,7 @@ def plot(
     if not mechanism.drivers:
         raise BackstrideError("A structure has no motion to chart. Add a driver.")
     motion = _equal_steps(mechanism, steps, _MOST_CHART_STEPS, "steps in a chart")
-    if mechanism.duration is None and not machine_for(mechanism).circuit.turns:
+    if duration_of(mechanism) is None and not machine_for(mechanism).ends_at_speed:
         # Rates soar beside a dead point and would flatten the rest of the chart.
         motion = motion[steps // 50 : steps - steps // 50]
     for path in outputs:
@@ -213,6 +256,7 @@ def parts(
         pin = float(f"{machine.size * scene.factor / 40:.0e}") if width is None else 0.4 * width
     stock = Stock(2.5 * pin if width is None else width, pin, kerf)
     sheet = cutting_sheet(scene, stock)
+    note_jam(machine)
     for path in outputs:
         write_drawing(sheet, path, r12)
     return dict(vars(stock))
@@ -221,7 +265,7 @@ def parts(
 def draw_construction(machine: Machine, loops: Sequence[Loop], path: PathLike) -> None:
     check_formats([path], DRAWINGS)
     # The figure is of one pose, so it does not matter if the sweep in time jams.
-    untimed = machine_for(machine.mechanism.replace(duration=None))
+    untimed = machine_for(_cut_short(machine.mechanism, None))
     write_drawing(construction(scene_of(start_pose(untimed), ()), machine.plan, loops), path)
 
 

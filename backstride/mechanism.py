@@ -1,13 +1,15 @@
 """Mechanisms in and out: loading, saving, the examples, and import from Pyslvs."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Self
 
 from backstride.catalogue import example_file
 from loops import file, limits, model, storage
 from loops.errors import BackstrideError, MechanismError, locate
 from loops.measures import measures_of
 from loops.model import Driver
+from loops.resketch import keeping_source
 from loops.storage import PathLike
 
 
@@ -29,6 +31,17 @@ class Mechanism(model.Mechanism):
         """Writes the mechanism file."""
         storage.write_text(path, file.dumps(self))
 
+    def with_dimensions(self, changed: Mapping[str, float]) -> Self:
+        """A copy with some lengths, angles or frame coordinates changed, and all the others kept.
+
+        >>> import backstride
+        >>> backstride.example("jansen").with_dimensions({"O-A": 14, "B.y": -8}).lengths["A-C"]
+        50.0
+        """
+        from backstride.resizing import resized
+
+        return resized(self, changed)
+
     def _repr_svg_(self) -> str | None:
         from backstride.drawing import inline_diagram
 
@@ -48,11 +61,17 @@ def _located(path: PathLike, text: str = "") -> Iterator[None]:
 
 def load(path: PathLike, *, encoding: str | None = None) -> Mechanism:
     """Reads a mechanism file. The encoding is found from the file unless it is given."""
+    return read(path, encoding, checked=True)
+
+
+def read(path: PathLike, encoding: str | None, checked: bool) -> Mechanism:
+    """Unless it is `checked`, the mechanism's links need not have shapes."""
     text = storage.read_text(path, limits.FILE_BYTES, encoding)
     with _located(path, text):
         mechanism = Mechanism(**file.parse(text))
-        measures_of(mechanism)
-    return mechanism
+        if checked:
+            measures_of(mechanism)
+    return keeping_source(mechanism, text)
 
 
 def example(name: str) -> Mechanism:

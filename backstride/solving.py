@@ -1,22 +1,18 @@
-"""Poses: at inputs or times, from assumed angles, for every assembly, and for many designs at once."""
+"""Poses: at inputs or times, from assumed angles, and for many designs at once."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
 from inverse import motion, sampling
-from inverse.assemblies import all_poses, circuits_of, is_complete
 from inverse.designs import Designs, solve_many
 from inverse.explicit import Derivation, derive_poses
+from inverse.linkage import Linkage
 from inverse.machine import Machine, machine_of
-from inverse.reference import stated_starts
-from inverse.several import check_distances
 from loops import model
-from loops.arrays import Array
-from loops.errors import BackstrideError, counted
+from loops.arrays import Array, Mask
+from loops.errors import BackstrideError
 from loops.model import GROUND
 from loops.planner import Pair
 from loops.storage import PathLike
@@ -82,6 +78,18 @@ def solve(
     return Motion(machine, _samples(machine, at, time, steps))
 
 
+def reachable(mechanism: Mechanism, at: ArrayLike) -> Mask:
+    """Marks the inputs that `solve` can reach, so that `solve(mechanism, at[mask])` is not refused.
+
+    `at` may be a grid of any shape. With several drivers its last axis holds their inputs.
+
+    >>> import backstride
+    >>> backstride.reachable(backstride.example("five-bar"), [[0, 100], [0, 500]]).tolist()
+    [True, False]
+    """
+    return sampling.within_reach(machine_for(mechanism), at)
+
+
 def derive(
     mechanism: Mechanism,
     assumed: ArrayLike,
@@ -97,68 +105,11 @@ def derive(
     return derive_poses(machine_for(mechanism, virtual_frame), assumed, signs)
 
 
-@dataclass(frozen=True)
-class Assembly:
-    """One way to put the links together. `mechanism` is the same mechanism, starting in this pose.
-
-    With one driver, assemblies of one `circuit` can reach each other without taking a joint apart.
-    """
-
-    number: int
-    points: Mapping[str, Place]
-    circuit: int | None
-    full_turn: bool | None
-    mechanism: Mechanism = field(repr=False)
-
-
-class Assemblies(tuple[Assembly, ...]):
-    """`complete` is False if the list comes from a search, which could miss one."""
-
-    inputs: tuple[float, ...]
-    complete: bool
-
-
-def places_of(machine: Machine, places: Array) -> dict[str, Place]:
+def places_of(machine: Linkage, places: Array) -> dict[str, Place]:
     """A pose (points, axes) in the solver's coordinates, as the user's."""
     mechanism, names = machine.mechanism, machine.equations.names
     moved = dict(zip(names, map(tuple, (places + machine.measures.origin + 0.0).tolist())))
     return moved | {point: tuple(mechanism.points[point]) for point in mechanism.links[GROUND]}
-
-
-def assemblies(mechanism: Mechanism, at: ArrayLike | None = None) -> Assemblies:
-    """Every assembly at one input, or at the start. They are numbered from 1, the same way every time."""
-    machine = machine_for(mechanism)
-    if at is None:
-        q = stated_starts(machine)
-        inputs = q / machine.scale if np.isfinite(q).all() else machine.starts
-    elif len(rows := sampling.input_rows(machine, at)) == 1:
-        inputs = rows[0]
-    else:
-        raise BackstrideError(f"Assemblies are listed at one input, not at {len(rows)}.")
-    check_distances(machine, inputs[None])
-    q = inputs * machine.scale
-    poses = all_poses(machine, q)
-    circuits: Sequence[tuple[int | None, bool | None]]
-    circuits = circuits_of(machine, poses, q) if len(q) == 1 else [(None, None)] * len(poses)
-    drivers = [replace(driver, start=float(value)) for driver, value in zip(mechanism.drivers, inputs)]
-    places = [places_of(machine, points) for points in machine.equations.points(poses)]
-    found = Assemblies(
-        Assembly(number, points, circuit, full_turn, mechanism.replace(points=points, drivers=drivers))
-        for number, (points, (circuit, full_turn)) in enumerate(zip(places, circuits), 1)
-    )
-    found.inputs, found.complete = tuple(inputs.tolist()), is_complete(machine)
-    return found
-
-
-def in_assembly(mechanism: Mechanism, number: int | None, at: ArrayLike | None = None) -> Mechanism:
-    """The mechanism in one of the assemblies at the first of some inputs, or at its start."""
-    if number is None:
-        return mechanism
-    found = assemblies(mechanism, None if at is None else sampling.input_rows(machine_for(mechanism), at)[:1])
-    if not 1 <= number <= len(found):
-        there = f"{'is' if len(found) == 1 else 'are'} {counted(len(found), 'assembly', 'assemblies')}"
-        raise BackstrideError(f"There is no assembly {number}: there {there} at this input, numbered from 1.")
-    return found[number - 1].mechanism
 
 
 def dimensions(mechanism: Mechanism) -> dict[str, float]:

@@ -2,8 +2,10 @@
 
 import contextlib
 import io
+import re
 import shlex
 import sys
+import tempfile
 from pathlib import Path
 
 import backstride
@@ -20,18 +22,31 @@ FEATURES = {
     "Charts": "plot five-bar --point C --link long --link short -o charts.png",
     "Gaits side by side": "gait eight-bar-leg jansen --legs 3 -o gait.png",
     "An error band": "tolerance jansen --tolerance 0.1 -o band.svg",
+    "A workspace": "draw five-bar --workspace -o workspace.svg",
+    "Every assembly of lengths with no sketch": "assemblies bare.toml -o assemblies.svg",
+    "A sketch that does not close": "draw slip.toml --sketch -o sketch.svg",
 }
 
 
-def build(docs: Path) -> None:
+def save_files_of_the_manual(folder: Path) -> dict[str, str]:
+    """Saves the mechanism files that the page on slips shows, and gives each one's path."""
+    page = Path(__file__).with_name("slips.md").read_text(encoding="utf-8")
+    files = dict(re.findall(r"^```toml\n# (\S+)\n(.*?)^```", page, re.M | re.S))
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    return {name: str(folder / name) for name in files}
+
+
+def build(docs: Path, files: dict[str, str]) -> None:
     examples = {about: f"draw {name} -o {name}.svg" for name, about in backstride.examples().items()}
     lines = ["# Gallery", "", "`python docs/gallery.py` rebuilds this page, each picture by the command above it."]
+    lines.append("`bare.toml` and `slip.toml` are in [Slips and assemblies](slips.md).")
     (docs / "gallery").mkdir(exist_ok=True)
     for heading, pictures in (("Built-in examples", examples), ("Kinds of drawing", FEATURES)):
         lines += ["", f"## {heading}"]
         for about, command in pictures.items():
             with contextlib.chdir(docs / "gallery"), contextlib.redirect_stdout(io.StringIO()):
-                if main(shlex.split(command)):
+                if main([files.get(word, word) for word in shlex.split(command)]):
                     sys.exit(f"Failed: backstride {command}")
             picture = f'<img src="gallery/{command.split()[-1]}" alt="{about}" height="380">'
             lines += ["", f"### {about}", "", f"`backstride {command}`", "", picture]
@@ -39,4 +54,5 @@ def build(docs: Path) -> None:
 
 
 if __name__ == "__main__":
-    build(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent)
+    with tempfile.TemporaryDirectory() as scratch:
+        build(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parent, save_files_of_the_manual(Path(scratch)))

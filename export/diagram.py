@@ -56,10 +56,14 @@ def path_shapes(scene: Scene, view: View, spline: bool = False) -> list[Plain]:
 
 
 def diagram(scene: Scene, options: Options) -> Drawing:
-    if options.path_only and not scene.paths:
+    if options.path_only and not scene.paths and not scene.workspaces:
         raise BackstrideError("There is no path to draw. Name a moving point with --point, or in the file's `trace`.")
     sheet = Sheet(scene.module)
     for view in scene.views:
+        for index, (point, patches) in enumerate(scene.workspaces.items()):
+            style = shapes.PATHS[(index + len(scene.paths)) % len(shapes.PATHS)]
+            # Labels may lie on the hatching, which is faint.
+            sheet.shapes += overlays.workspace(point, view(patches * scene.factor), scene.module, style)
         sheet.add(path_shapes(scene, view, options.spline))
         for path in scene.paths if options.marks else ():
             assert options.marks

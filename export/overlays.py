@@ -1,9 +1,11 @@
-"""What can be laid over a diagram: instant centres, an equivalent four-bar and an error band."""
+"""What can be laid over a diagram: instant centres, an equivalent four-bar, an error band and a workspace."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from export import shapes
 from export.figure import Figure
@@ -11,12 +13,14 @@ from export.labels import Sheet
 from export.shapes import Circle, Plain, Polyline, Style, arrowhead
 from export.symbols import heading, line
 from inverse.centres import Centre
-from loops.arrays import Array, as_complex, as_vectors
+from loops.arrays import Array, Complexes, as_complex, as_vectors
 from loops.errors import counted, note
 
 # A centre further than this many modules from the middle would shrink the figure to nothing.
 _FAR = 130
 _BAND = Style("#ef6c00", 0.15, index=30)
+_CRACK = 0.3
+_HATCH = 3.5
 
 
 def add_centres(
@@ -57,6 +61,30 @@ def band(points: Array, radii: Array) -> list[Plain]:
     """The region within a varying distance of a path."""
     rings = points[:, None] + np.maximum(radii, 1e-9)[:, None] * np.exp(2j * np.pi * np.arange(24) / 24)
     pairs = np.concatenate([rings, np.roll(rings, -1, 0)], 1)[: max(len(points) - 1, 1)]
-    region = shapely.union_all(shapely.convex_hull(shapely.multipoints(as_vectors(pairs))))
-    edges = shapely.get_rings(shapely.get_parts(region.simplify(0.02 * radii.max())))
-    return [Polyline("CONSTRUCTION", _BAND, as_complex(shapely.get_coordinates(edge))[:-1], True) for edge in edges]
+    return _edges(shapely.union_all(_hulls(pairs)).simplify(0.02 * radii.max()), "CONSTRUCTION", _BAND)
+
+
+def workspace(name: str, patches: Complexes, module: float, style: Style) -> list[Plain]:
+    """The outline of the region that the patches' hulls cover, and hatching within it."""
+    # Patches of different fineness leave hairline cracks between them, which swelling and shrinking closes.
+    crack = _CRACK * module
+    region = shapely.union_all(shapely.buffer(_hulls(patches), crack, join_style="bevel", cap_style="square"))
+    region = region.buffer(-0.95 * crack).simplify(0.1 * crack)
+    if region.is_empty:
+        return []
+    left, bottom, right, top = region.bounds
+    feet = np.arange(left - (top - bottom), right, _HATCH * module) + 1j * bottom
+    rulings = shapely.linestrings(as_vectors(np.stack([feet, feet + (top - bottom) * (1 + 1j)], -1)))
+    strokes = [part for part in shapely.get_parts(shapely.intersection(rulings, region)) if part.length > module / 2]
+    layer, faint = f"WORKSPACE_{name}", replace(style, width=0.05)
+    hatching = [Polyline(layer, faint, as_complex(shapely.get_coordinates(stroke))) for stroke in strokes]
+    return [*hatching, *_edges(region, layer, style)]
+
+
+def _hulls(places: Complexes) -> NDArray[np.object_]:
+    return np.asarray(shapely.convex_hull(shapely.multipoints(as_vectors(places))))
+
+
+def _edges(region: shapely.Geometry, layer: str, style: Style) -> list[Plain]:
+    edges = shapely.get_rings(shapely.get_parts(region))
+    return [Polyline(layer, style, as_complex(shapely.get_coordinates(edge))[:-1], True) for edge in edges]

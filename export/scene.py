@@ -1,7 +1,7 @@
 """What there is to draw of a mechanism: its poses and paths, in the output's units and in each view."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from export.paths import DEFAULT_TOLERANCE_MM, FINEST_TOLERANCE_MM, SHORTEST_MM,
 from export.shapes import corners
 from inverse.course import Course
 from inverse.motion import Motion
-from loops.arrays import Array
+from loops.arrays import Array, Floats
 from loops.errors import BackstrideError, note, suggestion
 from loops.model import MILLIMETRES, Mechanism, is_spatial, point_names
 
@@ -35,7 +35,10 @@ class View:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """The first of `poses` is the one drawn in full. `tolerance` is in the output's `units`."""
+    """The first of `poses` is the one drawn in full. `tolerance` is in the output's `units`.
+
+    `workspaces` gives some points' patches, as `inverse.workspace` makes them.
+    """
 
     poses: Motion
     course: Course
@@ -43,6 +46,8 @@ class Scene:
     units: str
     tolerance: float | None = None
     view: str | None = None
+    symbol_size: float | None = None
+    workspaces: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def mechanism(self) -> Mechanism:
@@ -64,12 +69,14 @@ class Scene:
 
     @cached_property
     def _content(self) -> Array:
-        return np.concatenate([*self.places(self.poses).values(), *(self.tracks[point] for point in self.traced)])
+        regions = (np.concatenate(patches) * self.factor for patches in self.workspaces.values())
+        paths = (self.tracks[point] for point in self.traced)
+        return np.concatenate([*self.places(self.poses).values(), *paths, *regions])
 
     @cached_property
     def module(self) -> float:
-        """A hundredth of the figure."""
-        return float(np.ptp(self._content, axis=0).max()) / 100 or 1.0
+        """A hundredth of the figure, unless a `symbol_size` is given."""
+        return self.symbol_size or float(np.ptp(self._content, axis=0).max()) / 100 or 1.0
 
     @cached_property
     def views(self) -> list[View]:
@@ -91,8 +98,11 @@ class Scene:
     @cached_property
     def paths(self) -> list[TracedPath]:
         if not self.course.exists:
-            if self.traced and self.mechanism.drivers:
-                note("No path is drawn: with several drivers the file needs `duration = SECONDS`.")
+            if self.traced and self.mechanism.drivers and not self.workspaces:
+                note(
+                    "No path is drawn: with several drivers the file needs their strokes or `duration = SECONDS`. "
+                    "--workspace shows where the point can go."
+                )
             return []
         millimetre = 1 / MILLIMETRES[self.units]
         # A mechanism under 10 mm across would look faceted at the usual tolerance.

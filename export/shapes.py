@@ -173,6 +173,7 @@ def plain(shapes: Iterable[Shape]) -> list[Plain]:
 
 
 _ORDER = [
+    "WORKSPACE_",
     "POSES",
     "FRAME",
     "LINKS",

@@ -11,8 +11,8 @@ from inverse.newton import correct
 from inverse.seeds import Seeder
 from inverse.tracer import Node, Tracer
 from loops import limits, tolerances
-from loops.arrays import Array
-from loops.errors import AssemblyError, BackstrideError, listed
+from loops.arrays import Array, Floats, norm
+from loops.errors import BackstrideError
 
 _SCAN_SAMPLES = 360
 _THOROUGH = 4
@@ -80,15 +80,13 @@ def driven_pose(linkage: Linkage, q: Array) -> Array:
     return correct(equations, ((q + equations.offsets) @ np.linalg.pinv(equations.drive).T)[None], q, stage=0)[0]
 
 
-def cannot_close(linkage: Linkage, stage: int, q: Array, closes_at: Array | None = None) -> AssemblyError:
-    links = linkage.links_of_stages([stage])
-    where = f" at {linkage.inputs_text(q)}" if len(q) else ""
-    advice = "Check their lengths" + (", or choose another input." if len(q) else ".")
-    if closes_at is not None:
-        advice = f"It does close at {linkage.inputs_text(closes_at)}: make that the `start`, or check the lengths."
-    elif linkage.equations.redundant:
-        advice = f"{linkage.driver_count_error(linkage.counted_mobility)} Surplus links must agree exactly."
-    return AssemblyError(f"The loop through {listed(links)} does not close{where}. {advice}", links=links)
+def rough_pose(linkage: Linkage, index: int, u: Floats, q: Floats) -> Floats:
+    """The pose `u` with stage `index` added as nearly as it goes."""
+    seeder = Seeder(linkage, index, u[None], q)
+    with np.errstate(all="ignore"):
+        seeds = seeder.sampled(np.random.default_rng(0), _STARTS) if seeder.stage.assumed else seeder.outright()
+    seeds = np.vstack([linkage.planar.wound(seeds, q), u])
+    return seeds[norm(linkage.planar.system(seeds, q)[0][:, linkage.planar.row_stage == index]).argmin()]
 
 
 def all_poses(linkage: Linkage, q: Array) -> Array:

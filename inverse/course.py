@@ -8,6 +8,7 @@ from inverse.sampling import at_inputs, at_times, timed_parameters
 from inverse.timetable import timetable
 from loops import tolerances
 from loops.arrays import Array
+from loops.model import duration_of
 
 
 class Course:
@@ -19,14 +20,14 @@ class Course:
     def __init__(self, machine: Machine) -> None:
         self.machine, mechanism = machine, machine.mechanism
         self.timed = len(mechanism.drivers) > 1
-        self.exists = len(mechanism.drivers) == 1 or (self.timed and mechanism.duration is not None)
-        self.closed, self.eased, self.ends = False, False, (0.0, mechanism.duration or 0.0)
+        self.exists = len(mechanism.drivers) == 1 or (self.timed and duration_of(mechanism) is not None)
+        self.closed, self.eased, self.ends = False, False, (0.0, duration_of(mechanism) or 0.0)
         if self.exists and self.timed:
             ends = self(np.array([0.0, 1.0]))
             gap = max(abs(np.diff(ends.position(point), axis=0)).max() for point in machine.equations.names)
             self.closed = bool(gap < tolerances.SINGULAR * machine.size)
         elif self.exists:
-            self.ends, self.closed = machine.span, machine.circuit.turns > 0
+            self.ends, self.closed = machine.ends, machine.circuit.turns > 0
             if mechanism.duration is not None:
                 self._keep_to_duration(mechanism.duration)
             self.eased = not self.closed

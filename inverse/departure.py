@@ -32,8 +32,12 @@ def trace_reference(linkage: Linkage, u: Array, q: Array) -> tuple[Circuit | Non
         if (beside := next(filter(None, (_step_aside(linkage, u, q, nudge) for nudge in _NUDGES)), None)) is None:
             return None, notes
         u, q = beside
-    low = _SHORTEST_RAM if linkage.mechanism.drivers[0].distance else -np.inf
-    circuit = trace(Tracer(linkage.equations), u, float(q[0]), (low, np.inf), bool(linkage.turning[0]))
+    (driver,), bounds = linkage.mechanism.drivers, (-np.inf, np.inf)
+    if driver.stroke:
+        bounds = min(linkage.lowest[0], q[0]), max(linkage.highest[0], q[0])
+    elif driver.distance:
+        bounds = _SHORTEST_RAM, np.inf
+    circuit = trace(Tracer(linkage.equations), u, float(q[0]), bounds, bool(driver.angle) and not driver.stroke)
     # Surplus links that agree only in one pose allow a tremor, which ends without the input turning back.
     if circuit and linkage.equations.redundant and any(abs(end.tangent[-1]) > 0.01 for end in circuit.dead_points):
         return None, notes
@@ -50,6 +54,8 @@ def _step_aside(linkage: Linkage, u: Array, q: Array, nudge: float) -> tuple[Arr
     scatter = np.random.default_rng(0).normal(size=(64, len(u))) * np.geomspace(nudge, 0.1, 64)[:, None]
     sides = []
     for inputs in (q + nudge, q - nudge):
+        if linkage.outside_strokes(inputs).any() and not linkage.outside_strokes(q).any():
+            continue
         poses, closes = correct(equations, u + scatter, inputs, iterations=40)
         poses = distinct(equations, poses[closes & (abs(poses - u).max(-1) < 0.5)])[0]
         if poses := [pose for pose in poses if not is_singular(linkage, pose, inputs)]:

@@ -2,23 +2,24 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from inverse.growth import start_poses
+from inverse.jams import turn_fully
 from inverse.machine import Machine
-from inverse.newton import carry, correct
+from inverse.newton import carry
 from inverse.sampling import Samples, numbers
 from inverse.sweep import BLOCK, Points
 from loops import limits, tolerances
-from loops.arrays import Array, as_complex, as_vectors
+from loops.arrays import Array, Floats, Mask, as_complex, as_vectors
 from loops.errors import BackstrideError
 from loops.geometry import Geometry
 from loops.model import GROUND
 
 # Inputs further apart than this, in radians or sizes, get others between them, so that a jam is seen.
 _GUARD = np.radians(2.0)
-# Dimensions are changed by this share of the mechanism's size at a time when finding a design's start.
-_BLEND = 0.01
 _BUFFER = 256
 
 
@@ -28,13 +29,25 @@ class Designs:
     inputs: Array
     assembles: Array
 
-    def __init__(self, machine: Machine, inputs: Array, points: Points, assembles: Array) -> None:
-        self._machine, self._points = machine, points
+    def __init__(
+        self, machine: Machine, samples: Samples, points: Points, assembles: Array, changed: Mapping[str, Floats]
+    ) -> None:
+        self._machine, self._points, self._changed = machine, points, changed
+        inputs, self._cycle = samples.inputs, samples.closed
         self.inputs = inputs[:, 0] if inputs.shape[1] == 1 else inputs
         self.assembles = assembles
 
     def __len__(self) -> int:
         return len(self.assembles)
+
+    @cached_property
+    def full_turn(self) -> Mask | None:
+        """Marks the designs whose crank turns fully, whatever the inputs. None unless the one driver is an angle."""
+        if self._machine.turning.tolist() != [True]:
+            return None
+        if self._cycle:
+            return self.assembles
+        return turn_fully(self._machine, self._changed, len(self))
 
     def position(self, point: str) -> Array:
         """Shape (designs, samples, 2), or 3 in space, in the mechanism's units."""
@@ -77,7 +90,7 @@ def solve_many(machine: Machine, dimensions: Mapping[str, Array], samples: Sampl
     for name, values in points.items():
         as_vectors(values)[np.flatnonzero(~assembles)] = np.nan
         points[name] = values if wanted is None or values.shape[1] == 1 else values[:, wanted]
-    return Designs(machine, samples.inputs, points, assembles)
+    return Designs(machine, samples, points, assembles, changed)
 
 
 def _route(machine: Machine, parameters: Array) -> tuple[Array, Array | None]:
@@ -118,28 +131,12 @@ def _by_plan(machine: Machine, changed: dict[str, Array], count: int, route: Arr
     return assembles
 
 
-def _start_poses(machine: Machine, changed: dict[str, Array], count: int) -> tuple[Array, Array]:
-    """Each design's reference pose, reached by changing the dimensions gradually."""
-    stated, q = machine.dimensions, machine.reference.inputs
-    shifts = [abs(v - stated[n]).max() / (60 if machine.is_angle(n) else machine.size) for n, v in changed.items()]
-    steps = int(np.clip(np.ceil(max(shifts, default=0) / _BLEND), 1, 50))
-    u, alive = np.tile(machine.reference.u, (count, 1)), np.ones(count, bool)
-    before = machine.equations.system(u, q)[1]
-    for share in np.arange(1, steps + 1) / steps:
-        equations = machine.equations_for({n: stated[n] + share * (v - stated[n]) for n, v in changed.items()}, count)
-        moved, closes = correct(equations, u, q, iterations=12)
-        after = np.nan_to_num(equations.system(moved, q)[1])
-        alive &= closes & (equations.growth(before, after) > 0).all(-1) & (abs(moved - u).max(-1) < 1)
-        u[alive], before[alive] = moved[alive], after[alive]
-    return u, alive
-
-
 def _by_marching(
     machine: Machine, changed: dict[str, Array], count: int, route: Array, in_order: bool
 ) -> tuple[Array, Array]:
     """Carries all designs from input to input on the loop equations: (designs, inputs, points, axes)."""
     equations, start = machine.equations_for(changed, count), machine.reference.inputs
-    first, alive = _start_poses(machine, changed, count)
+    first, alive = start_poses(machine, changed, count)
     legs = [np.arange(len(route))] if in_order else list(np.arange(len(route))[:, None])
     if len(start) == 1:
         ahead = route[:, 0] >= start[0] - tolerances.CONVERGED

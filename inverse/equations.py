@@ -143,6 +143,16 @@ class Equations(ABC):
         return blocks or [(np.arange(len(self.row_stage)), np.arange(self.unknowns))]
 
     @cached_property
+    def groundwork(self) -> list[set[int]]:
+        """For each stage: itself, and the earlier stages that its pose depends on."""
+        involved = self.system(np.sin(np.arange(self.unknowns) + 1.0), 0.0)[1] != 0
+        stages: list[set[int]] = []
+        for stage in range(max(self.row_stage.max(initial=0), self.column_stage.max(initial=0)) + 1):
+            direct = set(self.column_stage[involved[self.row_stage == stage].any(0)].tolist())
+            stages.append({stage}.union(*(stages[earlier] for earlier in direct if earlier < stage)))
+        return stages
+
+    @cached_property
     def _padded(self) -> tuple[Array, Array, Array, Array]:
         """Indices that lift all blocks out at once, each filled up to one size with ones on the diagonal."""
         most = max(len(rows) for rows, _ in self.blocks)

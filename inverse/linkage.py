@@ -1,5 +1,6 @@
 """A mechanism made ready to solve: its chain, plan, geometry and equations, each made once."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,29 +9,46 @@ import numpy as np
 
 from inverse.equations import Equations
 from inverse.execute import Shapes, part_shapes
+from inverse.inputs import measured_input
 from inverse.planar import PlanarEquations
 from inverse.spatial import SpatialEquations
-from loops.arrays import Array
+from loops import tolerances
+from loops.arrays import Array, Floats, Mask
 from loops.carriages import find_carriages
 from loops.chain import Chain, build_chain
 from loops.errors import BackstrideError, MechanismError, counted, listed, suggestion
 from loops.geometry import Geometry, planar_geometry
 from loops.measures import measures_of
-from loops.model import GROUND, Mechanism, driver_name, driver_unit, is_spatial
+from loops.model import GROUND, Mechanism, Same, driver_name, driver_unit, is_spatial
 from loops.plan import Method, Plan
 from loops.planner import Pair, make_plan
 from loops.values import spelling
 
 
+class OneFreedomOver(MechanismError):
+    """A driven mechanism that one more bar might make right."""
+
+
+def unexamined(mechanism: Same) -> Same:
+    """Marks a trial design of ours, whose sketch is that of another and is not worth comparing it with."""
+    vars(mechanism)["_trial"] = True
+    return mechanism
+
+
 class Linkage:
-    """Inside the solver an input is in radians or mechanism sizes: the user's value times its `scale`."""
+    """Inside the solver an input is in radians or mechanism sizes: the user's value times its `scale`.
+
+    `lowest` and `highest` are the ends of each driver's stroke, and infinite if it states none.
+    """
 
     def __init__(self, mechanism: Mechanism, virtual_frame: Pair | None = None) -> None:
         self.mechanism, self.virtual_frame = mechanism, virtual_frame
-        self.measures = measures_of(mechanism)
+        self.measures, self.examined = measures_of(mechanism), "_trial" not in vars(mechanism)
         self.size, self.spatial = self.measures.size, is_spatial(mechanism)
         self.turning = np.array([bool(driver.angle) for driver in mechanism.drivers], bool)
         self.scale = np.where(self.turning, np.pi / 180, 1 / self.size)
+        ends = np.array([sorted(driver.stroke or (-np.inf, np.inf)) for driver in mechanism.drivers]).reshape(-1, 2)
+        self.lowest, self.highest = ends.T * self.scale
         if self.counted_mobility > len(mechanism.drivers):
             raise self.driver_count_error(self.counted_mobility)
 
@@ -110,6 +128,25 @@ class Linkage:
             return True
         return not self.spatial and any(rail.carriage for rail in self.chain.rails)
 
+    def sketched_inputs(self) -> Floats:
+        """The inputs that the sketch shows, in the solver's units; NaN where it does not."""
+        inputs = np.full(len(self.scale), np.nan)
+        for index, driver in enumerate(self.mechanism.drivers):
+            with contextlib.suppress(KeyError):
+                inputs[index] = measured_input(self.mechanism, driver, self.measures.sketch)
+        return inputs * np.where(self.turning, 1, self.scale)
+
+    def turned_into_strokes(self, inputs: Floats) -> Floats:
+        """Inputs (..., drivers), with each angle that is outside its stroke taken whole turns toward it."""
+        turn, limited = 2 * np.pi, self.turning & np.isfinite(self.lowest)
+        middle = np.where(limited, self.lowest, 0) / 2 + np.where(limited, self.highest, 0) / 2
+        return np.where(
+            limited & self.outside_strokes(inputs), inputs - turn * np.rint((inputs - middle) / turn), inputs
+        )
+
+    def outside_strokes(self, inputs: Floats) -> Mask:
+        return (inputs < self.lowest - tolerances.CLOSED) | (inputs > self.highest + tolerances.CLOSED)
+
     def pin(self, point: str) -> str:
         """The point that stands for `point` and any that coincide with it."""
         pins = self.measures.pins
@@ -134,7 +171,7 @@ class Linkage:
         return self.links_of_stages(list(equations.column_stage[weakest > 0.1 * weakest.max()]))
 
     def driver_count_error(self, mobility: int) -> MechanismError:
-        drivers = len(self.mechanism.drivers)
+        drivers, kind, loose = len(self.mechanism.drivers), MechanismError, []
         if mobility > drivers:
             advice = f"Add {counted(mobility - drivers, 'driver')} under [[drivers]], or join more links."
             shared = [point for points in self.mechanism.links.values() for point in points]
@@ -142,13 +179,16 @@ class Linkage:
             links = self.mechanism.links.items()
             if loose := [k for k, points in links if k != GROUND and sum(shared.count(p) > 1 for p in points) < 2]:
                 advice += f" Only one joint holds {listed(loose)}: check its points' names."
+            if drivers and mobility == drivers + 1 and not self.spatial:
+                kind = OneFreedomOver
         else:
             advice = "Remove a driver, or a link that locks it."
-            advice += " If special dimensions are meant to let it move, check them, and do not round them."
-        return MechanismError(
+            advice += " If special dimensions are meant to free it, a slip or coarse rounding in them is the cause."
+        return kind(
             f"The mechanism has {counted(max(mobility, 0), 'degree')} of freedom and {counted(drivers, 'driver')}. "
             + advice,
             key=("drivers",),
+            links=loose,
         )
 
     def inputs_text(self, inputs: Array) -> str:

@@ -1,20 +1,25 @@
 """A linkage in its reference pose, with the circuit that it can reach. Made once for each mechanism."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from inverse.circuit import TURN, Circuit
+from inverse.corners import near_miss
 from inverse.departure import is_singular, locked, trace_reference
-from inverse.linkage import Linkage
-from inverse.newton import solve_linear
+from inverse.diagnosis import SHOW_IT, Diagnosis
+from inverse.linkage import Linkage, OneFreedomOver
+from inverse.missing import with_missing_link
+from inverse.newton import carry, solve_linear
 from inverse.reference import Reference, find_reference
+from inverse.resemblance import taken_from_sketch, unlike_sketch
 from inverse.rounding import adjustments, play_of, rounding_error
 from inverse.sweep import Sweep
 from inverse.tracer import Node
 from loops import tolerances
-from loops.arrays import Array
-from loops.errors import BackstrideError, ReachError, listed, note
+from loops.arrays import Array, Floats, Mask
+from loops.errors import BackstrideError, ReachError, listed, note, without_notes
 from loops.model import Mechanism, driver_unit
 from loops.planner import Pair
 
@@ -26,6 +31,7 @@ class Machine(Linkage):
     def __init__(self, mechanism: Mechanism, virtual_frame: Pair | None = None) -> None:
         super().__init__(mechanism, virtual_frame)
         self.notes: list[str] = []
+        self.misgiving: Diagnosis | None = None
         self.time_sweep: Sweep | None = None
 
     def tell(self, messages: tuple[str, ...]) -> None:
@@ -42,8 +48,30 @@ class Machine(Linkage):
             pushes = equations.forcing(np.eye(len(self.scale)))
             if abs(solve_linear(jacobian[None], pushes) @ jacobian.T - pushes).max() > tolerances.SINGULAR:
                 raise self.driver_count_error(self.mobility_at(reference.u))
+        if self.examined:
+            self._compare_with_sketch(reference)
         self.tell(reference.notes)
-        return reference
+        return self._within_strokes(reference) if self.outside_strokes(reference.inputs).any() else reference
+
+    def _within_strokes(self, reference: Reference) -> Reference:
+        """The pose moved to the nearest end of each stroke that it lies outside."""
+        inputs = reference.inputs.clip(self.lowest, self.highest)
+        u, arrived = carry(self.equations, reference.u[None], reference.inputs, inputs[None])
+        if not arrived[0]:
+            raise ReachError(
+                f"The start, {self.inputs_text(reference.inputs)}, is outside the stroke, and a singular pose bars "
+                f"the way to {self.inputs_text(inputs)}. Correct the stroke, or sketch a pose within it."
+            )
+        return Reference(u[0], inputs)
+
+    def _compare_with_sketch(self, reference: Reference) -> None:
+        def circuit() -> Circuit | None:
+            return reference.circuit or trace_reference(self, reference.u, reference.inputs)[0]
+
+        self.misgiving = unlike_sketch(self, reference.u, reference.inputs, circuit)
+        if self.misgiving:
+            self.tell((f"{self.misgiving.text} {SHOW_IT}",))
+        self.tell(taken_from_sketch(self.measures))
 
     def mobility_at(self, u: Array) -> int:
         """The freedoms that the velocity equations leave in a pose."""
@@ -54,7 +82,15 @@ class Machine(Linkage):
     def starts(self) -> Array:
         """The reference inputs in the user's units."""
         stated = [np.nan if driver.start is None else driver.start for driver in self.mechanism.drivers]
-        return np.where(np.isnan(stated), self.reference.inputs / self.scale, stated)
+        inputs = self.reference.inputs
+        found = np.where(stated * self.scale == inputs, stated, inputs / self.scale)
+        for index, driver in enumerate(self.mechanism.drivers):
+            found[index] = self._typed(found[index], driver.stroke or (), index)
+        return found
+
+    def _typed(self, value: float, typed: Sequence[float], index: int = 0) -> float:
+        """An input as the user typed it, where the solver's units have changed only its last digits."""
+        return next((end for end in typed if abs(end - value) * self.scale[index] < tolerances.CLOSED), value)
 
     @cached_property
     def circuit(self) -> Circuit:
@@ -65,7 +101,10 @@ class Machine(Linkage):
         )
         if circuit is None:
             raise locked(self, reference.u, reference.inputs)
-        self.tell(notes)
+        self.tell(notes + (near_miss(self, circuit) if self.examined else ()))
+        for end in circuit.dead_points if self.mechanism.drivers[0].stroke else ():
+            where = self.inputs_text(end.y[-1:])
+            self.tell((f"The driver cannot run its whole stroke: {self.obstacle(end)[1]} at {where}.",))
         return circuit
 
     @cached_property
@@ -76,7 +115,11 @@ class Machine(Linkage):
     def reach(self) -> tuple[float, float]:
         """The lowest and highest input, in the user's units."""
         start, scale = float(self.starts[0]), float(self.scale[0])
-        return min(self.circuit.low / scale, start), max(self.circuit.high / scale, start)
+        low, high = (
+            self._typed(end / scale, self.mechanism.drivers[0].stroke or ())
+            for end in (self.circuit.low, self.circuit.high)
+        )
+        return min(low, start), max(high, start)
 
     @cached_property
     def span(self) -> tuple[float, float]:
@@ -84,25 +127,45 @@ class Machine(Linkage):
         circuit, start = self.circuit, float(self.starts[0])
         if circuit.turns:
             return start, start + 360.0 * circuit.turns
+        if self.mechanism.drivers[0].stroke:
+            return self.reach
         y = circuit.table[0]
         near = abs((y[:, :-1] - self.reference.u) * ~self.equations.periodic).max(-1) < _SWEPT_TRAVEL
         low, high = y[near, -1][[0, -1]] / self.scale
         return (self.reach[0] if circuit.nodes[0].dead else low, self.reach[1] if circuit.nodes[-1].dead else high)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The `span` in the order that it is run: a stroke from its first end to its second."""
+        (low, high), stroke = self.span, self.mechanism.drivers[0].stroke
+        return (high, low) if stroke and stroke[0] > stroke[1] else (low, high)
+
+    @property
+    def ends_at_speed(self) -> bool:
+        """Whether the rates are finite at both ends of the motion: round a cycle, or over a whole stroke."""
+        return self.circuit.turns > 0 or (bool(self.mechanism.drivers[0].stroke) and not self.circuit.dead_points)
 
     def reachable(self, parameters: Array, turn_over: bool = True) -> Array:
         """Inputs of the one driver, each taken whole turns over if need be. One out of reach is refused."""
         circuit = self.circuit
         if circuit.turns or not parameters.size:
             return parameters
-        slack = tolerances.CONVERGED * max(10, abs(circuit.low), abs(circuit.high))
-        low, high = circuit.low - slack, circuit.high + slack
-        shifted = parameters
-        if turn_over and self.turning[0] and (parameters.min() < low or parameters.max() > high):
-            short, over = np.maximum(low - parameters, 0), np.maximum(parameters - high, 0)
-            shifted = parameters + TURN * (np.ceil(short / TURN) - np.ceil(over / TURN))
-        if shifted.min() < low or shifted.max() > high:
-            raise self._out_of_reach(float(parameters[(shifted < low) | (shifted > high)][0]))
+        shifted, outside = self.beyond_reach(parameters, turn_over)
+        if outside.any():
+            raise self._out_of_reach(float(parameters[outside][0]))
         return np.clip(shifted, circuit.low, circuit.high)
+
+    def beyond_reach(self, parameters: Floats, turn_over: bool = True) -> tuple[Floats, Mask]:
+        """The inputs taken whole turns over where that helps, and those that are out of reach even so."""
+        circuit = self.circuit
+        slack = tolerances.CONVERGED * max(10, abs(circuit.low), abs(circuit.high))
+        low, high = (-np.inf, np.inf) if circuit.turns else (circuit.low - slack, circuit.high + slack)
+        outside = (parameters < low) | (parameters > high)
+        if turn_over and self.turning[0] and outside.any():
+            short, over = np.maximum(low - parameters, 0), np.maximum(parameters - high, 0)
+            parameters = parameters + TURN * (np.ceil(short / TURN) - np.ceil(over / TURN))
+            outside = (parameters < low) | (parameters > high)
+        return parameters, outside
 
     def obstacle(self, end: Node) -> tuple[list[str], str]:
         """The links that end a motion, and how."""
@@ -114,10 +177,12 @@ class Machine(Linkage):
     def _out_of_reach(self, parameter: float) -> ReachError:
         circuit, unit = self.circuit, driver_unit(self.mechanism, self.mechanism.drivers[0])
         end = circuit.nodes[0] if parameter < circuit.low else circuit.nodes[-1]
-        links, why = self.obstacle(end)
+        (links, why), cure = self.obstacle(end), "lengths"
+        if end.parameter in (self.lowest[0], self.highest[0]):
+            links, why, cure = [], "the driver's stroke ends", "stroke"
         return ReachError(
             f"{self.inputs_text(np.array([parameter]))} cannot be reached: {why} first. The input can run from "
-            f"{self.reach[0]:.7g} to {self.reach[1]:.7g} {unit}. Stay within that, or change the lengths.",
+            f"{self.reach[0]:.7g} to {self.reach[1]:.7g} {unit}. Stay within that, or change the {cure}.",
             links=links,
             range=self.reach,
         )
@@ -127,7 +192,10 @@ def machine_of(mechanism: Mechanism, virtual_frame: Pair | None = None) -> Machi
     """The mechanism's machine. It is kept on the mechanism, which never changes."""
     machines = vars(mechanism).setdefault("_machines", {})
     if virtual_frame not in machines:
-        machine = Machine(mechanism, virtual_frame)
+        try:
+            machine = Machine(mechanism, virtual_frame)
+        except OneFreedomOver as error:
+            raise with_missing_link(mechanism, error) from None
         machines[virtual_frame] = _unrounded(machine) if machine.has_surplus else machine
     return machines[virtual_frame]
 
@@ -140,14 +208,17 @@ def _unrounded(machine: Machine) -> Machine:
     for mechanism, account in adjustments(machine, play):
         mended = Machine(mechanism, machine.virtual_frame)
         if _moves(mended):
-            mended.tell((account,))
+            mended.tell((account, *taken_from_sketch(machine.measures)))
             vars(mended.mechanism)["_machines"] = {machine.virtual_frame: mended}
             return mended
     raise rounding_error(machine, play)
 
 
 def _moves(machine: Machine) -> bool:
+    """Tried on a copy, so that the machine's notes come when it is used."""
+    trial = Machine(machine.mechanism, machine.virtual_frame)
     try:
-        return bool(machine.circuit if len(machine.scale) == 1 else machine.reference)
+        with without_notes():
+            return bool(trial.circuit if len(trial.scale) == 1 else trial.reference)
     except BackstrideError:
         return False

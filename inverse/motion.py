@@ -9,7 +9,7 @@ from inverse.machine import Machine
 from inverse.rates import input_slopes, rates, singular
 from inverse.sampling import Samples
 from inverse.timetable import timetable
-from loops.arrays import Array, as_complex, as_vectors
+from loops.arrays import Array, Floats, as_complex, as_vectors
 from loops.errors import BackstrideError, counted, note, suggestion
 from loops.model import GROUND, Mechanism, driver_speed
 
@@ -101,6 +101,15 @@ class Motion(Poses):
         link = self._link(link)
         return _frozen(self._machine.planar.turning(link, self._rates[1]))
 
+    def jacobian(self, point: str) -> Floats:
+        """How the point moves with each input, per radian or unit: shape (samples, axes, drivers)."""
+        machine, index = self._machine, self._machine.equations.names.index(self._machine.pin(point))
+        columns = np.zeros((len(self), len(machine.measures.origin), len(machine.scale)))
+        for driver, speed in enumerate(np.diag(np.where(machine.turning, 1, machine.scale))):
+            rate = self._rates_for(np.broadcast_to(speed, self._samples.inputs.shape), 0 * self._samples.inputs)[0]
+            columns[..., driver] = machine.equations.point_rates(index, self._u, rate, 0 * rate)[0]
+        return _frozen(columns)
+
     def _point_rates(self, point: str) -> tuple[Array, Array]:
         if (pin := self._machine.pin(point)) not in self._known_rates:
             equations = self._machine.equations
@@ -135,7 +144,10 @@ class Motion(Poses):
 
     @cached_property
     def _rates(self) -> tuple[Array, Array]:
-        machine, (speed, change) = self._machine, self._input_rates
+        return self._rates_for(*self._input_rates)
+
+    def _rates_for(self, speed: Floats, change: Floats) -> tuple[Floats, Floats]:
+        machine = self._machine
         if len(machine.scale) == 1:
             slope, bend = input_slopes(machine, self._u, machine.reachable(self._samples.inputs[:, 0] * machine.scale))
             with np.errstate(invalid="ignore"):

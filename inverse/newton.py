@@ -4,11 +4,13 @@ import numpy as np
 
 from inverse.equations import Equations
 from loops import tolerances
-from loops.arrays import Array
+from loops.arrays import Array, Floats, Mask
 
 # Jacobians are built in pieces of about this many numbers, which keeps memory flat.
 _PIECE = 1 << 20
 _LARGE = 40
+# `carry` stops about SAME_POSE short of a dead point, where links move some 1e4 times as fast as the inputs.
+_RACING = 300.0
 
 
 def pieces(count: int, equations: Equations) -> list[slice]:
@@ -116,3 +118,17 @@ def carry(equations: Equations, u: Array, start: Array, end: Array) -> tuple[Arr
                 )
                 active = active[(done[active] < 1 - 1e-15) & alive]
     return u, done >= 1 - 1e-15
+
+
+def at_dead_point(equations: Equations, u: Floats, travel: Floats) -> Mask:
+    """Marks the poses in which `carry` stopped because the links race ahead of the inputs' `travel`.
+
+    The others stopped at a change point, which the tracer can pass.
+    """
+    dead = np.empty(len(u), bool)
+    with np.errstate(all="ignore"):
+        for piece in pieces(len(u), equations):
+            some = equations.take(piece)
+            rate = solve_linear(some.system(u[piece], 0.0)[1], some.forcing(travel[piece]))
+            dead[piece] = abs(rate).max(-1) > _RACING * abs(travel[piece]).max(-1, initial=0)
+    return dead

@@ -6,14 +6,16 @@ from itertools import islice
 
 import numpy as np
 
-from inverse.assemblies import cannot_close, driven_pose, spatial_poses, stage_poses
+from inverse.assemblies import driven_pose, rough_pose, spatial_poses, stage_poses
 from inverse.circuit import Circuit
 from inverse.departure import trace_reference
-from inverse.inputs import measured_input
+from inverse.diagnosis import does_not_close, refusal
 from inverse.linkage import Linkage
 from inverse.newton import carry, correct
 from loops import tolerances
 from loops.arrays import Array, Floats
+from loops.errors import AssemblyError, listed
+from loops.hands import open_hands
 from loops.law import Law
 from loops.model import GROUND
 
@@ -21,6 +23,7 @@ from loops.model import GROUND
 _BUDGET = 2000
 _TRIES_FOR_A_FULL_TURN = 64
 _LOOSE_STARTS = 8
+_OTHER_INPUTS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +38,13 @@ class Reference:
 
 def stated_starts(linkage: Linkage) -> Array:
     """Each driver's start in the solver's units, NaN where neither the file nor the sketch gives it."""
-    starts = []
-    for driver, scale in zip(linkage.mechanism.drivers, linkage.scale):
+    starts = linkage.sketched_inputs()
+    for index, (driver, scale) in enumerate(zip(linkage.mechanism.drivers, linkage.scale)):
         if driver.start is not None:
-            starts.append(driver.start * scale)
-            continue
-        try:
-            measured = measured_input(linkage.mechanism, driver, linkage.measures.sketch)
-            starts.append(measured if driver.angle else measured * scale)
-        except KeyError:
-            starts.append(Law(driver.law)(0.0)[0] * scale if driver.law else np.nan)
-    return np.array(starts, float)
+            starts[index] = driver.start * scale
+        elif driver.law and np.isnan(starts[index]):
+            starts[index] = Law(driver.law)(0.0)[0] * scale
+    return linkage.turned_into_strokes(starts)
 
 
 def _trial_starts(linkage: Linkage, stated: Array) -> Iterator[Array]:
@@ -61,11 +60,14 @@ def _trial_starts(linkage: Linkage, stated: Array) -> Iterator[Array]:
                 q[index] = 2 * np.pi * signed
             else:
                 q[index] = 4 ** (2 * signed) if linkage.mechanism.drivers[index].distance else 0.5 + 5 * signed
-        yield q
+        yield np.where(np.isnan(stated), linkage.turned_into_strokes(q).clip(linkage.lowest, linkage.highest), q)
 
 
 class _Nearest:
-    """Depth-first search over the stages, cut off where it is already further from the sketch than the best."""
+    """Depth-first search over the stages, cut off where it is already further from the sketch than the best.
+
+    If it finds no pose, `furthest` is the one that could not be given stage `deepest`.
+    """
 
     def __init__(
         self, linkage: Linkage, q: Array, banned: list[tuple[Array, Array]], within: float = tolerances.CLOSED
@@ -84,7 +86,13 @@ class _Nearest:
             self.cost += 2 * tolerances.ROUNDING
         start = driven_pose(linkage, q)
         stack = [(0, float(self._costs(start, 0)[0]), start[0], False)]
+        self.furthest = start[0]
+        to_blame: set[int] = set()
+        stuck = False
         for spent in range(100 * _BUDGET):
+            # While no pose is known, only another choice in a stage that a failure depends on can give one.
+            while stuck and self.u is None and stack and stack[-1][0] not in to_blame:
+                stack.pop()
             if not stack or (spent > _BUDGET and self.u is not None) or spent > 5 * _BUDGET:
                 break
             stage, cost, u, tied = stack.pop()
@@ -93,13 +101,17 @@ class _Nearest:
             if stage == len(linkage.plan.stages):
                 self.cost, self.u, self.tied = cost, u, tied
                 continue
-            self.deepest = max(self.deepest, stage + 1)
+            if stage + 1 > self.deepest:
+                self.deepest, self.furthest = stage + 1, u
+            waiting = len(stack)
             poses = stage_poses(linkage, stage + 1, u[None], q, thorough=False, within=within)
             costs = self._costs(poses, stage + 1).round(12)
             for index in np.argsort(costs, kind="stable")[::-1]:
                 if not any(self._repeats(poses[index], stage + 1, *ban) for ban in banned):
                     alike = (abs(costs - costs[index]) <= tolerances.ROUNDING).sum() > 1
                     stack.append((stage + 1, cost + costs[index], poses[index], tied or bool(alike)))
+            if stuck := len(stack) == waiting:
+                to_blame |= equations.groundwork[stage + 1]
 
     def _repeats(self, u: Array, stage: int, columns: Array, banned: Array) -> bool:
         equations = self.linkage.planar
@@ -152,11 +164,22 @@ def find_reference(linkage: Linkage) -> Reference:
     if best.u is None:
         # Special dimensions can make a step of the plan degenerate where the loop equations are not.
         if (u := _from_sketch(linkage, best.q, 30)[0]) is None:
-            others = islice(_trial_starts(linkage, np.full(1, np.nan)), 32 * (len(stated) == len(searches) == 1))
-            closes = next((q for q in others if _Nearest(linkage, q, []).u is not None), None)
-            raise cannot_close(linkage, best.deepest, best.q, closes)
+            raise _no_pose(linkage, best, len(stated) == len(searches) == 1)
         return Reference(u, best.q)
     return _among_equals(linkage, best) if best.tied else Reference(best.u, best.q)
+
+
+def _no_pose(linkage: Linkage, search: _Nearest, try_other_inputs: bool) -> AssemblyError:
+    if not linkage.examined:
+        return AssemblyError("No pose was found that closes.", links=linkage.links_of_stages([search.deepest]))
+
+    def closes_at() -> Floats | None:
+        tries = _OTHER_INPUTS if try_other_inputs and not linkage.has_surplus else 0
+        others = islice(_trial_starts(linkage, np.full(1, np.nan)), tries)
+        return next((q for q in others if _Nearest(linkage, q, []).u is not None), None)
+
+    stuck = rough_pose(linkage, search.deepest, search.furthest, search.q)
+    return refusal(does_not_close(linkage, search.q, stuck, closes_at))
 
 
 def _spatial_reference(linkage: Linkage, q: Array) -> Array:
@@ -168,7 +191,7 @@ def _spatial_reference(linkage: Linkage, q: Array) -> Array:
         found.append(moved[arrived])
     poses = np.concatenate(found)
     if not len(poses):
-        raise cannot_close(linkage, 1, q)
+        raise refusal(does_not_close(linkage, q, equations.coordinates(sketch), lambda: None))
     return poses[((equations.points(poses) - [sketch[name] for name in equations.names]) ** 2).sum((1, 2)).argmin()]
 
 
@@ -180,15 +203,17 @@ def _among_equals(linkage: Linkage, first: _Nearest) -> Reference:
         if search.u is None or search.cost > first.cost + tolerances.ROUNDING:
             break
         traced = trace_reference(linkage, search.u, first.q)[0]
-        if traced and traced.turns:
+        if traced and (traced.turns or (linkage.mechanism.drivers[0].stroke and not traced.dead_points)):
             chosen, circuit = search, traced
             break
         jam = traced.nodes[-1].jacobian if traced else linkage.equations.system(search.u, first.q)[1]
         banned.append((linkage.equations.weakest_block(jam)[1], search.u))
         search = _Nearest(linkage, first.q, banned)
-    which = "one that turns fully" if circuit else "one"
+    which = "one" if not circuit else "one that turns fully" if circuit.turns else "one that runs the whole stroke"
     message = (
-        f"The file does not say which assembly is meant, so {which} was chosen. There are others: list them "
-        "with `backstride assemblies`, and pick one with --assembly or by sketching its points."
+        f"The file does not say which assembly is meant, so {which} was chosen. There are others: see them with "
+        "`backstride assemblies FILE -o sheet.svg`, and keep one with `--assembly N -o NEW.toml`."
     )
+    if hands := open_hands(linkage.measures):
+        message += f" Add --mirrored for those with {listed(hands, 'or')} as a mirror image."
     return Reference(chosen.u, first.q, (message,), circuit)

@@ -11,6 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
+from inverse.closing import Nearly, settled
 from inverse.equations import Equations
 from inverse.linkage import Linkage
 from inverse.reference import nearly_closed_poses
@@ -18,7 +19,7 @@ from loops import tolerances
 from loops.arrays import Floats, norm
 from loops.dimensions import measure
 from loops.errors import AssemblyError, listed
-from loops.model import GROUND, Mechanism
+from loops.model import GROUND, Mechanism, typed_step
 
 # A step of the walk moves no unknown by more than this, in radians or sizes.
 _STRIDE = 0.1
@@ -45,40 +46,12 @@ class Play:
     gap: float
 
 
-@dataclass(frozen=True)
-class _Nearly:
-    """A pose as closed as it goes: `free` spans its motions, and `stuck` the gaps that no motion closes."""
-
-    u: Floats
-    gaps: Floats
-    free: Floats
-    stuck: Floats
-    stiffness: float
-
-    @property
-    def gap(self) -> float:
-        return float(abs(self.gaps).max())
-
-
-def _settled(equations: Equations, u: Floats) -> _Nearly:
-    rank = equations.unknowns - len(equations.drive)
-    for _ in range(12):
-        gaps, slopes = equations.closure(u)
-        left, spectrum, right = np.linalg.svd(slopes)
-        found = _Nearly(u, gaps, right[rank:], left[:, rank:].T, float(spectrum[rank - 1]))
-        step = (gaps @ left[:, :rank] / np.maximum(spectrum[:rank], tolerances.SINGULAR)) @ right[:rank]
-        if abs(step).max() < tolerances.CONVERGED * 1e-1:
-            break
-        u = u - step / max(1.0, abs(step).max() / (3 * _STRIDE))
-    return found
-
-
-def _walk(equations: Equations, start: _Nearly, heading: Floats, steps: int) -> list[_Nearly]:
+def _walk(equations: Equations, start: Nearly, heading: Floats, steps: int) -> list[Nearly]:
     """The poses passed before the walk loses its way or the loops gape."""
     passed, here = [], start
     for _ in range(steps):
         step = _STRIDE * heading / abs(heading).max()
-        there = _settled(equations, here.u + step)
+        there = settled(equations, here.u + step)
         if there.gap > _WIDEST_GAP or norm(there.u - here.u - step) > 0.5 * norm(step):
             break
         passed.append(there)
@@ -90,7 +63,7 @@ def _walk(equations: Equations, start: _Nearly, heading: Floats, steps: int) -> 
 
 
 def _play(equations: Equations, u: Floats, steps: int) -> Play | None:
-    start = _settled(equations, u)
+    start = settled(equations, u)
     if start.gap > _WIDEST_GAP:
         return None
     freedoms = len(start.free)
@@ -147,15 +120,15 @@ class _Adjustment:
         nudges = _NUDGE * np.vstack([np.eye(len(self.names)), -np.eye(len(self.names))])
         for _ in range(_CORRECTIONS):
             equations = self.equations()
-            settled = [_settled(equations, u) for u in poses]
-            poses = np.array([pose.u for pose in settled])
-            misses = np.concatenate([self._differences(self.change[None])[0], *(p.stuck @ p.gaps for p in settled)])
+            nearly = [settled(equations, u) for u in poses]
+            poses = np.array([pose.u for pose in nearly])
+            misses = np.concatenate([self._differences(self.change[None])[0], *(p.stuck @ p.gaps for p in nearly)])
             if abs(misses).max() < tolerances.CONVERGED * 1e-1:
                 break
             nearby = self.change + nudges
             nudged = self.linkage.equations_for(self._values(nearby), len(nearby))
             above, below = np.split(
-                np.hstack([self._differences(nearby), *(nudged.gaps(p.u) @ p.stuck.T for p in settled)]), 2
+                np.hstack([self._differences(nearby), *(nudged.gaps(p.u) @ p.stuck.T for p in nearly)]), 2
             )
             slopes = (above - below).T / (2 * _NUDGE)
             if not np.isfinite(slopes).all():
@@ -175,7 +148,10 @@ def adjustments(linkage: Linkage, play: Play) -> Iterator[tuple[Mechanism, str]]
     The first keeps equal lengths equal. Other changes may close the loops and yet part two branches that
     should cross, which would end the motion there.
     """
-    for alike in (min(_ALIKE * play.gap, 2 * _WIDEST_GAP), 0.0):
+    typed, by_gap = 3 * typed_step(linkage.mechanism) / linkage.size, _ALIKE * play.gap
+    # Whole numbers are more often exact than rounded.
+    typed *= typed_step(linkage.mechanism) < 1
+    for alike in dict.fromkeys(min(spread, 2 * _WIDEST_GAP) for spread in (max(typed, by_gap), by_gap, 0.0)):
         adjustment = _Adjustment(linkage, alike)
         if (start := _closed_throughout(adjustment, play)) is not None:
             equations = adjustment.equations()
@@ -233,4 +209,5 @@ def rounding_error(linkage: Linkage, play: Play) -> AssemblyError:
         "their dimensions agree exactly, and no small change was found that makes them. Give the numbers to 12 "
         "digits, or remove a surplus link.",
         links=links,
+        gap=play.gap * linkage.size,
     )

@@ -1,22 +1,21 @@
 """Poses at the inputs, times or steps that a user asks for, each reached from the reference pose."""
 
+import math
 from collections.abc import Sized
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from inverse.circuit import TURN
 from inverse.machine import Machine
-from inverse.several import points_at_times, reach_inputs
-from inverse.sweep import Points, points_of
-from inverse.timetable import timetable
+from inverse.several import points_at_times, reach_inputs, try_inputs
+from inverse.sweep import BLOCK, Points, points_of
+from inverse.timetable import LAW_SAMPLES, timetable
 from loops import limits
-from loops.arrays import Array
+from loops.arrays import Array, Mask
 from loops.errors import BackstrideError, MechanismError, counted
-from loops.model import driver_speed
-
-# A law is looked at this often between the times asked for, in case it leaves the reach and comes back.
-_LAW_SAMPLES = 20_000
+from loops.model import driver_speed, duration_of
 
 
 class Samples(NamedTuple):
@@ -64,23 +63,34 @@ def at_inputs(machine: Machine, at: Array) -> Samples:
     return Samples(inputs, points_of(machine, reach_inputs(machine, inputs * machine.scale)))
 
 
+def within_reach(machine: Machine, at: ArrayLike) -> Mask:
+    """Marks the inputs that `at_inputs` would solve. They may have any shape, with the drivers last if several."""
+    inputs, drivers = numbers(at, "The inputs"), len(machine.scale)
+    if drivers == 1:
+        return ~machine.beyond_reach(inputs * machine.scale[0])[1]
+    grid = inputs.shape[:-1]
+    rows = input_rows(machine, inputs.reshape(math.prod(grid), inputs.shape[-1] if inputs.ndim else 1)) * machine.scale
+    blocks = np.split(rows, range(BLOCK, len(rows), BLOCK))
+    return np.concatenate([try_inputs(machine, block)[1] for block in blocks]).reshape(grid)
+
+
 def whole_motion(machine: Machine, steps: int) -> Samples:
-    """The duration if the file has one; otherwise a cycle, or the reach from dead point to dead point."""
+    """The duration if the file has one; otherwise a cycle, the stroke, or from dead point to dead point."""
     if isinstance(steps, bool) or not isinstance(steps, int | np.integer) or steps < 1:
         raise BackstrideError(f"The number of steps must be a whole number above zero, not {steps!r}.")
     limits.check_poses(steps, len(machine.equations.names))
     mechanism = machine.mechanism
     if not mechanism.drivers:
         return at_inputs(machine, np.empty((1, 0)))
-    if mechanism.duration is not None:
-        return at_times(machine, np.linspace(0, mechanism.duration, steps))
+    if duration := duration_of(mechanism):
+        return at_times(machine, np.linspace(0, duration, steps))
     if len(mechanism.drivers) > 1:
         raise MechanismError(
             "With several drivers the whole motion is a sweep in time. Add `duration = SECONDS` at the top "
-            "of the file, or give inputs or times.",
+            "of the file, or a `stroke` to each driver; or give inputs or times.",
             key=("duration",),
         )
-    (low, high), cyclic = machine.span, machine.circuit.turns > 0
+    (low, high), cyclic = machine.ends, machine.circuit.turns > 0
     if cyclic and driver_speed(mechanism.drivers[0]) < 0:
         high = 2 * low - high
     samples = at_inputs(machine, np.linspace(low, high, steps, endpoint=not cyclic))
@@ -105,7 +115,7 @@ def timed_parameters(machine: Machine, inputs: Array, first: float, last: float)
     parameters = inputs * machine.scale[0]
     if machine.circuit.turns:
         return parameters
-    times = np.r_[0.0, np.linspace(first, last, _LAW_SAMPLES if machine.mechanism.drivers[0].law else 2)]
+    times = np.r_[0.0, np.linspace(first, last, LAW_SAMPLES if machine.mechanism.drivers[0].law else 2)]
     passed = timetable(machine, times)[0][:, 0] * machine.scale[0]
     shift = TURN * np.rint((machine.reachable(passed[:1])[0] - passed[0]) / TURN)
     wanted = machine.reachable(parameters + shift, turn_over=False)

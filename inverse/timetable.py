@@ -5,14 +5,20 @@ import numpy as np
 from inverse.machine import Machine
 from loops.arrays import Array
 from loops.law import Jet, Law
-from loops.model import driver_speed
+from loops.model import driver_speed, runs_strokes
+
+# A law is looked at this often between the times asked for, in case it leaves the reach and comes back.
+LAW_SAMPLES = 20_000
 
 
 def timetable(machine: Machine, times: Array) -> Jet:
     """The inputs, their rates and their accelerations, each (..., drivers) in the user's units."""
     table = np.zeros((3, *np.shape(times), len(machine.scale)))
     for index, (driver, start) in enumerate(zip(machine.mechanism.drivers, machine.starts)):
-        if driver.law:
+        if runs_strokes(machine.mechanism) and driver.stroke:
+            first, last = driver.stroke
+            table[0, ..., index], table[1, ..., index] = first + (last - first) * times, last - first
+        elif driver.law:
             table[..., index] = Law(driver.law)(times)
         else:
             table[0, ..., index], table[1, ..., index] = (start + driver_speed(driver) * times, driver_speed(driver))

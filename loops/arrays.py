@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 # A NumPy array, or a scalar that broadcasts like one. Shapes are given in the docstrings.
 Array: TypeAlias = Any
 Floats: TypeAlias = NDArray[np.float64]
-Complexes: TypeAlias = NDArray[np.complex128]
+Complexes: TypeAlias = NDArray[np.complexfloating]
 Mask: TypeAlias = NDArray[np.bool_]
 
 

@@ -6,18 +6,35 @@ from typing import Literal
 
 import numpy as np
 
+from loops import values
 from loops.arrays import Array, norm, wrapped
+from loops.model import Mechanism, point_names
 
 
 @dataclass(frozen=True)
 class Dimension:
-    """A length, an angle in degrees, or a coordinate, under the name that users know."""
+    """A length, an angle in degrees, or a coordinate, under the name that users know.
+
+    It is `given` in the file, or `sketched`, or else follows from others, as a straight link's angle does.
+    """
 
     name: str
     kind: Literal["length", "angle", "coordinate"]
     points: tuple[str, ...]
     value: float
     given: bool = True
+    sketched: bool = False
+
+
+def stated_dimensions(mechanism: Mechanism) -> list[Dimension]:
+    known = set(point_names(mechanism))
+    return [
+        Dimension(key, "length", values.split(key, 2, known, ("lengths", key)), value)
+        for key, value in mechanism.lengths.items()
+    ] + [
+        Dimension(key, "angle", values.split(key, 3, known, ("angles", key)), value)
+        for key, value in mechanism.angles.items()
+    ]
 
 
 def measure(dimension: Dimension, places: Mapping[str, Array]) -> Array:

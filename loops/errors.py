@@ -1,9 +1,10 @@
 """Refusals and notes. A refusal carries what it is about as data, and says what to change."""
 
+import contextlib
 import difflib
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class BackstrideError(ValueError):
@@ -28,7 +29,16 @@ class MechanismError(BackstrideError):
 
 
 class AssemblyError(BackstrideError):
-    """The links cannot be put together at the inputs asked for."""
+    """The links cannot be put together. The loop misses by `gap`, and `suspect` is the likeliest dimension."""
+
+    gap: float | None
+    suspect: str | None
+
+    def __init__(
+        self, message: str, *, links: Iterable[str] = (), gap: float | None = None, suspect: str | None = None
+    ) -> None:
+        super().__init__(message, links=links)
+        self.gap, self.suspect = gap, suspect
 
 
 class ReachError(BackstrideError):
@@ -57,6 +67,14 @@ def note(message: str) -> None:
     warnings.warn(message, BackstrideWarning, stacklevel=2)
 
 
+@contextlib.contextmanager
+def without_notes() -> Iterator[None]:
+    """For work on a mechanism of our own making, of which the user has no need to hear."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BackstrideWarning)
+        yield
+
+
 def listed(names: Iterable[str], word: str = "and") -> str:
     """
     >>> listed(["crank", "coupler", "rocker"])
@@ -64,6 +82,14 @@ def listed(names: Iterable[str], word: str = "and") -> str:
     """
     *most, last = list(names) or ["none"]
     return f"{', '.join(most)} {word} {last}" if most else last
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """
+    >>> figure(1523.4), figure(0.012345)
+    ('1520', '0.0123')
+    """
+    return f"{float(f'{value:.{digits}g}'):.12g}"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -9,18 +9,19 @@ from typing import Any
 import tomli_w
 
 from loops import values
-from loops.errors import MechanismError
+from loops.errors import MechanismError, note
 from loops.model import Mechanism, known_keys
 
 FORMAT = 1
 _KEYS = ["format", *(entry.name for entry in dataclasses.fields(Mechanism))]
+_HEADING = ("format", "name", "units", "trace", "duration")
 _STRING_OR_COMMENT = r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)"""
 
 
 def parse(text: str) -> dict[str, Any]:
     """The arguments of `Mechanism` that the text holds."""
     try:
-        document = tomllib.loads(_as_toml(text))
+        document = tomllib.loads(as_toml(text))
     except (ValueError, RecursionError) as error:
         raise MechanismError(_syntax_advice(error, text)) from None
     # The version is read first: a newer file is expected to hold keys that are unknown here.
@@ -35,10 +36,28 @@ def parse(text: str) -> dict[str, Any]:
     for needed in ("links", "points"):
         if needed not in fields:
             raise MechanismError(f"The file has no [{needed}] table. See `backstride examples` for a model.")
+    _check_stray_keys(fields)
     return fields
 
 
-def _as_toml(text: str) -> str:
+def _check_stray_keys(fields: Mapping[str, object]) -> None:
+    """TOML gives a key at the end of the file to the last table, which is seldom what was meant."""
+    links = fields["links"] if isinstance(fields["links"], dict) else {}
+    points = {str(point).casefold() for link in links.values() if isinstance(link, list) for point in link}
+    for table, entries in fields.items():
+        for entry in entries if isinstance(entries, list) else [entries]:
+            for key, value in entry.items() if isinstance(entry, dict) else ():
+                if key.lower() not in _HEADING or (table == "points" and key.casefold() in points):
+                    continue
+                heading = f"[[{table}]]" if isinstance(entries, list) else f"[{table}]"
+                advice = f"Move it to the top of the file: TOML gives every line below {heading} to that table."
+                if table != "links" or not isinstance(value, list) or len(value) < 2:
+                    raise MechanismError(f"`{key}` belongs above the tables. {advice}", key=(table, key))
+                if key.lower() == "trace":
+                    note(f"`{key}` is read as a link. Are those points to be traced? {advice}")
+
+
+def as_toml(text: str) -> str:
     """Forgives what TOML forbids but can mean one thing only: bare keys beyond ASCII, and odd spaces."""
     pieces = re.split(_STRING_OR_COMMENT, text)
     pieces[::2] = [re.sub(r"[^\S\n]", " ", piece).replace("\u200b", "") for piece in pieces[::2]]
@@ -47,6 +66,8 @@ def _as_toml(text: str) -> str:
 
 
 def _syntax_advice(error: Exception, text: str) -> str:
+    if re.search(r"(?m)^mechanism:|\bM\s*\[\s*J\s*\[", text):
+        return "This is a Pyslvs file. Convert it first, with `backstride import`."
     where = re.search(r" \(at line (\d+), column \d+\)", str(error))
     if not where:
         return f"The file is not valid TOML: {str(error)[:200]}."

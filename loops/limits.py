@@ -14,6 +14,7 @@ SAMPLES = 50_000_000
 # Poses times points: 6.4 GB of positions in the plane.
 POSITIONS = 400_000_000
 ASSEMBLIES = 4096
+MIRROR_IMAGES = 256
 TURNS_IN_A_CYCLE = 64
 TRACE_STEPS = 100_000
 

@@ -9,6 +9,7 @@ from loops import tolerances
 from loops.arrays import Array, as_complex, cross, norm
 from loops.dimensions import Dimension
 from loops.errors import MechanismError, listed
+from loops.linkshape import LinkShape
 from loops.model import GROUND, Mechanism, links_with, point_names
 from loops.shaping import link_shapes
 
@@ -18,9 +19,9 @@ Places = Mapping[str, Mapping[str, Array]]
 class Measures:
     """A mechanism's dimensions, and the places of each link's points for any values of them."""
 
-    def __init__(self, mechanism: Mechanism) -> None:
+    def __init__(self, mechanism: Mechanism, shapes: dict[str, LinkShape] | None = None) -> None:
         self.mechanism = mechanism
-        self.shapes = link_shapes(mechanism)
+        self.shapes = shapes or link_shapes(mechanism)
         frame = np.array([mechanism.points[point] for point in mechanism.links[GROUND]])
         extents = [frame, *(shape.coordinates for shape in self.shapes.values())]
         # The largest link sets the scale of every tolerance. It is the same in any pose.

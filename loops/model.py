@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from loops import limits, values
 from loops.errors import MechanismError, listed, suggestion
@@ -40,7 +40,10 @@ class Slider:
 
 @dataclass(frozen=True, kw_only=True)
 class Driver:
-    """One input: an `angle`, a `slide` or a `distance`, moved at a `speed`, an `rpm` or by a `law`."""
+    """One input: an `angle`, a `slide` or a `distance`, moved at a `speed`, an `rpm` or by a `law`.
+
+    A `stroke` gives the input's two ends.
+    """
 
     angle: Sequence[str] | None = None
     relative_to: Sequence[str] | None = None
@@ -50,6 +53,7 @@ class Driver:
     speed: float | None = None
     rpm: float | None = None
     law: str | None = None
+    stroke: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         given = {key: value for key, value in vars(self).items() if value is not None}
@@ -71,6 +75,23 @@ class Driver:
                 raise MechanismError(f"{key} goes with an angle driver only.", key=("drivers", key))
         if self.distance and self.start is not None and self.start <= 0:
             raise MechanismError("start must be above zero for a distance driver.", key=("drivers", "start"))
+        if self.stroke is not None:
+            _assign(self, stroke=_stroke(self.stroke, self))
+
+
+def _stroke(given: object, driver: Driver) -> tuple[float, ...]:
+    key = ("drivers", "stroke")
+    ends = tuple(values.number(end, key) for end in values.sequence(given, key, "[155, 210], the input's two ends"))
+    if len(ends) != 2 or ends[0] == ends[1]:
+        comma = f" {values.DECIMAL_COMMA}" if len(ends) > 2 else ""
+        raise MechanismError(f"stroke needs the input's two different ends, such as [155, 210].{comma}", key=key)
+    if driver.distance and min(ends) <= 0:
+        raise MechanismError(
+            "stroke must be above zero for a distance driver: give the ram's whole length at each end.", key=key
+        )
+    if driver.angle and abs(ends[1] - ends[0]) > 360 * limits.TURNS_IN_A_CYCLE:
+        raise MechanismError(f"stroke is past the limit of {limits.TURNS_IN_A_CYCLE} turns.", key=key)
+    return ends
 
 
 @dataclass(frozen=True)
@@ -113,7 +134,7 @@ class Mechanism:
                 raise MechanismError("duration must be above zero seconds.", key=("duration",))
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some keys changed."""
+        """A copy with some keys changed. A table such as `lengths` is replaced whole."""
         return dataclasses.replace(self, **changes)
 
     def __hash__(self) -> int:
@@ -125,6 +146,10 @@ class Mechanism:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         _assign(self, **state)
+
+
+# A function that is given a kind of mechanism gives back the same kind.
+Same = TypeVar("Same", bound=Mechanism)
 
 
 def point_names(mechanism: Mechanism) -> tuple[str, ...]:
@@ -150,6 +175,14 @@ def traced_points(mechanism: Mechanism) -> tuple[str, ...]:
     return tuple(point for point, links in owners.items() if len(links) == 1 and links != [GROUND])
 
 
+def floating_points(mechanism: Mechanism) -> tuple[str, ...]:
+    """The points on no link that is pinned to the frame, and so on no simple circle."""
+    frame = set(mechanism.links[GROUND])
+    pivoted = {point for members in mechanism.links.values() if frame.intersection(members) for point in members}
+    sliding = {point for slider in mechanism.sliders for point in (*slider.points, *slider.along)}
+    return tuple(point for point in point_names(mechanism) if point not in pivoted | sliding)
+
+
 def driver_name(driver: Driver) -> str:
     if driver.distance:
         return "-".join(driver.distance)
@@ -169,6 +202,26 @@ def driver_speed(driver: Driver) -> float:
         return driver.rpm * 6
     speed = 1.0 if driver.speed is None else driver.speed
     return math.degrees(speed) if driver.angle else speed
+
+
+def runs_strokes(mechanism: Mechanism) -> bool:
+    """Whether several drivers state their strokes and nothing of time. They then run them together in a second."""
+    drivers = mechanism.drivers
+    timed = any(rate is not None for driver in drivers for rate in (driver.speed, driver.rpm, driver.law))
+    return len(drivers) > 1 and all(driver.stroke for driver in drivers) and not timed and mechanism.duration is None
+
+
+def duration_of(mechanism: Mechanism) -> float | None:
+    """The seconds that the whole motion takes, if it is a sweep in time."""
+    return 1.0 if runs_strokes(mechanism) else mechanism.duration
+
+
+def typed_step(mechanism: Mechanism) -> float:
+    """The last decimal place of the numbers that fix the mechanism: the coarser of its lengths' and its points'."""
+    exact = mechanism.links[GROUND] if mechanism.lengths else mechanism.points
+    tables = [x for point in exact for x in mechanism.points[point]], list(mechanism.lengths.values())
+    decimals = [next((d for d in range(12) if all(round(x, d) == x for x in table)), 12) for table in tables]
+    return 10.0 ** -min((count for count in decimals if count), default=0)
 
 
 def unit_name(value: Any) -> str:
@@ -229,7 +282,7 @@ def _measures(given: Any, table: str, known: Collection[str], links: Mapping[str
         if not any(all(point in members for point in points) for members in links.values()):
             raise MechanismError(
                 f"{values.label(key)}: no one link holds {listed(points)}. "
-                "Give dimensions within a link only, or add the points to a link.",
+                "Give dimensions within a link only; if a link is missing, add it to [links].",
                 key=key,
             )
         if table == "lengths" and value < 0:
@@ -252,7 +305,7 @@ def _entries(given: Any, table: str, kind: type, known: Collection[str]) -> tupl
             raise MechanismError("A slider needs both points and along.", key=(table,))
         fields = dict(vars(kind(**fields)))
         for key, value in fields.items():
-            if isinstance(value, tuple):
+            if isinstance(value, tuple) and key != "stroke":
                 fields[key] = [values.point(word, known, (table, key)) for word in value]
             elif key == "slide" and value is not None:
                 fields[key] = values.point(value, known, (table, key))

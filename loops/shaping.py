@@ -6,36 +6,58 @@ from itertools import combinations, islice, product
 
 import numpy as np
 
-from loops import tolerances, values
+from loops import tolerances
 from loops.arrays import Array, as_complex, cross, norm
-from loops.dimensions import Dimension, gradient, measure, miss
+from loops.dimensions import Dimension, gradient, measure, miss, stated_dimensions
 from loops.errors import MechanismError, counted, listed
+from loops.evidence import Evidence
 from loops.linkshape import LinkShape, Placement, construction
-from loops.model import GROUND, Mechanism, is_spatial, point_names
+from loops.model import GROUND, Mechanism, is_spatial
 
 # A measured dimension must add this much that is new. The third side of a flat triangle does not.
 _INDEPENDENT = 1e-3
+# Lengths that miss a triangle by less than this share may be those of a straight link, rounded.
+_NEARLY_STRAIGHT = 0.05
+
+
+class _Misshapen(MechanismError):
+    """A link's dimensions make no shape."""
 
 
 def link_shapes(mechanism: Mechanism) -> dict[str, LinkShape]:
     """The shape of every moving link. The frame's dimensions are checked against its coordinates."""
-    known = set(point_names(mechanism))
-    stated = [
-        Dimension(key, "length", values.split(key, 2, known, ("lengths", key)), value)
-        for key, value in mechanism.lengths.items()
-    ] + [
-        Dimension(key, "angle", values.split(key, 3, known, ("angles", key)), value)
-        for key, value in mechanism.angles.items()
-    ]
+    stated = stated_dimensions(mechanism)
     shapes = {}
     for link, members in mechanism.links.items():
         given = [d for d in stated if all(point in members for point in d.points)]
         sketch = {point: np.array(mechanism.points[point]) for point in members if point in mechanism.points}
         if link != GROUND:
-            shapes[link] = _shape(link, members, given, sketch, 3 if is_spatial(mechanism) else 2)
-        elif fault := _contradicted(given, sketch):
-            raise _contradiction(link, fault, sketch, "the coordinates in [points]")
+            try:
+                shapes[link] = _shape(link, members, given, sketch, 3 if is_spatial(mechanism) else 2)
+            except _Misshapen as error:
+                raise _with_suspect(mechanism, given, error) from None
+        elif fault := contradicted(given, sketch):
+            raise MechanismError(
+                _contradiction(link, fault, sketch, "the coordinates in [points]"), key=_key(fault), links=[link]
+            )
     return shapes
+
+
+def _key(dimension: Dimension) -> tuple[str, str]:
+    return f"{dimension.kind}s", dimension.name
+
+
+def _with_suspect(mechanism: Mechanism, given: list[Dimension], error: MechanismError) -> MechanismError:
+    """The same refusal, led by the dimension that the sketch speaks against, if it shows them all."""
+    evidence = Evidence(mechanism)
+    suspects = [suspect for suspect in evidence.suspects if suspect.dimension in given]
+    if not suspects or (len(suspects) < len(given) and not suspects[0].stands_out):
+        return MechanismError(str(error), key=error.key, links=error.links)
+    wrong, advice = suspects[0].dimension, ""
+    sides = [d.value for d in given if d.kind == "length" and d != wrong]
+    if len(given) == 3 and len(sides) == 2 and wrong.kind == "length":
+        advice = f" It is a triangle with {wrong.name} from {abs(sides[0] - sides[1]):.10g} to {sum(sides):.10g}."
+    return MechanismError(f"{evidence.accusation(suspects[0])} {error}{advice}", key=_key(wrong), links=error.links)
 
 
 def _shape(link: str, members: Sequence[str], given: list[Dimension], sketch: dict[str, Array], axes: int) -> LinkShape:
@@ -56,7 +78,7 @@ def _shape(link: str, members: Sequence[str], given: list[Dimension], sketch: di
     ):
         # Lengths define a slender body in space badly, so it is dimensioned as it was given.
         places = [
-            Dimension(f"{link}.{p}.{a}", "coordinate", (p,), float(x), False)
+            Dimension(f"{link}.{p}.{a}", "coordinate", (p,), float(x), given=False)
             for p in points
             for a, x in zip("xyz", sketch[p])
         ]
@@ -68,12 +90,13 @@ def _shape(link: str, members: Sequence[str], given: list[Dimension], sketch: di
         dimensions = _defining(link, points, usable, sketch, axes, angles_first)
         for shape in _candidates(points, twins, dimensions, sketch, axes):
             if np.isfinite(shape.coordinates).all():
-                if not _contradicted([d for d in given if d not in dimensions], shape.places({})):
+                if not contradicted([d for d in given if d not in dimensions], shape.places({})):
                     return shape
                 closest = closest or shape
-    if closest and (fault := _contradicted(given, closest.places({}))):
-        raise _contradiction(link, fault, closest.places({}), "its other dimensions")
-    raise MechanismError(
+    if closest and (fault := contradicted(given, closest.places({}))):
+        text = _contradiction(link, fault, closest.places({}), "its other dimensions")
+        raise _Misshapen(text, key=_key(fault), links=[link])
+    raise _Misshapen(
         f"No shape of link {link} has {listed(f'{d.name} = {d.value:g}' for d in dimensions)}. Change one of them.",
         key=("links", link),
         links=[link],
@@ -103,10 +126,11 @@ def _straightened(link: str, given: list[Dimension], axes: int) -> list[Dimensio
         (middle,) = set(trio) - set(longest.points)
         line = (longest.points[0], middle, longest.points[1])
         if excess > tolerances.ROUNDING:
-            raise MechanismError(
+            advice = f" For a straight link, replace {longest.name} with the angle {'-'.join(line)} = 180."
+            raise _Misshapen(
                 f"Link {link} makes no triangle: {longest.name} = {longest.value:g} is longer than {a.name} + "
-                f"{b.name} = {a.value + b.value:g}. Change a length; for a straight link, replace "
-                f"{longest.name} with the angle {'-'.join(line)} = 180.",
+                f"{b.name} = {a.value + b.value:g}, by {excess * longest.value:.3g}."
+                + (advice if excess < _NEARLY_STRAIGHT else ""),
                 key=("lengths", longest.name),
                 links=[link],
             )
@@ -168,7 +192,7 @@ def _measurable(
         angles = [(b, a, point) for a in earlier[:2] for b in earlier[:3] if a != b and axes == 2]
         for members in lengths[:1] + angles + lengths[1:] if angles_first else lengths[:2] + angles + lengths[2:]:
             blank = Dimension("-".join(members), "length" if len(members) == 2 else "angle", members, 0.0, False)
-            yield dataclasses.replace(blank, value=float(measure(blank, sketch)))
+            yield dataclasses.replace(blank, value=float(measure(blank, sketch)), sketched=True)
 
 
 def _independent(
@@ -223,15 +247,13 @@ def _hand(step: Placement, points: tuple[str, ...], sketch: Mapping[str, Array])
     return float(np.sign((j - i) * (k - i) * (k - j)))
 
 
-def _contradicted(given: list[Dimension], places: Mapping[str, Array]) -> Dimension | None:
+def contradicted(given: list[Dimension], places: Mapping[str, Array]) -> Dimension | None:
     scale = float(np.ptp(list(places.values()), axis=0).max() or 1.0) if given else 1.0
     return next((d for d in given if abs(miss(d, d.value, places, scale)) > tolerances.CLOSURE), None)
 
 
-def _contradiction(link: str, fault: Dimension, places: Mapping[str, Array], source: str) -> MechanismError:
-    return MechanismError(
+def _contradiction(link: str, fault: Dimension, places: Mapping[str, Array], source: str) -> str:
+    return (
         f"The dimensions of link {link} contradict each other: {fault.name} is given as {fault.value:.12g}, "
-        f"but {source} make it {measure(fault, places):.12g}. Correct it or leave it out.",
-        key=(f"{fault.kind}s", fault.name),
-        links=[link],
+        f"but {source} make it {measure(fault, places):.12g}. Correct it or leave it out."
     )

@@ -1,4 +1,4 @@
-"""The public surface is a promise. To add to it, add to public-surface.txt; no line there may change or go."""
+"""The public surface is a promise. To add to it, add to public-surface.txt; a line may only gain optional arguments."""
 
 import dataclasses
 import inspect

@@ -29,12 +29,15 @@ def _run(words: Sequence[str]) -> int:
         parser.print_help()
         return 0
     module, function = args.run.split(".")
+    if args.strict:
+        warnings.simplefilter("error", BackstrideWarning)
     try:
         return getattr(importlib.import_module(f"backstride.commands.{module}"), function)(args) or 0
-    except BackstrideError as error:
+    except (BackstrideError, BackstrideWarning) as stop:
+        error = stop if isinstance(stop, BackstrideError) else BackstrideError(f"{stop} (--strict refuses a note.)")
         if file := getattr(args, "file", None):
             locate(error, file)
-        raise
+        raise error from None
 
 
 def _outcome(words: Sequence[str]) -> tuple[int, str]:

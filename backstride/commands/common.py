@@ -12,32 +12,42 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from backstride.assembling import in_assembly
 from backstride.catalogue import examples
-from backstride.mechanism import Mechanism, example, load
-from backstride.solving import in_assembly
-from loops.errors import BackstrideError, suggestion
+from backstride.mechanism import Mechanism, example, read
+from loops.errors import BackstrideError, listed, suggestion
+from loops.model import driver_name, driver_unit
 from loops.storage import check_outputs
 from loops.values import DECIMAL_COMMA
 
 
-def open_mechanism(args: Namespace, file: str | None = None) -> Mechanism:
-    """FILE, or else the example of that name, in the assembly asked for."""
-    file = file or args.file
+def read_mechanism(args: Namespace, checked: bool = True) -> Mechanism:
+    """FILE, or else the example of that name. Unless it is `checked`, its links need not have shapes."""
+    file = args.file
     check_outputs(getattr(args, "outputs", ()), [file])
     if file in examples() and not os.path.isfile(file):
         mechanism = example(file)
     elif os.path.exists(file) or os.sep in file or "." in file:
-        mechanism = load(file, encoding=args.encoding)
+        mechanism = read(file, args.encoding, checked)
     else:
         raise BackstrideError(f"There is no such file or example. {suggestion(file, examples())}")
-    at = getattr(args, "at", None)
-    rows = [at] if at and not isinstance(at[0], list) else at or []
-    if len(mechanism.drivers) == 1 and any(len(row) > 1 for row in rows):
+    if len(mechanism.drivers) == 1 and any(len(row) > 1 for row in _rows_at(args)):
         raise BackstrideError(
             f"There is one driver, so --at takes one number. Repeat --at for more poses. {DECIMAL_COMMA}"
         )
-    return in_assembly(mechanism, getattr(args, "assembly", None), rows or None)
+    return mechanism
+
+
+def _rows_at(args: Namespace) -> list[list[float]]:
+    at = getattr(args, "at", None)
+    return [at] if at and not isinstance(at[0], list) else at or []
+
+
+def open_mechanism(args: Namespace, checked: bool = True) -> Mechanism:
+    """The same, in the assembly asked for."""
+    return in_assembly(read_mechanism(args, checked), getattr(args, "assembly", None), _rows_at(args) or None)
 
 
 def plain(value: Any) -> Any:
@@ -106,3 +116,11 @@ def ticker() -> Callable[[str], None]:
 def end_ticker() -> None:
     if sys.stderr.isatty():
         print("\033[K", end="", file=sys.stderr, flush=True)
+
+
+def inputs_text(mechanism: Mechanism, inputs: ArrayLike) -> str:
+    pairs = zip(mechanism.drivers, np.ravel(inputs).tolist())
+    return listed(
+        f"{driver_name(driver)} = {figure(round(value, 10), 9)} {driver_unit(mechanism, driver)}"
+        for driver, value in pairs
+    )

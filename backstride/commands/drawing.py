@@ -9,14 +9,14 @@ from backstride.commands.common import open_mechanism, report
 from loops.errors import BackstrideError
 
 _POSES = "at time dead_point poses"
-_LOOKS = "dimensions marks centres four_bar view path_only"
+_LOOKS = "dimensions marks centres four_bar view path_only workspace sketch"
 _FORMS = "spline tolerance units r12 fusion animate"
 
 
 def draw(args: Namespace) -> None:
-    mechanism = open_mechanism(args)
+    mechanism = open_mechanism(args, checked=not args.sketch)
     if not args.outputs:
-        args.outputs = [f"{Path(args.file).stem}.svg"]
+        args.outputs = [f"{Path(args.file).stem}{'-sketch' if args.sketch else ''}.svg"]
         if os.path.lexists(args.outputs[0]):
             raise BackstrideError(
                 f"{args.outputs[0]} exists. To replace it, or to write another file, name it with -o."

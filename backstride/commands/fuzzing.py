@@ -18,11 +18,13 @@ def fuzz(args: Namespace) -> int:
         examples=args.examples,
         seed=args.seed,
         spread=args.spread,
+        families=args.family,
         progress=lambda tried: show(f"fuzz: {tried} of {args.examples}"),
     )
     end_ticker()
     methods = ", ".join(f"{number} {method}" for method, number in found.methods.items())
     lines = [f"{found.tried} tried: {found.solved} solved ({methods or 'none'}), {found.refused} rightly refused."]
+    lines.append(f"Families: {', '.join(f'{number} {family}' for family, number in found.families.items()) or 'none'}.")
     lines.append(f"Largest gap in a loop: {found.largest_gap:.1e} of the mechanism's size.")
     if found.mechanism is None:
         args.outputs = []

@@ -55,6 +55,7 @@ class _Command:
             )
             self.value("--encoding", str, "NAME", "of the files read, such as cp1252; by default it is detected")
         self.flag("--json", "print one JSON document")
+        self.flag("--strict", "refuse where a note would be given")
 
     def flag(self, option: str, about: str) -> None:
         self.parser.add_argument(option, action="store_true", help=about)
@@ -124,6 +125,8 @@ def _add_drawing(commands: Any) -> None:
     draw.flag("--centres", "show the instant centres")
     draw.value("--four-bar", names, "P,Q", "show the equivalent four-bar of two links")
     draw.value("--view", str, "NAME", "in space: front, side, top or iso; by default all four")
+    draw.flag("--workspace", "with several drivers, show everywhere that the traced points can go")
+    draw.flag("--sketch", "draw the file's sketch, with a loop that does not close and the suspect length marked")
     draw.flag("--path-only", "leave out the mechanism")
     draw.flag("--spline", "write paths as splines, not polylines")
     draw.value("--tolerance", number, "LENGTH", "of the paths, in the output's units; by default 0.01 mm")
@@ -160,8 +163,13 @@ def _add_solving(commands: Any) -> None:
     explain.value("--virtual-frame", names, "HELD,ASSUMED", "two links, in place of the planner's choice")
     explain.outputs("a figure of the loops and the construction: .dxf, .svg, .png or .pdf")
 
-    assemblies = _Command(commands, "assemblies", "solving.assemblies", "list every way to put the links together")
+    assemblies = _Command(
+        commands, "assemblies", "assemblies.assemblies", "list or draw every way to put the links together"
+    )
     assemblies.value("--at", numbers, "V", "the input, V1,V2 for two drivers; by default the start")
+    assemblies.flag("--mirrored", "add those in which a link that no sketch shows is its mirror image")
+    assemblies.value("--assembly", int, "N", "this one alone")
+    assemblies.outputs("a sheet, .svg, .dxf, .png or .pdf; or with --assembly, a .toml copy of FILE with that sketch")
 
     analyze = _Command(
         commands, "analyze", "solving.analyze", "find mobility, range, dead points and transmission angles"
@@ -180,12 +188,21 @@ def _add_files(commands: Any) -> None:
     examples.parser.add_argument("name", nargs="?", metavar="NAME", help="the example to copy")
     examples.outputs("the copy here; by default NAME.toml, if that is free")
 
-    pyslvs = _Command(commands, "import", "files.import_pyslvs", "turn a Pyslvs expression into a mechanism file", None)
-    pyslvs.parser.add_argument(
-        "source", metavar="SOURCE", help="a file that holds M[J[...], ...], the expression itself, or -"
+    pyslvs = _Command(
+        commands, "import", "files.import_pyslvs", "turn a Pyslvs expression or project into a mechanism file", None
     )
-    pyslvs.value("--encoding", str, "NAME", "of the file; by default it is detected")
-    pyslvs.values("--driver", names, "P0,P1", "turn the direction between two points, or slide one point")
+    pyslvs.parser.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="a .pyslvs project, a file that holds M[J[...], ...], the expression itself, or -",
+    )
+    pyslvs.value("--encoding", str, "NAME", "of the file or standard input; by default it is detected")
+    pyslvs.values(
+        "--driver",
+        names,
+        "P0,P1",
+        "turn the direction between two points, or slide one, in place of a project's inputs",
+    )
     pyslvs.value("--units", str, "UNIT", "of the coordinates", default="mm")
     pyslvs.outputs("the .toml file; by default it is printed")
 
@@ -290,5 +307,6 @@ def _add_fuzz(commands: Any) -> None:
     )
     fuzz.value("--examples", int, "N", "mechanisms to try", default=200)
     fuzz.value("--seed", int, "S", "of the random mechanisms", default=0)
+    fuzz.values("--family", str, "NAME", "generic, special, rounded, rough or mistyped; by default all")
     fuzz.value("--spread", number, "SHARE", "the most that FILE's dimensions are disturbed", default=0.05)
     fuzz.outputs("the shrunk case of a fault here; by default fuzz-fault.toml, or the next free name")

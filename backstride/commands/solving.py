@@ -1,4 +1,4 @@
-"""The commands that solve: solve, explain, assemblies and analyze."""
+"""The commands that solve: solve, explain and analyze."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from backstride import analysis, explanation, solving
-from backstride.commands.common import figure, open_mechanism, plain, report, rounded, table
+from backstride.commands.common import figure, inputs_text, open_mechanism, plain, report, rounded, table
 from backstride.mechanism import Mechanism
 from export.output import DRAWINGS, check_formats
 from export.tables import input_columns, reported_points
 from inverse.centres import Centre, Centres
+from inverse.jams import is_crank
 from loops import limits
-from loops.errors import BackstrideError, counted, listed
-from loops.model import GROUND, driver_name, driver_unit, is_spatial, point_names
+from loops.errors import BackstrideError, listed
+from loops.model import driver_unit, duration_of, is_spatial, point_names
 
 _STEPS_ON_SCREEN = 12
 _MOST_PRINTED = 1_000_000
@@ -27,7 +28,7 @@ def solve(args: Namespace) -> None:
     if args.json or not args.outputs:
         limits.check_count(steps or 0, _MOST_PRINTED, "printed poses (-o OUT.csv takes more)")
     if args.at is None and args.time is None and steps is None:
-        if len(mechanism.drivers) > 1 and mechanism.duration is None:
+        if len(mechanism.drivers) > 1 and duration_of(mechanism) is None:
             args.at = [solving.machine_for(mechanism).starts]
         elif not (args.json or args.outputs):
             steps = _STEPS_ON_SCREEN
@@ -80,40 +81,10 @@ def explain(args: Namespace) -> None:
     report(args, found, [str(found)])
 
 
-def _inputs_text(mechanism: Mechanism, inputs: Any) -> str:
-    pairs = zip(mechanism.drivers, np.ravel(inputs).tolist())
-    return listed(
-        f"{driver_name(driver)} = {figure(round(value, 10), 9)} {driver_unit(mechanism, driver)}"
-        for driver, value in pairs
-    )
-
-
-def assemblies(args: Namespace) -> None:
-    mechanism = open_mechanism(args)
-    found = solving.assemblies(mechanism, None if args.at is None else [args.at])
-    where = f" at {_inputs_text(mechanism, found.inputs)}" if found.inputs else ""
-    lines, size = ([f"{counted(len(found), 'assembly', 'assemblies')}{where}."], solving.machine_for(mechanism).size)
-    if not found.complete:
-        lines.append("They were found by a numerical search, so the list may be incomplete.")
-    for assembly in found:
-        circuit = (
-            f": circuit {assembly.circuit}" + ", turns fully" * bool(assembly.full_turn) if assembly.circuit else ""
-        )
-        moving = [
-            [name, *rounded(place, size)]
-            for name, place in assembly.points.items()
-            if name not in mechanism.links[GROUND]
-        ]
-        lines += ["", f"Assembly {assembly.number}{circuit}", *(f"  {line}" for line in table(moving))]
-    report(
-        args, {"units": mechanism.units, "inputs": found.inputs, "complete": found.complete, "assemblies": found}, lines
-    )
-
-
 def analyze(args: Namespace) -> None:
     mechanism = open_mechanism(args)
     found = analysis.analyze(mechanism)
-    document, lines = plain(found), list(_analysis_lines(mechanism, found))
+    document, lines = plain(found) | {"remedies": found.remedies}, list(_analysis_lines(mechanism, found))
     if found.range is None:
         del document["range"]
     if args.at or args.dead_point is not None or args.centres or args.four_bar:
@@ -123,7 +94,7 @@ def analyze(args: Namespace) -> None:
         pose = analysis.one_pose(mechanism, None if at is None else [at])
         centres, size = Centres(pose), solving.machine_for(mechanism).size
         document |= {"input": pose.inputs[0], "instant_centres": centres.all()}
-        lines += ["", f"Instant centres at {_inputs_text(mechanism, pose.inputs)}"]
+        lines += ["", f"Instant centres at {inputs_text(mechanism, pose.inputs)}"]
         lines += [_centre_line(centre, size) for centre in document["instant_centres"]]
         if args.four_bar:
             document["equivalent_four_bar"] = bar = centres.four_bar(args.four_bar)
@@ -159,7 +130,13 @@ def _analysis_lines(mechanism: Mechanism, found: analysis.Analysis) -> Iterator[
     for kind, poses in (("Dead point", found.dead_points), ("Change point", found.change_points)):
         for number, pose in enumerate(poses, 1):
             when = "" if pose.time is None else f"t = {pose.time:.7g} s, "
-            yield f"{kind} {number} at {when}{_inputs_text(mechanism, pose.input)}: {listed(pose.links)}."
+            yield f"{kind} {number} at {when}{inputs_text(mechanism, pose.input)}: {listed(pose.links)}."
+    if found.remedies:
+        yield "\nThe crank does not turn fully. Any one of these changes would just free it"
+        changes = [[one.dimension, one.stated, one.value, f"{one.value - one.stated:+.3g}"] for one in found.remedies]
+        yield from (f"  {line}" for line in table([["length", "is", "needs", f"change ({mechanism.units})"], *changes]))
+    elif found.dead_points and is_crank(solving.machine_for(mechanism)):
+        yield "The crank does not turn fully, and a search found no change of one length, up to half, that frees it."
     if found.transmission_angles:
         yield "\nWorst transmission angles"
         rows = [

@@ -7,11 +7,12 @@ import numpy as np
 
 import backstride
 from backstride.commands.common import open_mechanism, report, table
+from backstride.solving import machine_for
 from backstride.studies.subject import chosen_point
 from backstride.studies.tolerance import ToleranceStudy
 from export.output import DRAWINGS, check_formats
 from export.tables import input_columns, write_columns
-from loops.model import driver_name
+from loops.model import driver_name, driver_unit
 
 _GAIT_ROWS = {
     "point": "foot",
@@ -54,12 +55,22 @@ def designs(args: Namespace) -> None:
     point, table_of = chosen_point(mechanism, args.point), {k: v[0] if len(v) == 1 else v for k, v in given.items()}
     found = backstride.solve_designs(mechanism, table_of, args.at, steps=args.steps)
     paths = found.position(point)
-    heading = [*given, "assembles", *(f"{point} span in {axis}" for axis in "xyz"[: paths.shape[-1]])]
+    verdicts = {"assembles": found.assembles} | ({} if found.full_turn is None else {"turns fully": found.full_turn})
+    heading = [*given, *verdicts, *(f"{point} span in {axis}" for axis in "xyz"[: paths.shape[-1]])]
     values = np.column_stack([np.broadcast_to(column, len(found)) for column in given.values()]).tolist()
     spans = np.ptp(paths, axis=1).tolist()
-    rows = [[*row, "yes" if runs else "no", *span] for row, runs, span in zip(values, found.assembles, spans)]
-    document = {"inputs": found.inputs, "assembles": found.assembles, "points": {point: {"position": paths}}}
-    report(args, document, table([heading, *rows], False))
+    answers = np.where(np.transpose(list(verdicts.values())), "yes", "no").tolist()
+    rows = [[*row, *answer, *span] for row, answer, span in zip(values, answers, spans)]
+    inputs = np.reshape(found.inputs, (len(found.inputs), -1))
+    tried = np.transpose([inputs.min(0), inputs.max(0)])
+    lines = [
+        f"Tried {driver_name(driver)} from {low:.6g} to {high:.6g} {driver_unit(mechanism, driver)}."
+        for driver, (low, high) in zip(mechanism.drivers, tried)
+    ]
+    if args.at is None and len(mechanism.drivers) == 1 and machine_for(mechanism).circuit.dead_points:
+        lines.append("That is as far as the file's own lengths move. A design that assembles there may jam beyond it.")
+    document = {"inputs": found.inputs, "tried": tried, "assembles": found.assembles, "full_turn": found.full_turn}
+    report(args, document | {"points": {point: {"position": paths}}}, [*lines, *table([heading, *rows], False)])
 
 
 def tolerance(args: Namespace) -> None:

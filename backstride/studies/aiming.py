@@ -11,11 +11,12 @@ from backstride.studies.subject import chosen_point
 from inverse.aiming import aim
 from inverse.motion import unknowns_of
 from inverse.newton import solve_linear
-from inverse.sampling import numbers
+from inverse.sampling import Samples, numbers
 from inverse.sensitivity import input_slopes_of
+from inverse.sweep import points_of
 from loops import limits, tolerances
 from loops.arrays import Array, norm
-from loops.errors import BackstrideError, ReachError
+from loops.errors import BackstrideError, ReachError, note
 
 # Typed targets are rounded, so one that is this share of the mechanism's size off is still taken as meant.
 _WITHIN = 1e-5
@@ -58,7 +59,7 @@ def solve_inputs(
 ) -> Inputs:
     """The inputs that put `point` at each of `positions`, and the rates that give it `velocities`.
 
-    A position that the point cannot come `within` a distance of is refused, with the nearest one that it can.
+    If no inputs are found that bring the point `within` a distance of a position, the refusal gives the nearest.
     """
     machine, point = machine_for(mechanism), chosen_point(mechanism, point)
     if not mechanism.drivers:
@@ -66,14 +67,27 @@ def solve_inputs(
     origin = machine.measures.origin
     targets = _rows(positions, len(origin), "Positions")
     within = _WITHIN * machine.size if within is None else within
-    inputs = aim(machine, machine.pin(point), targets - origin, within) / machine.scale
-    motion = solve(mechanism, inputs)
+    found = aim(machine, machine.pin(point), targets - origin, within)
+    inputs = found.q / machine.scale
+    if found.direct.all():
+        motion = solve(mechanism, inputs)
+    else:
+        motion = Motion(machine, Samples(inputs, points_of(machine, found.u)))
     miss = norm(motion.position(point) - targets)
     if not (miss <= within).all():
         row = int(miss.argmax())
+        place = _text(targets[row])
+        verdict = f"{point} cannot reach {place}. It comes"
+        if len(mechanism.drivers) > 1:
+            verdict = f"The search found no inputs that bring {point} to {place}. It came"
         raise ReachError(
-            f"{point} cannot reach {_text(targets[row])}. It comes nearest at {_text(motion.position(point)[row])}, "
-            f"{miss[row]:.4g} {mechanism.units} away. Move the target, or allow that much with --within."
+            f"{verdict} nearest at {_text(motion.position(point)[row])}, {miss[row]:.4g} {mechanism.units} away. "
+            "Move the target, or allow that much with --within."
+        )
+    if not found.direct.all():
+        note(
+            f"{point} gets to {_text(targets[found.direct.argmin()])} only by a detour around a singular pose. "
+            "Moving the inputs straight there, as `solve` does, jams or ends in another pose."
         )
     if velocities is None:
         return Inputs(inputs, None, miss, motion)

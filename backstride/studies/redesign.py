@@ -1,16 +1,15 @@
 """The space that a fit searches: the dimensions that may vary, their bounds, and the mechanism at each point."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from backstride.mechanism import Mechanism
-from backstride.solving import machine_for, solve_designs
+from backstride.resizing import grown, restated
+from backstride.solving import machine_for
+from inverse.linkage import unexamined
 from loops.arrays import Array
 from loops.errors import BackstrideError
-from loops.model import GROUND
 from loops.values import number
 
 
@@ -21,7 +20,7 @@ class DesignSpace:
         self, mechanism: Mechanism, vary: Sequence[str] | None, bounds: Mapping[str, Sequence[float]], spread: float
     ) -> None:
         machine = machine_for(mechanism)
-        self.original, self._pins = mechanism, machine.measures.pins
+        self.original = mechanism
         self.stated = dimensions = machine.measures.dimensions
         limits = {machine.dimension_name(name): pair for name, pair in bounds.items()}
         # A straight link is straight on purpose.
@@ -50,26 +49,13 @@ class DesignSpace:
     def values(self, designs: Array) -> dict[str, Array]:
         return dict(zip(self.names, (self.low + designs * (self.high - self.low)).T))
 
-    def _tables(self, design: Array) -> dict[str, Any]:
-        """The keys of the file that the design changes."""
-        original, values = self.original, self.values(design[None])
-        sizes = {name: d.value for name, d in self.stated.items()} | {n: float(v[0]) for n, v in values.items()}
-        frame = {p: tuple(sizes[f"{self._pins[p]}.{axis}"] for axis in "xy") for p in original.links[GROUND]}
-        tables = {
-            f"{kind}s": {n: sizes[n] for n, d in self.stated.items() if d.kind == kind} for kind in ("length", "angle")
-        }
-        return tables | {"points": {**original.points, **frame}}
+    def _sizes(self, design: Array) -> dict[str, float]:
+        return {name: float(value) for name, value in self.values(design).items()}
 
     def as_sketched(self, design: Array) -> Mechanism:
         """The design with the file's own sketch, which picks its assembly."""
-        return self.original.replace(**self._tables(design))
+        return unexamined(restated(self.original, self._sizes(design)))
 
     def grown_from(self, near: Mechanism, design: Array) -> Mechanism | None:
         """The design in the assembly that `near` grows into, with that pose as its sketch. None if there is none."""
-        machine, tables = machine_for(near), self._tables(design)
-        pose = solve_designs(near, self.values(design[None]), machine.starts)
-        if not pose.assembles[0]:
-            return None
-        moving = (point for point in machine.equations.names if point not in near.links[GROUND])
-        tables["points"] |= {point: tuple(pose.position(point)[0, 0]) for point in moving}
-        return near.replace(**tables, drivers=[replace(near.drivers[0], start=float(machine.starts[0]))])
+        return grown(near, self._sizes(design))

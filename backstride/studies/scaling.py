@@ -12,7 +12,7 @@ from backstride.studies.subject import chosen_point
 from inverse.course import Course
 from loops.arrays import norm
 from loops.errors import BackstrideError, suggestion
-from loops.model import GROUND, Driver, driver_speed
+from loops.model import GROUND, Driver, driver_speed, runs_strokes
 from loops.values import number
 
 
@@ -38,13 +38,14 @@ def _highest(mechanism: Mechanism, point: str) -> float:
     return float(heights.max())
 
 
-def _scaled_driver(driver: Driver, factor: float) -> Driver:
+def _scaled_driver(driver: Driver, factor: float, timed: bool) -> Driver:
     if driver.angle:
         return driver
     start = None if driver.start is None else driver.start * factor
+    scaled = replace(driver, start=start, stroke=driver.stroke and [end * factor for end in driver.stroke])
     if driver.law:
-        return replace(driver, start=start, law=f"{factor!r}*({driver.law})")
-    return replace(driver, start=start, speed=driver_speed(driver) * factor)
+        return replace(scaled, law=f"{factor!r}*({driver.law})")
+    return replace(scaled, speed=driver_speed(driver) * factor) if timed else scaled
 
 
 def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, about: str | None = None) -> Scaling:
@@ -70,7 +71,7 @@ def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, a
     scaled = mechanism.replace(
         points={name: centre + factor * (place - centre) for name, place in mechanism.points.items()},
         lengths={name: factor * length for name, length in mechanism.lengths.items()},
-        drivers=[_scaled_driver(driver, factor) for driver in mechanism.drivers],
+        drivers=[_scaled_driver(driver, factor, not runs_strokes(mechanism)) for driver in mechanism.drivers],
     )
     links = machine_for(scaled).measures.stated.values()
     lengths = {f"{a}-{b}": float(norm(at[a] - at[b])) for at in links for a, b in combinations(at, 2)}

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from backstride.analysis import worst_transmission
+from backstride.assembling import assemblies
 from backstride.mechanism import Mechanism
-from backstride.solving import assemblies, machine_for, solve
+from backstride.solving import machine_for, solve
 from backstride.studies.objectives import GaitGoals, TargetPath, beyond
 from backstride.studies.redesign import DesignSpace
 from inverse.machine import Machine

@@ -17,7 +17,7 @@ from loops import limits
 from loops import tolerances as solver_tolerances
 from loops.arrays import Array, norm
 from loops.errors import BackstrideError, note
-from loops.model import driver_name
+from loops.model import driver_name, duration_of
 from loops.storage import PathLike
 from loops.values import number
 
@@ -86,10 +86,10 @@ class ToleranceStudy:
 def _poses(machine: Machine, mechanism: Mechanism, at: ArrayLike | None, steps: int) -> Motion:
     limits.check_count(steps, _MOST_POSES, "poses in a tolerance study")
     drivers = len(mechanism.drivers)
-    if at is None and mechanism.duration is None:
+    if at is None and duration_of(mechanism) is None:
         if drivers != 1:
             return solve(mechanism, machine.starts[None])
-        if not machine.circuit.turns and steps > 0:
+        if not machine.ends_at_speed and steps > 0:
             low, high = machine.span
             at = np.linspace(low + _MARGIN * (high - low), high - _MARGIN * (high - low), steps)
             note(f"Errors have no bound at a dead point, so the study covers inputs {at[0]:.6g} to {at[-1]:.6g}.")

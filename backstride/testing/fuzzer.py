@@ -1,21 +1,24 @@
 """The fuzzer, and the doors to the strategies. Hypothesis is imported only when one is used."""
 
-import warnings
+import contextlib
+import tempfile
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 from backstride.analysis import analyze
 from backstride.mechanism import Mechanism
-from backstride.solving import machine_for
-from backstride.testing.trial import put_to_test
+from inverse.linkage import Linkage
 from loops import limits
-from loops.errors import BackstrideError, BackstrideWarning, suggestion
+from loops.errors import BackstrideError, suggestion, without_notes
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
+
+    from backstride.testing.families import Case
 
 _KINDS = ("angle", "relative", "slide", "distance", "floating")
 _MOST_EXAMPLES = 10_000_000
@@ -68,6 +71,38 @@ class FuzzReport:
     largest_gap: float
     fault: str | None
     mechanism: Mechanism | None = field(repr=False)
+    families: Mapping[str, int] = field(default_factory=dict)
+
+
+def _cases(mechanism: Mechanism | None, spread: float, names: Sequence[str] | None) -> "SearchStrategy[Case]":
+    _strategies()
+    from hypothesis.strategies import sampled_from
+
+    from backstride.testing.families import FAMILIES, sound
+
+    if mechanism is not None:
+        if names:
+            raise BackstrideError("Give a mechanism to disturb or families of random ones, but not both.")
+        return disturbed(mechanism, spread).map(lambda changed: sound(changed, "disturbed"))
+    names = [names] if isinstance(names, str) else list(names or FAMILIES)
+    for name in set(names) - set(FAMILIES):
+        raise BackstrideError(f"There is no family '{name}'. {suggestion(name, FAMILIES)}")
+    return sampled_from(names).flatmap(FAMILIES.__getitem__)
+
+
+@contextlib.contextmanager
+def _scratch_storage() -> Iterator[None]:
+    """Hypothesis keeps caches in the working folder, unless it is given another."""
+    from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
+
+    before = storage_directory(intent_to_write=False)
+    with tempfile.TemporaryDirectory() as scratch:
+        set_hypothesis_home_dir(scratch)
+        try:
+            yield
+        finally:
+            # Older releases give the path itself.
+            set_hypothesis_home_dir(before if isinstance(before, Path) else before.path)
 
 
 def fuzz(
@@ -77,9 +112,13 @@ def fuzz(
     seed: int = 0,
     spread: float = 0.05,
     progress: Callable[[int], None] | None = None,
+    families: Sequence[str] | None = None,
 ) -> FuzzReport:
-    """Tests random mechanisms, or `mechanism` disturbed, and stops at the first fault."""
-    strategy = mechanisms() if mechanism is None else disturbed(mechanism, spread)
+    """Tests random mechanisms, or `mechanism` disturbed, and stops at the first fault.
+
+    `families` are among generic, special, rounded, rough and mistyped; by default all of them.
+    """
+    strategy = _cases(mechanism, spread, families)
     import hypothesis
 
     limits.check_count(examples, _MOST_EXAMPLES, "examples")
@@ -89,6 +128,7 @@ def fuzz(
         # A file that is wrong as it stands is refused, not counted as so many right refusals.
         analyze(mechanism)
     methods: Counter[str] = Counter()
+    tried: Counter[str] = Counter()
     gaps: list[float | None] = []
     faults: list[tuple[str, Mechanism]] = []
 
@@ -104,20 +144,20 @@ def fuzz(
         phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
     )
     @hypothesis.given(strategy)
-    def run(case: Mechanism) -> None:
+    def run(case: "Case") -> None:
         try:
-            gap = put_to_test(case)
+            gap = case.trial()
         except Exception as fault:
-            faults.append((str(fault) if isinstance(fault, AssertionError) else repr(fault), case))
+            faults.append((str(fault) if isinstance(fault, AssertionError) else repr(fault), case.mechanism))
             raise
         if not faults:
             gaps.append(gap)
-            methods.update([] if gap is None else [machine_for(case).method])
+            methods.update([] if gap is None else [Linkage(case.mechanism).method])
+            tried[case.family] += 1
             if progress:
                 progress(len(gaps))
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", BackstrideWarning)
+    with without_notes(), _scratch_storage():
         try:
             run()
         except Exception:
@@ -126,5 +166,12 @@ def fuzz(
     fault, case = faults[-1] if faults else (None, None)
     largest = max(filter(None, gaps), default=0.0)
     return FuzzReport(
-        len(gaps) + bool(faults), methods.total(), gaps.count(None), dict(methods.most_common()), largest, fault, case
+        len(gaps) + bool(faults),
+        methods.total(),
+        gaps.count(None),
+        dict(methods.most_common()),
+        largest,
+        fault,
+        case,
+        dict(sorted(tried.items())),
     )

@@ -116,7 +116,7 @@ def _assert_no_pose(mechanism: Any, refusal: Exception) -> None:
     if not set(moving) <= mechanism.points.keys():
         return
     sketch = poses_of(mechanism, mechanism.points)
-    size, start = size_of(mechanism, sketch), _start_of(mechanism, sketch)
+    size, start = size_of(mechanism, sketch), start_of(mechanism, sketch)
 
     def pose(x: Any) -> Poses:
         return sketch | {name: sketch[name] + size * shift for name, shift in zip(moving, x.reshape(len(moving), -1))}
@@ -129,7 +129,7 @@ def _assert_no_pose(mechanism: Any, refusal: Exception) -> None:
         raise AssertionError(f"a pose closes, but the solver refused: {refusal}")
 
 
-def _start_of(mechanism: Any, sketch: Poses) -> list[float]:
+def start_of(mechanism: Any, sketch: Poses) -> list[float]:
     found = [np.zeros(1) if value is None else value for value in inputs_of(mechanism, sketch)]
     measured = (np.degrees(value[0]) if driver.angle else value[0] for driver, value in zip(mechanism.drivers, found))
     return [value if driver.start is None else driver.start for driver, value in zip(mechanism.drivers, measured)]

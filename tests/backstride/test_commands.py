@@ -125,7 +125,7 @@ def test_designs_are_marked_and_a_jammed_one_is_null(run):
 
 
 def test_fuzz_counts_what_it_solved_and_rightly_refused(run):
-    assert document(run, "fuzz", "--examples", 15, "--seed", 3)["solved"] == 15
+    assert document(run, "fuzz", "--family", "generic", "--examples", 15, "--seed", 3)["solved"] == 15
     four_bar(30, 30, 30).save("tight.toml")
     found = document(run, "fuzz", "tight.toml", "--examples", 30, "--spread", 0.2)
     assert (

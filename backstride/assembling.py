@@ -1,0 +1,211 @@
+"""Every way to put a mechanism together: listing them, drawing them, and keeping one."""
+
+import contextlib
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from backstride.mechanism import Mechanism
+from backstride.solving import Place, machine_for, places_of, solve
+from inverse import sampling
+from inverse.assemblies import all_poses, circuits_of, is_complete
+from inverse.linkage import Linkage, unexamined
+from inverse.machine import Machine
+from inverse.reference import find_reference, stated_starts
+from inverse.several import check_distances
+from loops import file, limits, tolerances
+from loops.arrays import Floats
+from loops.errors import AssemblyError, BackstrideError, counted, note, without_notes
+from loops.evidence import Evidence
+from loops.hands import mirror_images
+from loops.model import GROUND
+from loops.resketch import keeping_source, source_of, with_sketch
+from loops.storage import PathLike, write_text
+
+# A saved sketch has the fewest of these significant digits with which the file gives the same pose.
+_DIGITS = (4, 7, 17)
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """One way to put the links together. `mechanism` is the same mechanism, starting in this pose.
+
+    With one driver, assemblies of one `circuit` can reach each other without taking a joint apart. `in_use`
+    marks the one that the file gives, and `mirrored` names the links that are mirror images of the file's.
+    """
+
+    number: int
+    points: Mapping[str, Place]
+    circuit: int | None
+    full_turn: bool | None
+    mechanism: Mechanism = field(repr=False)
+    in_use: bool = False
+    mirrored: tuple[str, ...] = ()
+
+    def save(self, path: PathLike) -> None:
+        """Writes the file that the mechanism was read from, comments and all, with this pose as its sketch."""
+        mechanism, size = self.mechanism, machine_for(self.mechanism).size
+        starts = [driver.start or 0.0 for driver in mechanism.drivers]
+        for digits in _DIGITS:
+            decimals = digits - 1 - math.floor(math.log10(size))
+            sketch = {
+                point: [round(x, decimals) + 0.0 for x in place]
+                for point, place in self.points.items()
+                if point not in mechanism.links[GROUND]
+            }
+            text = with_sketch(source_of(mechanism), sketch, starts)
+            if self._is_pose_of(text):
+                break
+        write_text(path, text)
+
+    def _is_pose_of(self, text: str) -> bool:
+        with without_notes():
+            try:
+                machine = machine_for(unexamined(Mechanism(**file.parse(text))))
+                places = places_of(machine, machine.equations.points(find_reference(machine).u))
+            except BackstrideError:
+                return False
+        return _apart(places, self.points) < tolerances.CLOSURE * machine.size
+
+
+class Assemblies(tuple[Assembly, ...]):
+    """`complete` is False if the list comes from a search, which could miss one."""
+
+    inputs: tuple[float, ...]
+    complete: bool
+
+    def draw(self, path: PathLike) -> None:
+        """Draws them all on one sheet, numbered and with their paths: .svg, .dxf, .png or .pdf."""
+        from backstride.sheets import draw_assemblies
+
+        draw_assemblies(self, path)
+
+
+def _apart(a: Mapping[str, Place], b: Mapping[str, Place]) -> float:
+    return max(math.dist(place, b[point]) for point, place in a.items())
+
+
+def assemblies(mechanism: Mechanism, at: ArrayLike | None = None, *, mirrored: bool = False) -> Assemblies:
+    """Every assembly at one input, or at the start. They are numbered from 1, the same way every time.
+
+    With `mirrored` the list goes on to those in which a link that no sketch shows is its mirror image.
+    """
+    machine = machine_for(mechanism)
+    images: list[tuple[tuple[str, ...], Linkage]] = [((), machine)]
+    if mirrored:
+        images += [(links, Linkage(unexamined(image))) for links, image in mirror_images(machine.mechanism)]
+    inputs = _one_row(machine, at) if at is not None else _start([linkage for _, linkage in images])
+    check_distances(machine, inputs[None])
+    drivers = [replace(driver, start=float(value)) for driver, value in zip(mechanism.drivers, inputs)]
+    # Where surplus links were adjusted, the poses are those of the adjusted dimensions.
+    shaped = mechanism.replace(lengths=machine.mechanism.lengths, angles=machine.mechanism.angles)
+    used, source, circuits = _pose_in_use(machine, inputs), source_of(mechanism), 0
+    listed: list[Assembly] = []
+    for links, linkage in images:
+        poses = all_poses(linkage, inputs * machine.scale)
+        limits.check_count(len(listed) + len(poses), limits.ASSEMBLIES, "assemblies")
+        for u, (circuit, full_turn) in zip(poses, _circuits(linkage, poses, inputs * machine.scale, circuits)):
+            points = places_of(linkage, linkage.equations.points(u))
+            in_use = used is not None and _apart(points, used) < 10 * tolerances.SAME_POSE * machine.size
+            posed = keeping_source(shaped.replace(points=points, drivers=drivers), source)
+            listed.append(Assembly(len(listed) + 1, points, circuit, full_turn, posed, in_use, links))
+        circuits = max((assembly.circuit or 0 for assembly in listed), default=0)
+    if machine.examined:
+        _note_slips(machine, at is None and not listed)
+    found = Assemblies(listed)
+    found.inputs, found.complete = tuple(inputs.tolist()), is_complete(machine)
+    return found
+
+
+def _note_slips(machine: Machine, explain_why_none: bool) -> None:
+    """A choice of assembly replaces the sketch, so what the sketch has to say against the lengths is said first."""
+    evidence = Evidence(machine.mechanism)
+    if explain_why_none:
+        try:
+            find_reference(machine)
+        except AssemblyError as refusal:
+            note(str(refusal))
+    elif evidence.common_cause() or any(suspect.stands_out for suspect in evidence.suspects):
+        note(evidence.accusation(evidence.suspects[0]))
+
+
+def _one_row(machine: Machine, at: ArrayLike) -> Floats:
+    if len(rows := sampling.input_rows(machine, at)) != 1:
+        raise BackstrideError(f"Assemblies are listed at one input, not at {len(rows)}.")
+    return rows[0]
+
+
+def _start(images: Sequence[Linkage]) -> Floats:
+    """The start inputs. If the file leaves them open, those at which it closes, or else one of its mirror images."""
+    linkage, *others = images
+    if not np.isfinite(q := stated_starts(linkage)).all():
+        try:
+            q = find_reference(linkage).inputs
+        except AssemblyError as refusal:
+            if not others:
+                raise
+            try:
+                return _start(others)
+            except AssemblyError:
+                raise refusal from None
+    return q / linkage.scale
+
+
+def _pose_in_use(machine: Machine, inputs: Floats) -> dict[str, Place] | None:
+    """The pose that every other command gives at these inputs, if they give one."""
+    # The list is the answer to any note on which assembly was chosen.
+    with without_notes():
+        try:
+            motion = solve(unexamined(machine.mechanism.replace()), inputs[None])
+        except BackstrideError:
+            return None
+    return {point: tuple(motion.position(point)[0]) for point in machine.equations.names}
+
+
+def _circuits(linkage: Linkage, poses: Floats, q: Floats, before: int) -> Iterator[tuple[int | None, bool | None]]:
+    if len(q) != 1:
+        return iter([(None, None)] * len(poses))
+    return ((before + circuit, full_turn) for circuit, full_turn in circuits_of(linkage, poses, q))
+
+
+def listing_with(mechanism: Mechanism, number: int, at: ArrayLike | None = None) -> Assemblies:
+    """A list that holds the assembly of this number. Those with mirrored links follow the others."""
+    found = Assemblies()
+    with contextlib.suppress(AssemblyError), without_notes():
+        found = assemblies(mechanism, at)
+    found = assemblies(mechanism, at, mirrored=True) if number > len(found) else found
+    if not 1 <= number <= len(found):
+        there = f"{'is' if len(found) == 1 else 'are'} {counted(len(found), 'assembly', 'assemblies')}"
+        verdict = f"There is no assembly {number}" if found.complete else f"The search found no assembly {number}"
+        raise BackstrideError(f"{verdict}: there {there} at this input, numbered from 1.")
+    _note_slips(machine_for(mechanism), False)
+    return found
+
+
+def in_assembly(mechanism: Mechanism, number: int | None, at: ArrayLike | None = None) -> Mechanism:
+    """The mechanism in one of the assemblies at the first of some inputs, or at its start."""
+    if number is None:
+        return mechanism
+    machine = machine_for(mechanism)
+    first = None if at is None else sampling.input_rows(machine, at)[:1]
+    chosen = listing_with(mechanism, number, first)[number - 1]
+    if first is not None and not _moves_into(mechanism, number, chosen, first):
+        note(
+            f"Assemblies are numbered afresh at each input. This is number {number} at "
+            f"{machine.inputs_text(first[0] * machine.scale)}, which is not the one that number {number} at the start "
+            f"moves into. To keep that one, save it: `backstride assemblies FILE --assembly {number} -o NEW.toml`."
+        )
+    return chosen.mechanism
+
+
+def _moves_into(mechanism: Mechanism, number: int, chosen: Assembly, at: Floats) -> bool:
+    with without_notes():
+        try:
+            moved = solve(listing_with(mechanism, number)[number - 1].mechanism, at)
+        except BackstrideError:
+            return False
+    places = {point: tuple(moved.position(point)[0]) for point in chosen.points}
+    return _apart(places, chosen.points) < 10 * tolerances.SAME_POSE * machine_for(mechanism).size

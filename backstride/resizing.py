@@ -1,0 +1,65 @@
+"""A mechanism with other dimensions, in the assembly that it grows into."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from inverse.designs import solve_many
+from inverse.diagnosis import is_fully_sketched
+from inverse.machine import machine_of
+from inverse.resemblance import taken_from_sketch
+from inverse.sampling import at_inputs
+from loops.errors import BackstrideError, without_notes
+from loops.measures import measures_of
+from loops.model import GROUND, Same
+from loops.values import number
+
+
+def resized(mechanism: Same, changed: Mapping[str, float]) -> Same:
+    """The mechanism with some dimensions changed. A sound sketch is moved with them, so that it keeps its assembly."""
+    machine, sizes = machine_of(mechanism), {}
+    for word, value in changed.items():
+        dimension = machine.measures.dimensions.get(name := machine.dimension_name(word))
+        if dimension is None or (dimension.kind == "coordinate" and not name.startswith(f"{dimension.points[0]}.")):
+            raise BackstrideError(f"{name} is no length, angle or frame coordinate. Change it with `replace`.")
+        sizes[name] = number(value, (f"The value of {name}",))
+    machine.tell(taken_from_sketch(machine.measures))
+    # The copy keeps the notes on the old dimensions from counting as given.
+    copy = mechanism.replace()
+    with contextlib.suppress(BackstrideError), without_notes():
+        before = machine_of(copy)
+        if is_fully_sketched(before) and before.reference and not before.misgiving and (after := grown(copy, sizes)):
+            return after
+    return restated(mechanism, sizes)
+
+
+def restated(mechanism: Same, changed: Mapping[str, float]) -> Same:
+    """The mechanism with all its independent dimensions stated, some of them changed, and its own sketch."""
+    measures = measures_of(mechanism)
+    sizes = {name: float(changed.get(name, d.value)) for name, d in measures.dimensions.items()}
+    axes = "xyz"[: len(measures.origin)]
+    frame = {p: tuple(sizes[f"{measures.pins[p]}.{axis}"] for axis in axes) for p in mechanism.links[GROUND]}
+    # A length of zero is no dimension of a shape, but says that two points are one.
+    coincident = {name: length for name, length in mechanism.lengths.items() if not length}
+    return mechanism.replace(
+        points={**mechanism.points, **frame},
+        lengths={name: sizes[name] for name, d in measures.dimensions.items() if d.kind == "length"} | coincident,
+        angles={name: sizes[name] for name, d in measures.dimensions.items() if d.kind == "angle"},
+    )
+
+
+def grown(mechanism: Same, changed: Mapping[str, float]) -> Same | None:
+    """The same, sketched in the pose that the reference pose grows into. None if that pose is lost on the way."""
+    machine = machine_of(mechanism)
+    table = {name: np.array([value]) for name, value in changed.items()}
+    pose = solve_many(machine, table, at_inputs(machine, machine.starts[None]))
+    if not pose.assembles[0]:
+        return None
+    stated = restated(mechanism, changed)
+    moving = (point for point in machine.equations.names if point not in mechanism.links[GROUND])
+    return stated.replace(
+        points={**stated.points, **{point: tuple(pose.position(point)[0, 0]) for point in moving}},
+        drivers=[replace(driver, start=float(start)) for driver, start in zip(mechanism.drivers, machine.starts)],
+    )

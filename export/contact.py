@@ -1,0 +1,67 @@
+"""A contact sheet: several diagrams side by side at one scale, each over its caption."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from export import shapes
+from export.diagram import Options, diagram
+from export.scene import Scene
+from export.shapes import Circle, Drawing, Plain, Polyline, Shape, Style, Text, corners, plain
+
+# A panel is seen small, so its symbols and text are drawn this much larger than a diagram's.
+_ENLARGED = 1.7
+_BORDER = Style("#c9ced4", 0.2, index=9)
+_CHOSEN = replace(shapes.DRIVER, width=0.7)
+
+
+@dataclass(frozen=True)
+class Panel:
+    scene: Scene
+    title: str
+    details: Sequence[str]
+    is_chosen: bool
+    is_favoured: bool
+
+
+def contact_sheet(panels: Sequence[Panel]) -> Drawing:
+    m = _ENLARGED * float(np.median([panel.scene.module for panel in panels]))
+    drawings = [diagram(replace(panel.scene, symbol_size=m), Options()) for panel in panels]
+    boxes = [corners(np.concatenate([shape.outline() for shape in drawing.shapes])) for drawing in drawings]
+    captions = [_caption(panel, m) for panel in panels]
+    below = (6 + 4.2 * max(len(panel.details) for panel in panels)) * m
+    widest_text = max(np.ptp(line.outline().real) for caption in captions for line in caption)
+    width = max(widest_text, *((high - low).real for low, high in boxes)) + 6 * m
+    height = max((high - low).imag for low, high in boxes) + 6 * m + below
+    columns = min(math.ceil(math.sqrt(1.4 * len(panels) * height / width)), len(panels))
+    columns = math.ceil(len(panels) / math.ceil(len(panels) / columns))
+    drawn: list[Shape] = []
+    for index, (panel, drawing, box, caption) in enumerate(zip(panels, drawings, boxes, captions)):
+        row, column = divmod(index, columns)
+        corner = complex(column * (width + 2 * m), -row * (height + 2 * m))
+        middle = corner + complex(width, height + below) / 2
+        border = corner + np.array([0, width, width + 1j * height, 1j * height])
+        drawn.append(Polyline("CONSTRUCTION", _CHOSEN if panel.is_chosen else _BORDER, border, True))
+        drawn += [_moved(shape, middle - sum(box) / 2) for shape in plain(drawing.shapes)]
+        drawn += [_moved(line, corner + complex(width / 2, below)) for line in caption]
+    return Drawing(tuple(drawn), drawings[0].units, m, drawings[0].title)
+
+
+def _caption(panel: Panel, m: float) -> list[Text]:
+    title = Text(
+        "LABELS", shapes.solid(shapes.DRIVER) if panel.is_chosen else shapes.TEXT, panel.title, -1.5j * m, 3.4 * m
+    )
+    style = shapes.solid(shapes.MEASURE) if panel.is_favoured else shapes.TEXT
+    return [
+        title,
+        *(Text("LABELS", style, text, -1j * (7 + 4.2 * row) * m, 2.4 * m) for row, text in enumerate(panel.details)),
+    ]
+
+
+def _moved(shape: Plain, shift: complex) -> Plain:
+    if isinstance(shape, Circle | Text):
+        return replace(shape, centre=shape.centre + shift)
+    assert isinstance(shape, Polyline)
+    return replace(shape, points=shape.points + shift)

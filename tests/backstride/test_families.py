@@ -1,0 +1,30 @@
+"""The fuzzer's families pass on the solver as it is, and catch one that is broken on purpose."""
+
+import pytest
+
+from backstride import BackstrideError
+from backstride.testing import fuzz
+from inverse import machine
+
+
+@pytest.mark.parametrize("family", ["special", "rounded", "rough", "mistyped"])
+def test_each_family_passes(family):
+    report = fuzz(examples=8, seed=1, families=[family])
+    assert (report.fault, report.families) == (None, {family: 8})
+    assert report.solved + report.refused == 8 and report.largest_gap <= 1e-10
+
+
+@pytest.mark.parametrize("family", ["special", "rough"])
+def test_a_false_note_is_a_fault(family, monkeypatch):
+    monkeypatch.setattr(machine, "taken_from_sketch", lambda measures: ("Something is wrong.",))
+    assert "was questioned: Something is wrong." in fuzz(examples=8, seed=1, families=[family]).fault
+
+
+def test_another_machine_in_silence_is_a_fault(monkeypatch):
+    monkeypatch.setattr(machine, "unlike_sketch", lambda *args: None)
+    assert "without a word" in fuzz(examples=100, seed=1, families=["mistyped"]).fault
+
+
+def test_a_family_that_does_not_exist_is_refused():
+    with pytest.raises(BackstrideError, match="no family 'rouhg'.*rough"):
+        fuzz(families=["rouhg"])
