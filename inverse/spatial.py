@@ -7,8 +7,10 @@ w = (1, u, cos u, sin u), which gives all derivatives in a few lines.
 
 from collections.abc import Mapping
 from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from inverse.equations import Equations, apply
 from inverse.inputs import angle_axes, measured_input
@@ -19,6 +21,15 @@ from loops.measures import Measures, Places
 from loops.model import GROUND, links_with, point_names
 
 Products = list[tuple[Array, Array]]
+
+
+class _Terms(NamedTuple):
+    """The few products that depend on each column of w, in runs from `firsts` that add up to the slopes' `entries`."""
+
+    products: NDArray[np.intp]
+    columns: NDArray[np.intp]
+    entries: NDArray[np.intp]
+    firsts: NDArray[np.intp]
 
 
 class SpatialEquations(Equations):
@@ -51,7 +62,15 @@ class SpatialEquations(Equations):
         self.row_stage = np.ones(len(rows) + len(self.drive), int)
         self._left, self._right = (np.stack([pair[side] for row in rows for pair in row], -2) for side in (0, 1))
         self._sum = np.repeat(np.eye(len(rows)), [len(row) for row in rows], axis=1)
+        self._terms = self._slope_terms()
         self._points = np.stack([form * self.size for name in self.names for form in self._place(name)], -2)
+
+    def _slope_terms(self) -> _Terms:
+        used = ((self._left != 0) | (self._right != 0)).reshape(-1, *self._left.shape[-2:]).any(0)
+        products, columns = np.nonzero(used)
+        entries = self._sum.argmax(0)[products] * self._width + columns
+        order = np.argsort(entries, kind="stable")
+        return _Terms(products[order], columns[order], *np.unique(entries[order], return_index=True))
 
     def _joints(self) -> list[tuple[str, str, tuple[str, str, str] | None]]:
         """(link, point, line): the link's point is at the point's first owner, or on a line of a link.
@@ -141,7 +160,12 @@ class SpatialEquations(Equations):
     def closure(self, u: Array) -> tuple[Array, Array]:
         (w,) = self._basis(u)
         left, right = apply(self._left, w), apply(self._right, w)
-        by_w = self._sum @ (left[..., None] * self._right + right[..., None] * self._left)
+        products, columns, entries, firsts = self._terms
+        terms = left[..., products] * self._right[..., products, columns]
+        terms += right[..., products] * self._left[..., products, columns]
+        flat = np.zeros((*terms.shape[:-1], len(self._sum) * self._width))
+        flat[..., entries] = np.add.reduceat(terms, firsts, -1)
+        by_w = flat.reshape(*terms.shape[:-1], len(self._sum), self._width)
         slopes, angles = by_w[..., 1 : 1 + self.unknowns], u[..., None, self._angles]
         by_cosine, by_sine = np.split(by_w[..., 1 + self.unknowns :], 2, -1)
         slopes[..., self._angles] += by_sine * np.cos(angles) - by_cosine * np.sin(angles)
