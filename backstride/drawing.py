@@ -139,7 +139,7 @@ def draw(
     if workspace:
         if not scene.traced:
             raise BackstrideError("A workspace needs a point. Name one with --point, or in the file's `trace`.")
-        scene = replace(scene, workspaces={point: patches(machine, point) for point in scene.traced})
+        scene = replace(scene, workspaces=patches(machine, scene.traced))
     if dead_point is None:
         note_jam(machine)
     if points is None and mechanism.trace is None and not scene.traced and (loose := floating_points(mechanism)):

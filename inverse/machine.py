@@ -25,6 +25,8 @@ from loops.planner import Pair
 
 # A slider with no dead point is swept until some slider is this many sizes from where it started.
 _SWEPT_TRAVEL = 3.0
+# In radians or sizes: a sketch this far past the end of a stroke is more than rough.
+_WELL_OUTSIDE = 0.1
 
 
 class Machine(Linkage):
@@ -62,6 +64,9 @@ class Machine(Linkage):
                 f"The start, {self.inputs_text(reference.inputs)}, is outside the stroke, and a singular pose bars "
                 f"the way to {self.inputs_text(inputs)}. Correct the stroke, or sketch a pose within it."
             )
+        if abs(inputs - reference.inputs).max() > _WELL_OUTSIDE:
+            before, after = self.inputs_text(reference.inputs), self.inputs_text(inputs)
+            self.tell((f"The sketch, at {before}, is outside the stroke, so the start is moved to {after}.",))
         return Reference(u[0], inputs)
 
     def _compare_with_sketch(self, reference: Reference) -> None:

@@ -87,10 +87,13 @@ def correct(
     return u, gap < within
 
 
-def carry(equations: Equations, u: Array, start: Array, end: Array) -> tuple[Array, Array]:
+def carry(
+    equations: Equations, u: Array, start: Array, end: Array, shortest: float = tolerances.SAME_POSE
+) -> tuple[Array, Array]:
     """Moves each pose along a straight line in its inputs, in steps of its own size.
 
-    Returns the poses, and which arrived. One that meets a dead point or a change point stops before it.
+    Returns the poses, and which arrived. One that meets a dead point or a change point stops before it,
+    by about its `shortest` step.
     """
     u = np.array(u, float)
     start = np.broadcast_to(start, (len(u), len(equations.drive)))
@@ -113,7 +116,7 @@ def carry(equations: Equations, u: Array, start: Array, end: Array) -> tuple[Arr
                 u[active[good]] = moved[good]
                 done[active[good]] += share[good]
                 stride[active] = np.where(good, np.minimum(0.2, 1.5 * stride[active]), 0.4 * share * speed)
-                alive = (stride[active] > tolerances.SAME_POSE) & (
+                alive = (stride[active] > shortest) & (
                     abs(u[active] * ~equations.periodic).max(-1) < tolerances.RUNAWAY
                 )
                 active = active[(done[active] < 1 - 1e-15) & alive]

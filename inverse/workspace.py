@@ -5,6 +5,7 @@ workspace holds what can be reached by any route that passes no singular pose. A
 is too bent, or too long, for the hull of its corners to stand for it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -19,11 +20,18 @@ from loops.model import driver_name
 
 # Cells along each input, by the number of drivers.
 _CELLS = {2: 32, 3: 9, 4: 4}
-_MOST_POSES = 150_000
+# A mechanism of more unknowns than these gets fewer poses, so that it takes about as long.
+_MOST_POSES, _CHEAP_UNKNOWNS = 100_000, 15
 _HALVINGS = 4
-# In sizes: a patch is fine enough under the first of each pair, and is left out as unsure over the second.
+# A jam is closed in on to this share of a cell.
+_SHORTEST_STEP = 1e-2
+# In sizes: a patch is fine enough under the first of each pair, and is unsure over the second.
 _BEND = (1e-3, 2e-2)
 _RAGGED = (5e-2, 0.3)
+_COARSE = (
+    "The workspace is only roughly drawn, since there are too many poses to search it finely. "
+    "For a true outline, give the drivers strokes, or shorter ones."
+)
 
 
 @dataclass(frozen=True)
@@ -39,27 +47,35 @@ class _Cells:
     arrived: Mask
 
 
-def patches(machine: Machine, point: str) -> Floats:
-    """Sets of places, (patches, places, axes), whose convex hulls together cover the workspace."""
+def patches(machine: Machine, points: Sequence[str]) -> dict[str, Floats]:
+    """For each point: sets of places, (patches, places, axes), whose convex hulls together cover its workspace."""
     drivers = len(machine.scale)
     if drivers not in _CELLS:
         raise BackstrideError(f"A workspace needs 2 to {max(_CELLS)} drivers. With one, a point has only its path.")
-    index, found = machine.equations.names.index(machine.pin(point)), []
-    cells, spent = _flood(machine, *_box(machine)), 0
+    indices, found = [machine.equations.names.index(machine.pin(point)) for point in points], []
+    budget = int(_MOST_POSES * min(1.0, _CHEAP_UNKNOWNS / machine.equations.unknowns) ** 1.5)
+    count = min(_CELLS[drivers], max(2, int((budget / 3 / (2**drivers + 1)) ** (1 / drivers))))
+    cells = _flood(machine, *_box(machine), count)
+    budget -= cells.arrived.size
     for remaining in range(_HALVINGS, -1, -1):
-        spent += cells.arrived.size
-        places = machine.equations.points(cells.u)[:, :, index] / machine.size
+        places = machine.equations.points(cells.u)[:, :, indices] / machine.size
         whole: Mask = np.asarray(cells.arrived.all(1))
-        error = np.where(whole, norm(places[:, -1] - places[:, :-1].mean(1)), norm(np.ptp(places, axis=1)))
-        fine, usable = error < np.where(whole[:, None], _BEND, _RAGGED).T
-        affordable = (_MOST_POSES - spent) // (2**drivers * places.shape[1]) if remaining else 0
-        worst = np.argsort(np.where(usable, -(error * whole), -np.inf), kind="stable")
+        bend, extent = norm(places[:, -1] - places[:, :-1].mean(1)), norm(np.ptp(places, axis=1))
+        error = np.where(whole, bend.max(-1), extent.max(-1))
+        fine, sure = error < np.where(whole[:, None], _BEND, _RAGGED).T
+        affordable = budget // (3**drivers + 2**drivers) if remaining else 0
+        worst = np.argsort(np.where(sure, -(error * whole), -np.inf), kind="stable")
         halved = np.isin(np.arange(len(error)), worst[~fine[worst]][:affordable])
-        found.append(places[usable & ~halved] * machine.size)
+        budget -= int(halved.sum()) * (3**drivers + 2**drivers)
+        # A cell that is unsure after every halving lies on a singular pose. Any other was only too dear to halve.
+        kept = ~halved & (sure | (remaining > 0))
+        if (kept & ~sure).any():
+            machine.tell((_COARSE,))
+        found.append(places[kept] * machine.size)
         if not halved.any():
             break
         cells = _halves(machine, cells, halved)
-    return np.concatenate(found) + machine.measures.origin
+    return dict(zip(points, np.moveaxis(np.concatenate(found) + machine.measures.origin, 2, 0)))
 
 
 def _box(machine: Machine) -> tuple[Floats, Floats]:
@@ -85,12 +101,15 @@ def _visit(machine: Machine, low: Floats, width: Floats, u: Floats, q: Floats) -
     """Moves through each cell from a pose `u` that lies in it, at inputs `q`."""
     stations = low[:, None] + width * _stations(len(width))
     count = stations.shape[1]
-    moved, arrived = carry(machine.equations, u.repeat(count, 0), q.repeat(count, 0), stations.reshape(-1, len(width)))
+    ends = stations.reshape(-1, len(width))
+    moved, arrived = carry(
+        machine.equations, u.repeat(count, 0), q.repeat(count, 0), ends, _SHORTEST_STEP * width.min()
+    )
     return _Cells(low, width, moved.reshape(len(low), count, -1), arrived.reshape(-1, count))
 
 
-def _flood(machine: Machine, low: Floats, high: Floats) -> _Cells:
-    count, reference = _CELLS[len(low)], machine.reference
+def _flood(machine: Machine, low: Floats, high: Floats, count: int) -> _Cells:
+    reference = machine.reference
     width, wraps = (high - low) / count, np.isinf(machine.lowest) & machine.turning
     corners = _stations(len(low))[:-1].astype(int)
     first = ((reference.inputs - low) // width).clip(0, count - 1).astype(int)
@@ -112,12 +131,22 @@ def _flood(machine: Machine, low: Floats, high: Floats) -> _Cells:
 
 
 def _halves(machine: Machine, cells: _Cells, chosen: Mask) -> _Cells:
-    """The halves of some cells, each entered from the nearest pose that the whole cell reached."""
-    stations = _stations(len(cells.width))
-    rows = np.flatnonzero(chosen & cells.arrived.any(1))
-    apart = norm(stations[:-1, None] / 2 + 0.25 - stations)
-    nearest = np.where(cells.arrived[rows, None], apart, np.inf).argmin(-1)
-    low = cells.low[rows, None] + cells.width / 2 * stations[:-1]
-    q = cells.low[rows, None] + cells.width * stations[nearest]
-    u = cells.u[rows[:, None], nearest]
-    return _visit(machine, np.concatenate(low), cells.width / 2, np.concatenate(u), np.concatenate(q))
+    """The halves of some cells. Each station is found once, from the nearest pose that the whole cell reached."""
+    drivers = len(cells.width)
+    stations, rows = _stations(drivers), np.flatnonzero(chosen & cells.arrived.any(1))
+    finer, shared = np.unique(np.concatenate(stations[:-1, None] + stations) / 2, axis=0, return_inverse=True)
+    nearest = np.where(cells.arrived[rows, None], norm(finer[:, None] - stations), np.inf).argmin(-1)
+    corner = cells.low[rows, None]
+    starts, ends = (
+        np.concatenate(corner + cells.width * stations[nearest]),
+        np.concatenate(corner + cells.width * finer),
+    )
+    u, arrived = carry(
+        machine.equations,
+        np.concatenate(cells.u[rows[:, None], nearest]),
+        starts,
+        ends,
+        _SHORTEST_STEP * cells.width.min(),
+    )
+    picks = (len(finer) * np.arange(len(rows))[:, None] + shared.ravel()).reshape(-1, len(stations))
+    return _Cells(np.concatenate(corner + cells.width / 2 * stations[:-1]), cells.width / 2, u[picks], arrived[picks])

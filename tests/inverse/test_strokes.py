@@ -7,6 +7,7 @@ import shapely
 import backstride
 from backstride import BackstrideWarning, Driver, Mechanism, ReachError
 from backstride.solving import machine_for
+from inverse import workspace
 from inverse.workspace import patches
 from tests.builders import four_bar, links, track
 
@@ -59,7 +60,9 @@ def test_a_stroke_is_the_whole_motion_in_its_own_direction(tmp_path):
 
 
 def test_a_start_outside_the_stroke_moves_to_its_nearer_end():
-    assert backstride.solve(boom(stroke=[20, 45]), time=0).inputs.tolist() == [45]
+    assert backstride.solve(boom(stroke=[20, 49]), time=0).inputs.tolist() == [49]
+    with pytest.warns(BackstrideWarning, match="R-P = 50 mm, is outside the stroke.*moved to.*R-P = 35 mm"):
+        assert backstride.solve(boom(stroke=[20, 35]), time=0).inputs.tolist() == [35]
 
 
 def test_a_stroke_past_a_dead_point_is_cut_short_with_a_note():
@@ -112,9 +115,17 @@ def test_the_mask_marks_what_solve_reaches():
 
 def test_the_workspace_of_an_arm_has_the_area_of_the_formula():
     region = shapely.union_all(
-        shapely.convex_hull(shapely.multipoints(patches(machine_for(arm([-30, 60], [20, 120])), "T")))
+        shapely.convex_hull(shapely.multipoints(patches(machine_for(arm([-30, 60], [20, 120])), ["T"])["T"]))
     )
     assert region.area == pytest.approx(50 * 30 * np.pi / 2 * (np.cos(np.radians(20)) + 0.5), rel=2e-3)
+
+
+def test_a_workspace_too_dear_to_search_finely_says_so(monkeypatch):
+    monkeypatch.setattr(workspace, "_MOST_POSES", 400)
+    with pytest.warns(BackstrideWarning, match="only roughly drawn"):
+        found = patches(machine_for(arm()), ["T", "E"])
+    np.testing.assert_allclose(np.linalg.norm(found["E"], axis=-1), 50)
+    assert np.linalg.norm(found["T"], axis=-1).max() == pytest.approx(80, rel=0.02)
 
 
 def test_a_workspace_is_drawn_on_its_own_layer(tmp_path):
