@@ -28,6 +28,8 @@ BLOCK = 32_768
 _HEAP_BYTES = 16 << 20
 _CORRECTIONS = 8
 _PROBE = 1e-7
+# With a slider this many sizes out, the formulas take directions from places that have lost too many digits.
+_FAR_OUT = 30.0
 
 Points = dict[str, Array]
 
@@ -105,7 +107,8 @@ class Sweep:
             slope = (above - below) / (2 * _PROBE)
             cubic = hermite.cubic(value[:-1], value[1:], width * rate[:-1], width * rate[1:])
             self.guides.append(Guide(tuple(by_cell), cubic, np.stack([slope[:-1], np.diff(slope)])))
-        self.poor |= widened(folds, self.circuit.turns > 0)
+        far_out = abs(y[1:, :-1] * ~linkage.equations.periodic).max(-1) > _FAR_OUT
+        self.poor |= widened(folds | far_out, self.circuit.turns > 0)
 
     def points(self, parameters: Array, inputs: Sequence[Array]) -> Points:
         """Each point at each sample: complex in the plane, (samples, 3) in space, a scalar if it is fixed."""
