@@ -21,6 +21,8 @@ _AROUND = np.linspace(-1, 1, 41) ** 3 * 0.1
 _MULTIPLES = np.geomspace(0.01, 100, 161)
 _SUSPECTS_TRIED = 4
 _LENGTHS_TRIED = 12
+# In radians or sizes: a `start` this near the sketch's input is that input, measured roughly.
+_OTHER_INPUT = 0.05
 SHOW_IT = "`backstride draw FILE --sketch` shows it."
 
 
@@ -106,7 +108,7 @@ def far_from_sketch(linkage: Linkage, evidence: Evidence, u: Floats, q: Floats, 
         loop = open_loop(linkage, linkage.equations.coordinates(linkage.measures.sketch), drawn)
         if loop:
             suspect, cure = _suspect_and_cure(linkage, evidence, drawn)
-    elsewhere = is_fully_sketched(linkage) and not loop and abs(drawn - q).max(initial=0) > tolerances.SAME_POSE
+    elsewhere = is_fully_sketched(linkage) and not loop and abs(drawn - q).max(initial=0) > _OTHER_INPUT
     if suspect is None and evidence.suspects:
         first = evidence.suspects[0]
         suspect = first if first.stands_out or first.meant is not None or not elsewhere else None

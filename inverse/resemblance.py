@@ -19,6 +19,8 @@ _NEAR = 0.02
 _INPUT_ERROR = 4.0
 # A pose this many sizes from its sketch is worth a note even if the motion passes the sketch just after.
 _UNRECOGNISABLE = 0.25
+# Swapped digits can explain a smaller misfit than this by luck.
+_VISIBLE = 1.5
 _NEARBY_INPUTS = 64
 _MOST_LISTED = 12
 
@@ -31,7 +33,7 @@ def unlike_sketch(linkage: Linkage, u: Floats, q: Floats, circuit: Callable[[], 
     evidence = Evidence(linkage.mechanism)
     far = evidence.far * (evidence.size if evidence.compared else linkage.size)
     is_far = away > far
-    slip = any(suspect.meant is not None for suspect in evidence.suspects[:1])
+    slip = any(suspect.meant is not None and suspect.misfit > _VISIBLE for suspect in evidence.suspects[:1])
     drawn = linkage.sketched_inputs()
     unrecognisable = away > max(3 * far, _UNRECOGNISABLE * evidence.size) and np.allclose(drawn, q)
     if is_far and len(q) and not slip and not unrecognisable:

@@ -46,13 +46,20 @@ _SCALES = {
 
 @dataclass(frozen=True)
 class Suspect:
-    """`likely` is the value that fits the sketch and the other dimensions, and `meant` a slip that gives it."""
+    """`likely` is the value that fits the sketch and the other dimensions, and `meant` a slip that gives it.
+
+    `misfit` is how far the sketch disagrees, as a multiple of the allowance for roughness.
+    """
 
     dimension: Dimension
     sketched: float
     likely: float
     meant: float | None
-    stands_out: bool
+    misfit: float
+
+    @property
+    def stands_out(self) -> bool:
+        return self.misfit > (_CHANCE if self.meant is None else _CHANCE_OF_A_SLIP)
 
 
 class Evidence:
@@ -111,13 +118,8 @@ class Evidence:
             slips = [v for v in _slips(dimension.value) if abs(v - likely) < min(margin, abs(v - dimension.value) / 2)]
             slips = slips if abs(error) > _CHANCE_OF_A_SLIP * doubt else []
             meant = min(slips, key=lambda value: abs(value - likely), default=None)
-            suspect = Suspect(
-                dimension,
-                float(measure(dimension, self.sketch)),
-                likely,
-                meant,
-                bool(abs(self._misfits[index]) > (_CHANCE if meant is None else _CHANCE_OF_A_SLIP) * self.allowance),
-            )
+            misfit = float(abs(self._misfits[index])) / self.allowance
+            suspect = Suspect(dimension, float(measure(dimension, self.sketch)), likely, meant, misfit)
             ranked.append(((error / doubt) ** 2 / 2 + (0 if meant is None else np.log(_ODDS_OF_A_SLIP)), suspect))
         return [suspect for _, suspect in sorted(ranked, key=lambda pair: -pair[0])]
 

@@ -9,7 +9,7 @@ import pytest
 
 import backstride
 from backstride import AssemblyError, BackstrideWarning, Driver, Mechanism, MechanismError
-from tests.builders import four_bar, links
+from tests.builders import DATA, four_bar, links
 
 JANSEN = backstride.example("jansen")
 
@@ -189,3 +189,11 @@ def test_a_rounded_parallelogram_is_noted_and_an_exact_one_is_not():
 
     assert re.search("misses a change point.*rounding", said(parallelogram(4)))
     assert said(parallelogram(15)) == ""
+
+
+def test_digits_that_fit_a_rough_sketch_by_luck_are_not_questioned():
+    assert said(backstride.load(DATA / "slips" / "digits-that-swap-by-luck.toml")) == ""
+
+
+def test_a_start_a_hair_off_the_sketch_does_not_take_the_blame():
+    assert "P1-P4 is typed as 62.29" in said(backstride.load(DATA / "slips" / "start-a-hair-off-the-sketch.toml"))
