@@ -208,14 +208,16 @@ def machine_of(mechanism: Mechanism, virtual_frame: Pair | None = None) -> Machi
 def _unrounded(machine: Machine) -> Machine:
     """The machine itself, or one with slightly other dimensions if rounding keeps its surplus links from moving."""
     play = play_of(machine)
-    if play is None or play.gap < tolerances.CONVERGED or (play.gap < tolerances.CLOSURE and _moves(machine)):
+    if play is None or play.gap < tolerances.CONVERGED:
         return machine
-    for mechanism, account in adjustments(machine, play):
+    for mechanism, notes in adjustments(machine, play):
         mended = Machine(mechanism, machine.virtual_frame)
         if _moves(mended):
-            mended.tell((account, *taken_from_sketch(machine.measures)))
+            mended.tell((*notes, *taken_from_sketch(machine.measures)))
             vars(mended.mechanism)["_machines"] = {machine.virtual_frame: mended}
             return mended
+    if play.gap < tolerances.CLOSURE and _moves(machine):
+        return machine
     raise rounding_error(machine, play)
 
 

@@ -36,6 +36,8 @@ _POINTS_COMPARED = 12
 _NUDGE = 1e-6
 _ROUNDS = 3
 _CORRECTIONS = 25
+# No correction moves a dimension by more than this many times the first gap.
+_LONGEST_STEP = 5.0
 
 
 @dataclass(frozen=True)
@@ -116,8 +118,9 @@ class _Adjustment:
         return self.linkage.equations_for(self._values(self.change[None]), 1).only()
 
     def close(self, poses: Floats) -> Floats:
-        """Levenberg and Marquardt's method, damped by the gap: many changes would do, so its matrix lacks rank."""
+        """Changes the dimensions until the poses close, and gives those poses."""
         nudges = _NUDGE * np.vstack([np.eye(len(self.names)), -np.eye(len(self.names))])
+        longest = 0.0
         for _ in range(_CORRECTIONS):
             equations = self.equations()
             nearly = [settled(equations, u) for u in poses]
@@ -133,17 +136,25 @@ class _Adjustment:
             slopes = (above - below).T / (2 * _NUDGE)
             if not np.isfinite(slopes).all():
                 break
-            left, spectrum, right = np.linalg.svd(slopes, full_matrices=False)
-            damping = max(float(norm(misses)), tolerances.SINGULAR * 1e-1)
-            change = self.change - (misses @ left * spectrum / (spectrum**2 + damping**2)) @ right
+            longest = longest or _LONGEST_STEP * float(abs(misses).max())
+            change = self.change - _damped_step(slopes, misses, longest)
             if abs(change).max() > 2 * _WIDEST_GAP:
                 break
             self.change = change
         return poses
 
 
-def adjustments(linkage: Linkage, play: Play) -> Iterator[tuple[Mechanism, str]]:
-    """Nearby mechanisms that close throughout, each with a note of what changed.
+def _damped_step(slopes: Floats, misses: Floats, longest: float) -> Floats:
+    """Levenberg and Marquardt's step. Many changes would do, so undamped it would stray far among them."""
+    left, spectrum, right = np.linalg.svd(slopes, full_matrices=False)
+    damping = max(float(norm(misses)), tolerances.SINGULAR * 1e-1)
+    while abs(step := (misses @ left * spectrum / (spectrum**2 + damping**2)) @ right).max() > longest:
+        damping *= 2
+    return step
+
+
+def adjustments(linkage: Linkage, play: Play) -> Iterator[tuple[Mechanism, tuple[str, ...]]]:
+    """Nearby mechanisms that close throughout, each with a note of any change that matters.
 
     The first keeps equal lengths equal. Other changes may close the loops and yet part two branches that
     should cross, which would end the motion there.
@@ -156,7 +167,8 @@ def adjustments(linkage: Linkage, play: Play) -> Iterator[tuple[Mechanism, str]]
         if (start := _closed_throughout(adjustment, play)) is not None:
             equations = adjustment.equations()
             places = dict(zip(equations.names, equations.points(start) + linkage.measures.origin))
-            yield _with_shapes_of(linkage, places), _account(linkage, adjustment)
+            matters = abs(adjustment.change).max() > tolerances.CLOSED
+            yield _with_shapes_of(linkage, places), (_account(linkage, adjustment),) if matters else ()
 
 
 def _closed_throughout(adjustment: _Adjustment, play: Play) -> Floats | None:

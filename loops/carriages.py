@@ -9,14 +9,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+import numpy as np
+
 from loops import tolerances
 from loops.arrays import as_complex, cross, dot
 from loops.chain import Carriage, guide_of
 from loops.measures import Measures
-from loops.model import links_with
+from loops.model import links_with, typed_step
 
 # Pins with this share of their spacing to spare sit within 0.03 degrees of square.
 _SQUARE = 1e-7
+_MOST_SPARE = 4 * tolerances.TYPED
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,10 @@ def _just_spans(measures: Measures, spacing: float, first: _Slot, second: _Slot)
     if min(spare) <= _SQUARE:
         return max(map(abs, spare)) <= 10 * tolerances.TYPED
     tilt = math.acos(1 - min(spare))
-    return max(spare) <= tolerances.TYPED and _sketched_tilt(measures, first, second) < tilt / 2
+    step = typed_step(measures.mechanism)
+    # Between near rails the last decimal is a larger share. Whole numbers are more often exact than rounded.
+    rounding = np.clip(3 * step / spacing if step < 1 else 0, tolerances.TYPED, _MOST_SPARE)
+    return bool(max(spare) <= rounding and _sketched_tilt(measures, first, second) < tilt / 2)
 
 
 def _sketched_tilt(measures: Measures, first: _Slot, second: _Slot) -> float:

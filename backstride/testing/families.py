@@ -50,7 +50,10 @@ def _known(draw: st.DrawFn) -> special.Known:
             crank = draw(_tenths(5, 18)) * np.exp(1j * np.radians(draw(_tenths(50, 130))))
             return special.coupling_rod(np.cumsum([0, *steps]).tolist(), complex(crank))
         case "ring":
-            return special.hoberman_ring(draw(st.integers(3, 10)), draw(_tenths(35, 90)))
+            pairs, inner = draw(st.integers(3, 10)), draw(_tenths(35, 90))
+            # Drawn fully open, a ring is at a dead point, and can close in two ways.
+            assume(abs(inner - 100 * np.cos(2 * np.pi / pairs)) > 0.05)
+            return special.hoberman_ring(pairs, inner)
         case "gripper":
             skew = draw(st.just(0.0) | _tenths(6, 30))
             sizes = [draw(_tenths(low, high)) for low, high in ((8, 25), (50, 80), (12, 40))]

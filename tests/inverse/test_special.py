@@ -5,7 +5,7 @@ import pytest
 
 import backstride
 from backstride import BackstrideWarning, Driver, Mechanism, Slider
-from backstride.testing import assert_closes, closure_gap
+from backstride.testing import assert_closes, closure_gap, special
 from tests.builders import links, track
 
 
@@ -116,3 +116,32 @@ def test_a_hinge_along_x_is_measured_from_y():
         drivers=[Driver(angle=["H", "K"])],
     )
     np.testing.assert_allclose(backstride.solve(arm, [0, 90]).position("K"), [[0, 30, 0], [0, 0, 30]], atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("known", "degrees", "decimals"),
+    [
+        pytest.param(special.gripper(14.6, 50.5, 12, 0, 1), 225, 2, id="rounding tilts a jaw between near rails"),
+        pytest.param(special.hoberman_ring(7, 35.9), 26, 3, id="the adjustment strays from the typed ring"),
+    ],
+)
+def test_rounded_finds_of_the_fuzzer_keep_to_their_closed_forms(known, degrees, decimals):
+    typed = known.turned(degrees, decimals)
+    with pytest.warns(BackstrideWarning, match="rounded"):
+        motion = backstride.solve(typed.mechanism, typed.inputs)
+    np.testing.assert_allclose(track(motion, *typed.mechanism.trace), typed.path, rtol=0, atol=20 * 10.0**-decimals)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("known", "degrees"),
+    [
+        pytest.param(special.trammel([36, 72], 32.8, 44.5), 46.3, id="trammel"),
+        pytest.param(special.coupling_rod([0, 57.9 + 4.6j, 85.1 - 40.8j], 7.2 * np.exp(1.33j)), 154.8, id="rod"),
+    ],
+)
+def test_nine_decimals_are_adjusted_within_the_closure_and_with_no_note(known, degrees):
+    typed = known.turned(degrees, 9).mechanism
+    motion = backstride.solve(typed, np.arange(0, 360, 0.1))
+    assert motion.mechanism != typed
+    assert_closes(typed, motion)
