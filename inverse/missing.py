@@ -53,10 +53,12 @@ def _unjoined(mechanism: Mechanism) -> list[tuple[str, str]]:
     hubs = {point for driver in mechanism.drivers for point in driver.angle or () if GROUND in owners.get(point, ())}
 
     def unlikely(point: str) -> int:
-        """A traced point or a crank's hub seldom takes another bar, and a pivot that holds nothing wants one."""
+        """A traced point or a crank's hub seldom takes another bar, and any other point that joins nothing wants one."""
         if owners[point] == [GROUND]:
             return -1
-        return int(point in hubs or (len(owners[point]) == 1 and point in (mechanism.trace or ())))
+        if len(owners[point]) == 1 and mechanism.trace:
+            return 1 if point in mechanism.trace else -1
+        return int(point in hubs)
 
     pairs = [(a, b) for a, b in combinations(owners, 2) if not reach[a] & reach[b]]
     return sorted(pairs, key=lambda pair: (sum(map(unlikely, pair)), _distance(mechanism, pair)))

@@ -165,6 +165,14 @@ def test_a_missing_link_is_pointed_to(link, pins):
     assert said(leg).startswith(f"A link may be missing: nothing joins {pins}")
 
 
+def test_two_loose_ends_are_joined_before_nearer_pins_of_another_leg():
+    twin = {p: p if p in "OBA" else f"{p}2" for p in JANSEN.points}
+    legs = {f"{k}2": [twin[p] for p in v] for k, v in JANSEN.links.items() if k not in ("ground", "crank", "back")}
+    points = {**JANSEN.points, **{twin[p]: place for p, place in JANSEN.points.items()}}
+    walker = JANSEN.replace(points=points, links={**JANSEN.links, **legs}, trace=["G", "G2"])
+    assert "nothing joins E2 and F2" in said(walker)
+
+
 def test_a_five_bar_wants_a_driver_not_a_link():
     arm = backstride.example("five-bar")
     assert said(arm.replace(drivers=arm.drivers[:1])).startswith("The mechanism has 2 degrees of freedom")
