@@ -121,8 +121,6 @@ def far_from_sketch(linkage: Linkage, evidence: Evidence, u: Floats, q: Floats, 
             f"As sketched, the loop through {listed(links)} does not close: {_gap_text(linkage, loop)}.",
             cure,
         ]
-        if not (suspect and suspect.stands_out):
-            sentences.append(_closes_nearby(linkage, evidence))
     if is_far:
         sentences.append(
             f"The pose that is used is far from the sketch, by {figure(distances.max())} {units} at {point}, so this "
@@ -132,6 +130,8 @@ def far_from_sketch(linkage: Linkage, evidence: Evidence, u: Floats, q: Floats, 
         sentences.append(f"The sketch is at {linkage.inputs_text(drawn)}: make that the `start`, or leave `start` out.")
     else:
         sentences.append("Correct the dimension or the sketch.")
+        if is_fully_sketched(linkage) and not (suspect and suspect.stands_out) and not evidence.common_cause():
+            sentences.append(_closes_nearby(linkage, evidence))
     return Diagnosis(
         " ".join(filter(None, sentences)),
         tuple(links) if loop else (),
@@ -142,7 +142,7 @@ def far_from_sketch(linkage: Linkage, evidence: Evidence, u: Floats, q: Floats, 
 
 
 def _closes_nearby(linkage: Linkage, evidence: Evidence) -> str:
-    """A sentence on other inputs at which the sketched pose closes, as it does if it was drawn just past a jam."""
+    """A sentence on other inputs at which the sketched pose closes, as one drawn at or just past a jam does."""
     equations = linkage.equations
     if linkage.has_surplus or not len(linkage.scale):
         return ""
@@ -152,7 +152,7 @@ def _closes_nearby(linkage: Linkage, evidence: Evidence) -> str:
         return ""
     inputs = equations.drive @ found.u - equations.offsets
     where = linkage.inputs_text(np.where(linkage.turning, wrapped(inputs), inputs))
-    return f"As typed, it does close at {where}, which could be the driver's `start`."
+    return f"As typed, it closes near the sketch at {where}, which could be the driver's `start`."
 
 
 def _gap_text(linkage: Linkage, loop: OpenLoop) -> str:

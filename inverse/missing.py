@@ -53,7 +53,7 @@ def _unjoined(mechanism: Mechanism) -> list[tuple[str, str]]:
     hubs = {point for driver in mechanism.drivers for point in driver.angle or () if GROUND in owners.get(point, ())}
 
     def unlikely(point: str) -> int:
-        """A traced point or a crank's hub seldom takes another bar, and any other point that joins nothing wants one."""
+        """A traced point or a crank's hub seldom takes another bar, and another point that joins nothing wants one."""
         if owners[point] == [GROUND]:
             return -1
         if len(owners[point]) == 1 and mechanism.trace:

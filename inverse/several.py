@@ -171,7 +171,7 @@ def _along(machine: Machine, way: Floats) -> tuple[Node, Floats]:
     """How far a straight way can be followed, through change points too, and the inputs there."""
     start, length = machine.reference.inputs, float(norm(way))
 
-    def line(p: Array) -> tuple[Array, Array]:
+    def line(p: Floats) -> tuple[Floats, Floats]:
         return start + p[..., None] * way / length, way / length + np.zeros((*p.shape, 1))
 
     end = _follow(machine, line, machine.reference.u, (0.0, length)).nodes[-1]

@@ -1,5 +1,6 @@
 """The mirror images that a link may have where no sketch fixes the hand of its triangles."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, product
@@ -8,6 +9,7 @@ import numpy as np
 
 from loops import limits, tolerances
 from loops.dimensions import stated_dimensions
+from loops.errors import BackstrideError
 from loops.linkshape import LinkShape
 from loops.measures import Measures, measures_of
 from loops.model import Mechanism
@@ -40,7 +42,11 @@ def mirror_images(mechanism: Mechanism) -> list[tuple[tuple[str, ...], Mechanism
     """The mechanism with every other choice of hands, and the links that each choice changes. Fewest first."""
     measures = measures_of(mechanism)
     shapes = {link: [measures.shapes[link], *_other_shapes(measures, link)] for link in open_hands(measures)}
-    limits.check_count(int(np.prod([float(len(s)) for s in shapes.values()])), limits.MIRROR_IMAGES, "mirror images")
+    if (count := math.prod(map(len, shapes.values()))) > limits.MIRROR_IMAGES:
+        raise BackstrideError(
+            f"{count:,} choices of mirrored links are past the limit of {limits.MIRROR_IMAGES}. "
+            "Sketch the links whose hand you know, or list one leg at a time."
+        )
     images = []
     for chosen in islice(product(*shapes.values()), 1, None):
         changed = {link: shape for link, shape in zip(shapes, chosen) if shape is not measures.shapes[link]}

@@ -8,7 +8,7 @@ from backstride.mechanism import Mechanism
 from backstride.resizing import grown, restated
 from backstride.solving import machine_for
 from inverse.linkage import unexamined
-from loops.arrays import Array
+from loops.arrays import Array, Floats
 from loops.errors import BackstrideError
 from loops.values import number
 
@@ -49,7 +49,7 @@ class DesignSpace:
     def values(self, designs: Array) -> dict[str, Array]:
         return dict(zip(self.names, (self.low + designs * (self.high - self.low)).T))
 
-    def _sizes(self, design: Array) -> dict[str, float]:
+    def _sizes(self, design: Floats) -> dict[str, float]:
         return {name: float(value) for name, value in self.values(design).items()}
 
     def as_sketched(self, design: Array) -> Mechanism:

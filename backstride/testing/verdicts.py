@@ -92,7 +92,7 @@ def _distance(motion: Motion, mechanism: Mechanism) -> Floats:
 
 
 def _offered_start(mechanism: Mechanism, said: str) -> Mechanism | None:
-    if not (offer := re.search(r"As typed, it does close at (.*?), which", said)):
+    if not (offer := re.search(r"As typed, it closes near the sketch at (.*?), which", said)):
         return None
     starts = map(float, re.findall(r"= (\S+)", offer[1]))
     return mechanism.replace(drivers=[replace(d, start=start) for d, start in zip(mechanism.drivers, starts)])
@@ -102,7 +102,7 @@ def is_as_meant(typed: Mechanism, exact: Mechanism) -> float:
     """Right lengths with a rough sketch give the mechanism that was sketched, and have no note."""
     answer = _ask(typed, None)
     if typed.drivers and typed.drivers[0].start is None and (offered := _offered_start(typed, answer.said)):
-        # The sketch was drawn past a dead point. The start that is offered instead must be a sound one.
+        # The sketch was drawn at or past a dead point. The start that is offered instead must be a sound one.
         return is_as_meant(offered, exact)
     if answer.motion is None or (answer.said and _NEAR_MISS not in answer.said):
         raise AssertionError(f"a sound file with a rough sketch was questioned: {answer.said}")

@@ -203,5 +203,13 @@ def test_digits_that_fit_a_rough_sketch_by_luck_are_not_questioned():
     assert said(backstride.load(DATA / "slips" / "digits-that-swap-by-luck.toml")) == ""
 
 
+def test_a_pose_that_a_rough_input_throws_far_is_offered_a_start():
+    typed = backstride.load(DATA / "slips" / "a-degree-moves-it-far.toml")
+    start = float(re.search(r"closes near the sketch at .*? = (\S+) deg", said(typed))[1])
+    started = typed.replace(drivers=[{**vars(typed.drivers[0]), "start": start}])
+    assert said(started) == ""
+    assert math.dist(backstride.solve(started, start).position("P7")[0], typed.points["P7"]) < 5
+
+
 def test_a_start_a_hair_off_the_sketch_does_not_take_the_blame():
     assert "P1-P4 is typed as 62.29" in said(backstride.load(DATA / "slips" / "start-a-hair-off-the-sketch.toml"))
