@@ -98,6 +98,13 @@ def _offered_start(mechanism: Mechanism, said: str) -> Mechanism | None:
     return mechanism.replace(drivers=[replace(d, start=start) for d, start in zip(mechanism.drivers, starts)])
 
 
+def _rival(typed: Mechanism, exact: Mechanism, inputs: Floats) -> float:
+    """How far the assembly meant is from the rough sketch at its inputs. Past its reach, thrice the sketch's error."""
+    if (there := _ask(exact, inputs).motion) is not None:
+        return float(np.linalg.norm(_distance(there, typed))) + 1e-6 * _size(exact)
+    return 3 * math.hypot(*(math.dist(exact.points[point], place) for point, place in typed.points.items()))
+
+
 def is_as_meant(typed: Mechanism, exact: Mechanism) -> float:
     """Right lengths with a rough sketch give the mechanism that was sketched, and have no note."""
     answer = _ask(typed, None)
@@ -109,8 +116,7 @@ def is_as_meant(typed: Mechanism, exact: Mechanism) -> float:
     meant = _ask(typed, np.array([start_of(exact, poses_of(exact, exact.points))])).motion
     if meant is None or _distance(meant, exact).max() > 1e-6 * _size(exact):
         # Another assembly may lie nearer a rough sketch than the one that it was drawn from.
-        drawn_from = np.array([math.dist(exact.points[point], place) for point, place in typed.points.items()])
-        if not np.linalg.norm(_distance(answer.motion, typed)) <= 3 * np.linalg.norm(drawn_from):
+        if not np.linalg.norm(_distance(answer.motion, typed)) <= _rival(typed, exact, answer.motion.inputs):
             raise AssertionError("a rough sketch gave another assembly, without a word")
     return _gap(answer.motion)
 
