@@ -41,6 +41,12 @@ def is_fully_sketched(linkage: Linkage) -> bool:
     return len(linkage.measures.sketch) == len(linkage.equations.names)
 
 
+def is_sketched_at(linkage: Linkage, q: Floats) -> bool:
+    """Whether the sketch shows these inputs, as nearly as a sketch does."""
+    offsets = linkage.sketched_inputs() - q
+    return bool((abs(np.where(linkage.turning, wrapped(offsets), offsets)) < _OTHER_INPUT).all())
+
+
 def distances_from_sketch(linkage: Linkage, places: Floats) -> Floats:
     """For poses (..., points, axes), how far each point is from its sketch; 0 if it has none."""
     sketch, names = linkage.measures.sketch, linkage.equations.names
@@ -108,7 +114,7 @@ def far_from_sketch(linkage: Linkage, evidence: Evidence, u: Floats, q: Floats, 
         loop = open_loop(linkage, linkage.equations.coordinates(linkage.measures.sketch), drawn)
         if loop:
             suspect, cure = _suspect_and_cure(linkage, evidence, drawn)
-    elsewhere = is_fully_sketched(linkage) and not loop and abs(drawn - q).max(initial=0) > _OTHER_INPUT
+    elsewhere = is_fully_sketched(linkage) and not loop and not is_sketched_at(linkage, q)
     if suspect is None and evidence.suspects:
         first = evidence.suspects[0]
         suspect = first if first.stands_out or first.meant is not None or not elsewhere else None

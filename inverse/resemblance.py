@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from inverse.circuit import Circuit
-from inverse.diagnosis import Diagnosis, distances_from_sketch, far_from_sketch
+from inverse.diagnosis import Diagnosis, distances_from_sketch, far_from_sketch, is_sketched_at
 from inverse.linkage import Linkage
 from inverse.newton import carry
 from loops.arrays import Floats, norm, wrapped
@@ -34,8 +34,7 @@ def unlike_sketch(linkage: Linkage, u: Floats, q: Floats, circuit: Callable[[], 
     far = evidence.far * (evidence.size if evidence.compared else linkage.size)
     is_far = away > far
     slip = any(suspect.meant is not None and suspect.misfit > _VISIBLE for suspect in evidence.suspects[:1])
-    drawn = linkage.sketched_inputs()
-    unrecognisable = away > max(3 * far, _UNRECOGNISABLE * evidence.size) and np.allclose(drawn, q)
+    unrecognisable = away > max(3 * far, _UNRECOGNISABLE * evidence.size) and is_sketched_at(linkage, q)
     if is_far and len(q) and not slip and not unrecognisable:
         nearby = _poses_at_sketched_inputs(linkage, evidence, u, q, circuit)
         is_far = distances_from_sketch(linkage, linkage.equations.points(nearby)).max(-1).min(initial=away) > far

@@ -211,5 +211,6 @@ def test_a_pose_that_a_rough_input_throws_far_is_offered_a_start():
     assert math.dist(backstride.solve(started, start).position("P7")[0], typed.points["P7"]) < 5
 
 
-def test_a_start_a_hair_off_the_sketch_does_not_take_the_blame():
-    assert "P1-P4 is typed as 62.29" in said(backstride.load(DATA / "slips" / "start-a-hair-off-the-sketch.toml"))
+@pytest.mark.parametrize(("name", "length"), [("start-takes-the-blame", "P1-P4"), ("start-hides-a-slip", "P3-P4")])
+def test_a_start_a_hair_off_the_sketch_changes_nothing(name, length):
+    assert said(backstride.load(DATA / "slips" / f"{name}.toml")).startswith(f"The likeliest cause: {length} is typed")
