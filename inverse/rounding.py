@@ -38,6 +38,7 @@ _ROUNDS = 3
 _CORRECTIONS = 25
 # No correction moves a dimension by more than this many times the first gap.
 _LONGEST_STEP = 5.0
+_STALLED = 0.5
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ class _Adjustment:
     def close(self, poses: Floats) -> Floats:
         """Changes the dimensions until the poses close, and gives those poses."""
         nudges = _NUDGE * np.vstack([np.eye(len(self.names)), -np.eye(len(self.names))])
-        longest = 0.0
+        longest, before, missed = 0.0, self.change, np.inf
         for _ in range(_CORRECTIONS):
             equations = self.equations()
             nearly = [settled(equations, u) for u in poses]
@@ -128,7 +129,11 @@ class _Adjustment:
             misses = np.concatenate([self._differences(self.change[None])[0], *(p.stuck @ p.gaps for p in nearly)])
             if abs(misses).max() < tolerances.CONVERGED * 1e-1:
                 break
-            nearby = self.change + nudges
+            if norm(misses) > _STALLED * missed:
+                # A pose beside a change point has slid off its branch. A new walk does better than chasing it.
+                self.change = before
+                break
+            before, missed, nearby = self.change, float(norm(misses)), self.change + nudges
             nudged = self.linkage.equations_for(self._values(nearby), len(nearby))
             above, below = np.split(
                 np.hstack([self._differences(nearby), *(nudged.gaps(p.u) @ p.stuck.T for p in nearly)]), 2
@@ -138,7 +143,8 @@ class _Adjustment:
                 break
             longest = longest or _LONGEST_STEP * float(abs(misses).max())
             change = self.change - _damped_step(slopes, misses, longest)
-            if abs(change).max() > 2 * _WIDEST_GAP:
+            # A very thin triangle may be changed into none.
+            if abs(change).max() > 2 * _WIDEST_GAP or not np.isfinite(self._spans(change[None])).all():
                 break
             self.change = change
         return poses

@@ -123,6 +123,8 @@ def test_a_hinge_along_x_is_measured_from_y():
     [
         pytest.param(special.gripper(14.6, 50.5, 12, 0, 1), 225, 2, id="rounding tilts a jaw between near rails"),
         pytest.param(special.hoberman_ring(7, 35.9), 26, 3, id="the adjustment strays from the typed ring"),
+        pytest.param(special.hoberman_ring(7, 36.4), 36.4, 2, id="the adjustment chases a pose off its branch"),
+        pytest.param(special.trammel([30, 59.7, 89.4, 119.1], 29.7, 35), 0, 2, id="a thin triangle is changed to none"),
     ],
 )
 def test_rounded_finds_of_the_fuzzer_keep_to_their_closed_forms(known, degrees, decimals):
