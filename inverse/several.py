@@ -7,7 +7,7 @@ import numpy as np
 from inverse.circuit import TURN, Circuit, trace
 from inverse.departure import is_singular, locked
 from inverse.machine import Machine
-from inverse.newton import at_dead_point, carry
+from inverse.newton import at_dead_point, carry, correct
 from inverse.sweep import BLOCK, Points, Sweep
 from inverse.timetable import LAW_SAMPLES, timetable
 from inverse.tracer import Node, Path, Tracer
@@ -59,8 +59,7 @@ def _time_sweep(machine: Machine, first: float, last: float) -> Sweep:
         raise BackstrideError(f"The sweep to t = {max(last, -first):g} s is too long to follow. Shorten the time.")
     circuit = _follow(machine, clock, u, clock.bounds)
     for end, bound in zip((circuit.nodes[0], circuit.nodes[-1]), clock.bounds):
-        short = abs(clock(end.y[-1])[0] - clock(np.float64(bound))[0]).max()
-        if abs(end.parameter - bound) > tolerances.SAME_POSE or short > 0.1 * tolerances.CLOSED:
+        if not _arrives(machine, clock, end, bound):
             (links, why), stop = machine.obstacle(end), end.parameter / clock.rate
             raise ReachError(
                 f"The motion jams at t = {stop:.7g} s, at {machine.inputs_text(clock(end.y[-1])[0] - clock.shift)}: "
@@ -70,6 +69,17 @@ def _time_sweep(machine: Machine, first: float, last: float) -> Sweep:
             )
     machine.time_sweep = Sweep(machine, circuit)
     return machine.time_sweep
+
+
+def _arrives(machine: Machine, clock: _Clock, end: Node, bound: float) -> bool:
+    """Two traces may put one dead point a hair apart, so one just short of the bound counts if it closes there."""
+    inputs = clock(np.float64(bound))[0]
+    short = abs(clock(end.y[-1])[0] - inputs).max()
+    if abs(end.parameter - bound) > tolerances.SAME_POSE or short > 10 * tolerances.CLOSURE:
+        return False
+    if short <= (closed := 0.1 * tolerances.CLOSED):
+        return True
+    return bool(correct(machine.equations, end.y[None, :-1], inputs, cutoff=tolerances.SINGULAR, within=closed)[1][0])
 
 
 def _check_strokes_in_time(machine: Machine, first: float, last: float) -> None:
