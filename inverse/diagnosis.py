@@ -20,6 +20,8 @@ _AROUND = np.linspace(-1, 1, 41) ** 3 * 0.1
 # With no sketch to go by, a length is tried at these multiples of itself.
 _MULTIPLES = np.geomspace(0.01, 100, 161)
 _SUSPECTS_TRIED = 4
+# Once something is known to be wrong, a suspect with this misfit is named even if it cannot close the loop.
+_PLAIN_MISFIT = 3.5
 _LENGTHS_TRIED = 12
 # In radians or sizes: a `start` this near the sketch's input is that input, measured roughly.
 _OTHER_INPUT = 0.05
@@ -170,7 +172,7 @@ def _suspect_and_cure(linkage: Linkage, evidence: Evidence, q: Floats) -> tuple[
     suspects = evidence.suspects
     if not suspects or evidence.common_cause():
         return (suspects[0] if suspects else None), ""
-    for suspect in suspects[: 1 if suspects[0].stands_out else _SUSPECTS_TRIED]:
+    for suspect in suspects[: 1 if suspects[0].misfit > _PLAIN_MISFIT else _SUSPECTS_TRIED]:
         if cure := cure_of(linkage, evidence, suspect, q):
             return suspect, cure
     return suspects[0], ""

@@ -203,6 +203,10 @@ def test_digits_that_fit_a_rough_sketch_by_luck_are_not_questioned():
     assert said(backstride.load(DATA / "slips" / "digits-that-swap-by-luck.toml")) == ""
 
 
+def test_a_plain_slip_is_named_before_a_length_that_would_close_another_loop():
+    assert said(backstride.load(DATA / "slips" / "slip-beside-a-jam.toml")).startswith("The likeliest cause: P3-P4")
+
+
 def test_a_pose_that_a_rough_input_throws_far_is_offered_a_start():
     typed = backstride.load(DATA / "slips" / "a-degree-moves-it-far.toml")
     start = float(re.search(r"closes near the sketch at .*? = (\S+) deg", said(typed))[1])
