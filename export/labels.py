@@ -13,6 +13,8 @@ from loops.arrays import Array, as_vectors
 
 TEXT_HEIGHT = 2.5
 _CLEARANCE = 0.45
+# A point ringed by labels has no clear way out. Past so many modules, its leader may cross one.
+_HEMMED_IN = 30.0
 _WAYS = np.exp(2j * np.pi * (np.arange(24) + 3) / 24)
 
 
@@ -72,7 +74,7 @@ class Sheet:
             blocked = self._hits(boxes, self._taken) > 0
             stems = anchor + _WAYS[:, None] * np.array([0 if area else 1.4 * m, max(gap - 0.3 * m, 1.6 * m)])
             leaders = shapely.linestrings(as_vectors(stems))
-            if far := area or gap > 3.5 * m:
+            if (far := area or gap > 3.5 * m) and gap < _HEMMED_IN * m:
                 blocked |= self._hits(leaders, self._texts, 0.1) > 0
             if not blocked.all():
                 break

@@ -12,6 +12,7 @@ import backstride
 from backstride import drawing
 from backstride.solving import machine_for
 from export.diagram import Options, diagram
+from export.labels import Sheet
 from export.shapes import Text, plain
 from tests.builders import HOSTILE, distance_to_polyline, four_bar, with_hostile_names
 
@@ -186,3 +187,8 @@ def test_mechanisms_and_motions_show_themselves_in_a_notebook():
     assert ElementTree.fromstring(LEG._repr_svg_()).get("height") == "480px"
     assert ElementTree.fromstring(backstride.solve(LEG)._repr_html_()).find(f".//{SVG}animate") is not None
     assert four_bar(20, 5, 5)._repr_svg_() is None
+
+
+def test_a_label_that_is_ringed_by_others_stays_near_its_point():
+    sheet = Sheet(1.0)
+    assert max(abs(sheet.label(f"point {number}", 0j).centre) for number in range(60)) < 100
