@@ -26,7 +26,7 @@ _HOMES = {
     "backstride.solving": "Motion solve reachable derive dimensions solve_designs",
     "backstride.assembling": "assemblies",
     "backstride.explanation": "explain",
-    "backstride.analysis": "analyze instant_centres equivalent_four_bar",
+    "backstride.analysis": "analyze remedies instant_centres equivalent_four_bar",
     "backstride.drawing": "draw plot parts",
     "backstride.studies.gait": "gait",
     "backstride.studies.tolerance": "tolerance",

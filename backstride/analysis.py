@@ -1,8 +1,7 @@
 """What a mechanism can do: mobility, range, dead points, transmission angles and instant centres."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +10,7 @@ from backstride.mechanism import Mechanism
 from backstride.solving import Motion, Place, machine_for, places_of, solve
 from inverse.centres import Centre, Centres, EquivalentFourBar
 from inverse.course import Course
-from inverse.jams import Remedy, remedies
+from inverse.jams import Remedy, search_remedies
 from inverse.machine import Machine
 from inverse.motion import unknowns_of
 from inverse.transmission import transmission_angles
@@ -55,12 +54,6 @@ class Analysis:
     dead_points: tuple[SingularPose, ...]
     change_points: tuple[SingularPose, ...]
     transmission_angles: tuple[Transmission, ...]
-    _machine: Machine | None = field(default=None, repr=False, compare=False)
-
-    @cached_property
-    def remedies(self) -> tuple[Remedy, ...]:
-        """For a crank that jams, changes of one length that let it turn fully. They are searched for when asked."""
-        return tuple(remedies(self._machine)) if self._machine else ()
 
 
 def _input(values: Array) -> Input:
@@ -107,8 +100,12 @@ def analyze(mechanism: Mechanism) -> Analysis:
         tuple(dead),
         tuple(changes),
         angles,
-        machine,
     )
+
+
+def remedies(mechanism: Mechanism) -> tuple[Remedy, ...]:
+    """For a crank that jams, changes of one length that let it turn fully, the least first. It is a search."""
+    return tuple(search_remedies(machine_for(mechanism)))
 
 
 def worst_transmission(machine: Machine) -> tuple[Transmission, ...]:

@@ -83,7 +83,7 @@ def _passes_change_points(equations: Equations, u: Floats, start: float) -> bool
     return bool(circuit and circuit.turns)
 
 
-def remedies(machine: Machine) -> list[Remedy]:
+def search_remedies(machine: Machine) -> list[Remedy]:
     """Changes of one length that free the crank, the least first. A search, among the lengths that count most."""
     if not is_crank(machine) or not machine.circuit.dead_points or machine.has_surplus:
         return []

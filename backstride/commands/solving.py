@@ -12,7 +12,7 @@ from backstride.mechanism import Mechanism
 from export.output import DRAWINGS, check_formats
 from export.tables import input_columns, reported_points
 from inverse.centres import Centre, Centres
-from inverse.jams import is_crank
+from inverse.jams import Remedy, is_crank
 from loops import limits
 from loops.errors import BackstrideError, listed
 from loops.model import driver_unit, duration_of, is_spatial, point_names
@@ -83,8 +83,8 @@ def explain(args: Namespace) -> None:
 
 def analyze(args: Namespace) -> None:
     mechanism = open_mechanism(args)
-    found = analysis.analyze(mechanism)
-    document, lines = plain(found) | {"remedies": found.remedies}, list(_analysis_lines(mechanism, found))
+    found, remedies = analysis.analyze(mechanism), analysis.remedies(mechanism)
+    document, lines = plain(found) | {"remedies": remedies}, list(_analysis_lines(mechanism, found, remedies))
     if found.range is None:
         del document["range"]
     if args.at or args.dead_point is not None or args.centres or args.four_bar:
@@ -117,7 +117,7 @@ def _centre_line(centre: Centre, size: float) -> str:
     return f"  {' / '.join(centre.links)}: {place}"
 
 
-def _analysis_lines(mechanism: Mechanism, found: analysis.Analysis) -> Iterator[str]:
+def _analysis_lines(mechanism: Mechanism, found: analysis.Analysis, remedies: tuple[Remedy, ...]) -> Iterator[str]:
     count = f", though links and joints count {found.counted_mobility}" * (found.counted_mobility != found.mobility)
     yield f"Mobility {found.mobility}{count}. Method: {found.method}."
     if found.turns:
@@ -131,9 +131,9 @@ def _analysis_lines(mechanism: Mechanism, found: analysis.Analysis) -> Iterator[
         for number, pose in enumerate(poses, 1):
             when = "" if pose.time is None else f"t = {pose.time:.7g} s, "
             yield f"{kind} {number} at {when}{inputs_text(mechanism, pose.input)}: {listed(pose.links)}."
-    if found.remedies:
+    if remedies:
         yield "\nThe crank does not turn fully. Any one of these changes would just free it"
-        changes = [[one.dimension, one.stated, one.value, f"{one.value - one.stated:+.3g}"] for one in found.remedies]
+        changes = [[one.dimension, one.stated, one.value, f"{one.value - one.stated:+.3g}"] for one in remedies]
         yield from (f"  {line}" for line in table([["length", "is", "needs", f"change ({mechanism.units})"], *changes]))
     elif found.dead_points and is_crank(solving.machine_for(mechanism)):
         yield "The crank does not turn fully, and a search found no change of one length, up to half, that frees it."

@@ -1,5 +1,9 @@
 """Drivers with ends, cranks that jam, and the reach of several drivers, against closed forms."""
 
+import dataclasses
+import json
+import pickle
+
 import numpy as np
 import pytest
 import shapely
@@ -159,11 +163,16 @@ def test_the_inverse_keeps_within_the_strokes():
         backstride.solve_inputs(arm([-30, 50], [20, 120]), "T", [target.real, target.imag])
 
 
+def test_an_analysis_is_plain_data():
+    found = backstride.analyze(four_bar(30, 40, 35, sketch=(37, 35)))
+    assert json.loads(json.dumps(dataclasses.asdict(found)))["range"] == list(found.range)
+    assert pickle.loads(pickle.dumps(found)) == found
+
+
 def test_remedies_for_a_jam_are_those_of_grashof():
     """30 + 50 is 5 more than 40 + 35."""
     found = {
-        one.dimension: one.value - one.stated
-        for one in backstride.analyze(four_bar(30, 40, 35, sketch=(37, 35))).remedies
+        one.dimension: one.value - one.stated for one in backstride.remedies(four_bar(30, 40, 35, sketch=(37, 35)))
     }
     assert found.keys() == {"A-B", "B-C", "C-D"}
     assert -5.3 < found["A-B"] <= -5 and 5 <= found["B-C"] < 5.3 and 5 <= found["C-D"] < 5.3
