@@ -128,7 +128,7 @@ def _note_slips(machine: Machine, explain_why_none: bool) -> None:
             find_reference(machine)
         except AssemblyError as refusal:
             note(str(refusal))
-    elif evidence.common_cause() or any(suspect.stands_out for suspect in evidence.suspects):
+    elif evidence.shows_a_slip:
         note(evidence.accusation(evidence.suspects[0]))
 
 

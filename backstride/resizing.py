@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from inverse.designs import solve_many
-from inverse.diagnosis import is_fully_sketched
 from inverse.machine import machine_of
 from inverse.resemblance import taken_from_sketch
 from inverse.sampling import at_inputs
@@ -30,7 +29,7 @@ def resized(mechanism: Same, changed: Mapping[str, float]) -> Same:
     copy = mechanism.replace()
     with contextlib.suppress(BackstrideError), without_notes():
         before = machine_of(copy)
-        if is_fully_sketched(before) and before.reference and not before.misgiving and (after := grown(copy, sizes)):
+        if before.is_fully_sketched and before.reference and not before.misgiving and (after := grown(copy, sizes)):
             return after
     return restated(mechanism, sizes)
 

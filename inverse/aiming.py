@@ -73,11 +73,10 @@ def _seeds(machine: Machine) -> Iterator[tuple[Floats, Floats]]:
         q = values[:, None] * machine.scale
         yield machine.equations.wound(unknowns_of(Motion(machine, at_inputs(machine, values))), q), q
         return
-    rams = np.array([bool(driver.distance) for driver in machine.mechanism.drivers])
     random, u, start = np.random.default_rng(0), reference.u[None], reference.inputs[None]
     for hop in range(_HOPS):
         picked = np.arange(_SCATTERED * (1 + hop)) % len(u)
-        reach = np.where(machine.turning, np.pi, np.where(rams, 0.6 * start[picked], 1.0))
+        reach = np.where(machine.turning, np.pi, np.where(machine.rams, 0.6 * start[picked], 1.0))
         low, high = (
             np.maximum(start[picked] - reach, machine.lowest),
             np.minimum(start[picked] + reach, machine.highest),
@@ -95,7 +94,7 @@ def _steered(machine: Machine, point: str, targets: Floats, u: Floats, q: Floats
     """The steered poses, with whole turns added to their inputs where solving needs that to give them."""
     u, q, miss = _steer(machine, point, targets, u, q)
     direct = np.full(len(q), len(machine.scale) == 1)
-    free = machine.turning & np.isinf(machine.lowest)
+    free = machine.endless
     nearest = q - TURN * np.rint((q - machine.reference.inputs) / TURN) * free
     others = [nearest - TURN * np.sign(nearest - machine.reference.inputs) * one for one in np.diag(free)[free]]
     for inputs in [q.copy(), *[nearest] * bool(others), *others]:

@@ -9,7 +9,7 @@ import numpy as np
 from inverse.closing import OpenLoop, Variation, open_loop, settled
 from inverse.linkage import Linkage
 from loops import tolerances
-from loops.arrays import Floats, norm, wrapped
+from loops.arrays import Floats, norm
 from loops.dimensions import Dimension
 from loops.errors import AssemblyError, figure, listed
 from loops.evidence import Evidence, Suspect
@@ -39,14 +39,10 @@ class Diagnosis:
     u: Floats
 
 
-def is_fully_sketched(linkage: Linkage) -> bool:
-    return len(linkage.measures.sketch) == len(linkage.equations.names)
-
-
 def is_sketched_at(linkage: Linkage, q: Floats) -> bool:
     """Whether the sketch shows these inputs, as nearly as a sketch does."""
     offsets = linkage.sketched_inputs() - q
-    return bool((abs(np.where(linkage.turning, wrapped(offsets), offsets)) < _OTHER_INPUT).all())
+    return bool((abs(linkage.within_half_a_turn(offsets)) < _OTHER_INPUT).all())
 
 
 def distances_from_sketch(linkage: Linkage, places: Floats) -> Floats:
@@ -58,7 +54,7 @@ def distances_from_sketch(linkage: Linkage, places: Floats) -> Floats:
 
 def does_not_close(linkage: Linkage, q: Floats, stuck: Floats, closes_at: Callable[[], Floats | None]) -> Diagnosis:
     """`stuck` is the furthest that the search for a pose got, and `closes_at` looks for one at other inputs."""
-    evidence, sketched = Evidence(linkage.mechanism), is_fully_sketched(linkage)
+    evidence, sketched = Evidence(linkage.mechanism), linkage.is_fully_sketched
     loop = open_loop(linkage, linkage.equations.coordinates(linkage.measures.sketch), q) if sketched else None
     loop = loop or open_loop(linkage, stuck, q)
     links = tuple(linkage.links_of_stages([loop.stage] if loop else []))
@@ -110,13 +106,13 @@ def diagnosis_behind(error: Exception) -> Diagnosis | None:
 def far_from_sketch(linkage: Linkage, evidence: Evidence, u: Floats, q: Floats, is_far: bool) -> Diagnosis:
     """The note for a pose `u` that is far from the sketch, or that has a dimension which the sketch contradicts."""
     suspect, cure, loop = None, "", None
-    if is_fully_sketched(linkage):
+    if linkage.is_fully_sketched:
         drawn = linkage.sketched_inputs()
         drawn = np.where(np.isfinite(drawn), drawn, q)
         loop = open_loop(linkage, linkage.equations.coordinates(linkage.measures.sketch), drawn)
         if loop:
             suspect, cure = _suspect_and_cure(linkage, evidence, drawn)
-    elsewhere = is_fully_sketched(linkage) and not loop and not is_sketched_at(linkage, q)
+    elsewhere = linkage.is_fully_sketched and not loop and not is_sketched_at(linkage, q)
     if suspect is None and evidence.suspects:
         first = evidence.suspects[0]
         suspect = first if first.stands_out or first.meant is not None or not elsewhere else None
@@ -138,7 +134,7 @@ def far_from_sketch(linkage: Linkage, evidence: Evidence, u: Floats, q: Floats, 
         sentences.append(f"The sketch is at {linkage.inputs_text(drawn)}: make that the `start`, or leave `start` out.")
     else:
         sentences.append("Correct the dimension or the sketch.")
-        if is_fully_sketched(linkage) and not (suspect and suspect.stands_out) and not evidence.common_cause():
+        if linkage.is_fully_sketched and not (suspect and suspect.stands_out) and not evidence.common_cause():
             sentences.append(_closes_nearby(linkage, evidence))
     return Diagnosis(
         " ".join(filter(None, sentences)),
@@ -159,7 +155,7 @@ def _closes_nearby(linkage: Linkage, evidence: Evidence) -> str:
     if not (found.gap < tolerances.CLOSED and away < evidence.far * evidence.size):
         return ""
     inputs = equations.drive @ found.u - equations.offsets
-    where = linkage.inputs_text(np.where(linkage.turning, wrapped(inputs), inputs))
+    where = linkage.inputs_text(linkage.within_half_a_turn(inputs))
     return f"As typed, it closes near the sketch at {where}, which could be the driver's `start`."
 
 
@@ -173,12 +169,12 @@ def _suspect_and_cure(linkage: Linkage, evidence: Evidence, q: Floats) -> tuple[
     if not suspects or evidence.common_cause():
         return (suspects[0] if suspects else None), ""
     for suspect in suspects[: 1 if suspects[0].misfit > _PLAIN_MISFIT else _SUSPECTS_TRIED]:
-        if cure := cure_of(linkage, evidence, suspect, q):
+        if cure := _cure_of(linkage, evidence, suspect, q):
             return suspect, cure
     return suspects[0], ""
 
 
-def cure_of(linkage: Linkage, evidence: Evidence, suspect: Suspect, q: Floats) -> str:
+def _cure_of(linkage: Linkage, evidence: Evidence, suspect: Suspect, q: Floats) -> str:
     """A sentence on the values of the suspect with which the sketched pose closes. Empty if none is found."""
     dimension = suspect.dimension
     if dimension.name not in linkage.dimensions:

@@ -34,7 +34,7 @@ class Remedy:
 
 def is_crank(machine: Machine) -> bool:
     """Whether the one driver is an angle with no stroke, and so may be expected to go round."""
-    return machine.turning.tolist() == [True] and not machine.mechanism.drivers[0].stroke
+    return machine.endless.tolist() == [True]
 
 
 def note_jam(machine: Machine) -> None:

@@ -13,7 +13,7 @@ from inverse.inputs import measured_input
 from inverse.planar import PlanarEquations
 from inverse.spatial import SpatialEquations
 from loops import tolerances
-from loops.arrays import Array, Floats, Mask
+from loops.arrays import Array, Floats, Mask, wrapped
 from loops.carriages import find_carriages
 from loops.chain import Chain, build_chain
 from loops.errors import BackstrideError, MechanismError, counted, listed, suggestion
@@ -38,7 +38,8 @@ def unexamined(mechanism: Same) -> Same:
 class Linkage:
     """Inside the solver an input is in radians or mechanism sizes: the user's value times its `scale`.
 
-    `lowest` and `highest` are the ends of each driver's stroke, and infinite if it states none.
+    `lowest` and `highest` are the ends of each driver's stroke, and infinite if it states none. The drivers that
+    are `endless` are the angles with none.
     """
 
     def __init__(self, mechanism: Mechanism, virtual_frame: Pair | None = None) -> None:
@@ -49,6 +50,8 @@ class Linkage:
         self.scale = np.where(self.turning, np.pi / 180, 1 / self.size)
         ends = np.array([sorted(driver.stroke or (-np.inf, np.inf)) for driver in mechanism.drivers]).reshape(-1, 2)
         self.lowest, self.highest = ends.T * self.scale
+        self.endless = self.turning & np.isinf(self.lowest)
+        self.rams = np.array([bool(driver.distance) for driver in mechanism.drivers], bool)
         if self.counted_mobility > len(mechanism.drivers):
             raise self.driver_count_error(self.counted_mobility)
 
@@ -127,6 +130,13 @@ class Linkage:
         if self.counted_mobility < len(self.mechanism.drivers):
             return True
         return not self.spatial and any(rail.carriage for rail in self.chain.rails)
+
+    @property
+    def is_fully_sketched(self) -> bool:
+        return len(self.measures.sketch) == len(self.equations.names)
+
+    def within_half_a_turn(self, inputs: Floats) -> Floats:
+        return np.where(self.turning, wrapped(inputs), inputs)
 
     def sketched_inputs(self) -> Floats:
         """The inputs that the sketch shows, in the solver's units; NaN where it does not."""

@@ -73,7 +73,7 @@ def _joined(mechanism: Mechanism, pair: tuple[str, str]) -> Linkage:
 
 
 def _turns_fully(linkage: Linkage) -> bool:
-    if linkage.turning.tolist() != [True] or len(linkage.measures.sketch) < len(linkage.equations.names):
+    if linkage.turning.tolist() != [True] or not linkage.is_fully_sketched:
         return False
     try:
         reference = find_reference(linkage)

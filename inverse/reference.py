@@ -128,7 +128,7 @@ class _Nearest:
 def _from_sketch(linkage: Linkage, q: Array, iterations: int) -> tuple[Array | None, float]:
     """The pose that Newton's method reaches from a full sketch, and how far it is from the sketch."""
     equations, sketch = linkage.equations, linkage.measures.sketch
-    if len(sketch) < len(equations.names):
+    if not linkage.is_fully_sketched:
         return None, np.inf
     guess = equations.wound(equations.coordinates(sketch), q)
     u, closes = correct(equations, guess[None], q, iterations=iterations, cutoff=tolerances.SINGULAR)
@@ -139,7 +139,7 @@ def _from_sketch(linkage: Linkage, q: Array, iterations: int) -> tuple[Array | N
 def nearly_closed_poses(linkage: Linkage, within: float) -> Iterator[Floats]:
     """Poses that may be the one meant, if gaps up to `within` are let pass: the sketch, and then assemblies."""
     equations, sketch = linkage.equations, linkage.measures.sketch
-    if len(sketch) == len(equations.names):
+    if linkage.is_fully_sketched:
         yield equations.coordinates(sketch)
     for q in () if linkage.spatial else islice(_trial_starts(linkage, stated_starts(linkage)), _LOOSE_STARTS):
         if (u := _Nearest(linkage, q, [], within).u) is not None:

@@ -38,7 +38,7 @@ def unlike_sketch(linkage: Linkage, u: Floats, q: Floats, circuit: Callable[[], 
     if is_far and len(q) and not slip and not unrecognisable:
         nearby = _poses_at_sketched_inputs(linkage, evidence, u, q, circuit)
         is_far = distances_from_sketch(linkage, linkage.equations.points(nearby)).max(-1).min(initial=away) > far
-    if is_far or evidence.common_cause() or any(suspect.stands_out for suspect in evidence.suspects):
+    if is_far or evidence.shows_a_slip:
         return far_from_sketch(linkage, evidence, u, q, is_far)
     return None
 
@@ -63,7 +63,7 @@ def _poses_at_sketched_inputs(
     shares = (
         np.random.default_rng(0).uniform(-1, 1, (_NEARBY_INPUTS, len(q))) * np.linspace(0, 1, _NEARBY_INPUTS)[:, None]
     )
-    travel = np.where(linkage.turning, wrapped(drawn - q), drawn - q)
+    travel = linkage.within_half_a_turn(drawn - q)
     return carry(linkage.equations, np.tile(u, (_NEARBY_INPUTS, 1)), q, q + travel + window * shares)[0]
 
 

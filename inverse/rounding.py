@@ -19,7 +19,7 @@ from loops import tolerances
 from loops.arrays import Floats, norm
 from loops.dimensions import measure
 from loops.errors import AssemblyError, listed
-from loops.model import GROUND, Mechanism, typed_step
+from loops.model import GROUND, Mechanism, rounding_spread
 
 # A step of the walk moves no unknown by more than this, in radians or sizes.
 _STRIDE = 0.1
@@ -165,9 +165,7 @@ def adjustments(linkage: Linkage, play: Play) -> Iterator[tuple[Mechanism, tuple
     The first keeps equal lengths equal. Other changes may close the loops and yet part two branches that
     should cross, which would end the motion there.
     """
-    typed, by_gap = 3 * typed_step(linkage.mechanism) / linkage.size, _ALIKE * play.gap
-    # Whole numbers are more often exact than rounded.
-    typed *= typed_step(linkage.mechanism) < 1
+    typed, by_gap = rounding_spread(linkage.mechanism) / linkage.size, _ALIKE * play.gap
     for alike in dict.fromkeys(min(spread, 2 * _WIDEST_GAP) for spread in (max(typed, by_gap), by_gap, 0.0)):
         adjustment = _Adjustment(linkage, alike)
         if (start := _closed_throughout(adjustment, play)) is not None:

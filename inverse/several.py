@@ -141,8 +141,7 @@ def reach_inputs(machine: Machine, targets: Array) -> Array:
 def try_inputs(machine: Machine, targets: Floats) -> tuple[Floats, Mask]:
     """As `reach_inputs`, but it marks the rows that it reached, and refuses none."""
     reference, targets = machine.reference, _within_limits(machine, targets)
-    rams = np.array([bool(driver.distance) for driver in machine.mechanism.drivers], bool)
-    possible = ~(machine.outside_strokes(targets) | (rams & (targets <= 0))).any(-1)
+    possible = ~(machine.outside_strokes(targets) | (machine.rams & (targets <= 0))).any(-1)
     poses = np.tile(reference.u, (len(targets), 1))
     reached = possible & (abs(targets - reference.inputs).max(-1, initial=0) <= tolerances.CONVERGED)
     ways = _ways(machine, targets - reference.inputs)
@@ -167,7 +166,7 @@ def _within_limits(machine: Machine, targets: Floats) -> Floats:
 
 def _ways(machine: Machine, travel: Floats) -> Floats:
     """The straight ways to rows of inputs, (ways, rows, drivers): the one given, then the others by length."""
-    free = machine.turning & np.isinf(machine.lowest)
+    free = machine.endless
     short = np.where(free, travel - TURN * np.rint(travel / TURN), travel)
     choices = [(0, 1) if turns and index < _TURNED_OVER else (0,) for index, turns in enumerate(free)]
     detours = short - TURN * np.sign(short) * np.array(list(product(*choices))).reshape(

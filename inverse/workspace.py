@@ -110,7 +110,7 @@ def _visit(machine: Machine, low: Floats, width: Floats, u: Floats, q: Floats) -
 
 def _flood(machine: Machine, low: Floats, high: Floats, count: int) -> _Cells:
     reference = machine.reference
-    width, wraps = (high - low) / count, np.isinf(machine.lowest) & machine.turning
+    width = (high - low) / count
     corners = _stations(len(low))[:-1].astype(int)
     first = ((reference.inputs - low) // width).clip(0, count - 1).astype(int)
     seen, waves = {tuple(first)}, []
@@ -122,7 +122,7 @@ def _flood(machine: Machine, low: Floats, high: Floats, count: int) -> _Cells:
         for row, corner in np.argwhere(wave.arrived[:, :-1]):
             node = cells[row] + corners[corner]
             for cell in node - corners:
-                key = tuple(np.where(wraps, cell % count, cell).tolist())
+                key = tuple(np.where(machine.endless, cell % count, cell).tolist())
                 if key not in seen and min(key) >= 0 and max(key) < count:
                     seen.add(key)
                     entries.append((cell, wave.u[row, corner], low + node * width))

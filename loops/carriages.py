@@ -15,7 +15,7 @@ from loops import tolerances
 from loops.arrays import as_complex, cross, dot
 from loops.chain import Carriage, guide_of
 from loops.measures import Measures
-from loops.model import links_with, typed_step
+from loops.model import links_with, rounding_spread
 
 # Pins with this share of their spacing to spare sit within 0.03 degrees of square.
 _SQUARE = 1e-7
@@ -70,9 +70,8 @@ def _just_spans(measures: Measures, spacing: float, first: _Slot, second: _Slot)
     if min(spare) <= _SQUARE:
         return max(map(abs, spare)) <= 10 * tolerances.TYPED
     tilt = math.acos(1 - min(spare))
-    step = typed_step(measures.mechanism)
-    # Between near rails the last decimal is a larger share. Whole numbers are more often exact than rounded.
-    rounding = np.clip(3 * step / spacing if step < 1 else 0, tolerances.TYPED, _MOST_SPARE)
+    # Between near rails the last decimal is a larger share.
+    rounding = np.clip(rounding_spread(measures.mechanism) / spacing, tolerances.TYPED, _MOST_SPARE)
     return bool(max(spare) <= rounding and _sketched_tilt(measures, first, second) < tilt / 2)
 
 

@@ -123,6 +123,10 @@ class Evidence:
             ranked.append(((error / doubt) ** 2 / 2 + (0 if meant is None else np.log(_ODDS_OF_A_SLIP)), suspect))
         return [suspect for _, suspect in sorted(ranked, key=lambda pair: -pair[0])]
 
+    @property
+    def shows_a_slip(self) -> bool:
+        return bool(self.common_cause()) or any(suspect.stands_out for suspect in self.suspects)
+
     def common_cause(self) -> str | None:
         """A sentence on one mistake that would put several lengths wrong: their unit, or a point's coordinates."""
         lengths = [s for s in self.suspects if s.dimension.kind == "length" and s.dimension.value and s.sketched]

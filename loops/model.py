@@ -224,6 +224,12 @@ def typed_step(mechanism: Mechanism) -> float:
     return 10.0 ** -min((count for count in decimals if count), default=0)
 
 
+def rounding_spread(mechanism: Mechanism) -> float:
+    """How far rounding may part two equal distances. Whole numbers are more often exact than rounded."""
+    step = typed_step(mechanism)
+    return 3 * step if step < 1 else 0.0
+
+
 def unit_name(value: Any) -> str:
     word = unicodedata.normalize("NFKC", values.text(value, ("units",))).lower()
     if word not in MILLIMETRES:
