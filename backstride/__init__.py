@@ -20,7 +20,7 @@ _shadowing.check()
 
 _HOMES = {
     "loops.errors": "BackstrideError MechanismError AssemblyError ReachError BackstrideWarning",
-    "loops.model": "Driver Slider",
+    "loops.model.stated": "Driver Slider",
     "backstride.mechanism": "Mechanism load example import_pyslvs",
     "backstride.catalogue": "examples",
     "backstride.solving": "Motion solve reachable derive dimensions solve_designs",

@@ -17,7 +17,7 @@ from inverse.transmission import transmission_angles
 from loops import tolerances
 from loops.arrays import Array
 from loops.errors import BackstrideError, ReachError, note
-from loops.model import duration_of
+from loops.model.stated import duration_of
 
 Input = float | tuple[float, ...]
 

@@ -16,14 +16,15 @@ from inverse.linkage import Linkage, unexamined
 from inverse.machine import Machine
 from inverse.reference import find_reference, stated_starts
 from inverse.several import check_distances
-from loops import file, limits, tolerances
+from loops import limits, tolerances
 from loops.arrays import Floats
 from loops.errors import AssemblyError, BackstrideError, counted, note, without_notes
-from loops.evidence import Evidence
-from loops.hands import mirror_images
-from loops.model import GROUND
-from loops.resketch import keeping_source, source_of, with_sketch
-from loops.storage import PathLike, write_text
+from loops.files import file
+from loops.files.resketch import keeping_source, source_of, with_sketch
+from loops.files.storage import PathLike, write_text
+from loops.model.evidence import Evidence
+from loops.model.hands import mirror_images
+from loops.model.stated import GROUND
 
 # A saved sketch has the fewest of these significant digits with which the file gives the same pose.
 _DIGITS = (4, 7, 17)

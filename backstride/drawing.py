@@ -27,7 +27,8 @@ from inverse.workspace import patches
 from loops import limits
 from loops.cycles import Loop
 from loops.errors import BackstrideError, listed, note
-from loops.model import (
+from loops.files.storage import PathLike, write_text
+from loops.model.stated import (
     MILLIMETRES,
     Same,
     duration_of,
@@ -37,7 +38,6 @@ from loops.model import (
     traced_points,
     unit_name,
 )
-from loops.storage import PathLike, write_text
 
 _INLINE_PIXELS = 480
 _MOST_POSES = 100

@@ -11,7 +11,7 @@ from inverse.explicit import reference_signs
 from inverse.machine import Machine
 from loops.cycles import Loop, independent_loops
 from loops.errors import BackstrideError, counted, listed
-from loops.storage import PathLike
+from loops.files.storage import PathLike
 
 _METHODS = {
     "forward": "forward, dyad by dyad",

@@ -6,11 +6,11 @@ from itertools import combinations, islice
 
 from backstride.mechanism import Mechanism
 from backstride.solving import machine_for, solve
-from loops import file, pyslvs
 from loops.chain import build_chain
 from loops.errors import BackstrideError, BackstrideWarning, MechanismError, counted, listed, note
-from loops.measures import measures_of
-from loops.model import GROUND, Driver, driver_name, traced_points
+from loops.files import file, pyslvs
+from loops.model.measures import measures_of
+from loops.model.stated import GROUND, Driver, driver_name, traced_points
 
 # Each try traces the motion. The first few cover what people drive, and past them the user is asked.
 _MOST_TRIES = 24

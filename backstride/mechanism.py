@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Self
 
 from backstride.catalogue import example_file
-from loops import file, limits, model, storage
+from loops import limits
 from loops.errors import BackstrideError, MechanismError, locate
-from loops.measures import measures_of
-from loops.model import Driver
-from loops.resketch import keeping_source
-from loops.storage import PathLike
+from loops.files import file, storage
+from loops.files.resketch import keeping_source
+from loops.files.storage import PathLike
+from loops.model import stated as model
+from loops.model.measures import measures_of
+from loops.model.stated import Driver
 
 
 class Mechanism(model.Mechanism):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from inverse.machine import Machine
 from loops.chain import Joint
 from loops.errors import listed
-from loops.model import GROUND, driver_name
+from loops.model.stated import GROUND, driver_name
 from loops.plan import Assume, Dyad, Leftover, Stage, parts_of
 
 _DYADS = {

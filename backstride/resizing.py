@@ -11,9 +11,9 @@ from inverse.machine import machine_of
 from inverse.resemblance import taken_from_sketch
 from inverse.sampling import at_inputs
 from loops.errors import BackstrideError, without_notes
-from loops.measures import measures_of
-from loops.model import GROUND, Same
-from loops.values import number
+from loops.model.measures import measures_of
+from loops.model.stated import GROUND, Same
+from loops.model.values import number
 
 
 def resized(mechanism: Same, changed: Mapping[str, float]) -> Same:

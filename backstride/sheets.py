@@ -13,10 +13,10 @@ from export.scene import Scene
 from export.sketch import Findings, sketch_drawing
 from inverse.diagnosis import diagnosis_behind
 from loops import limits
-from loops.dimensions import stated_dimensions
 from loops.errors import AssemblyError, BackstrideError, MechanismError, listed, note, without_notes
-from loops.model import floating_points, is_spatial, point_names, traced_points
-from loops.storage import PathLike
+from loops.files.storage import PathLike
+from loops.model.dimensions import stated_dimensions
+from loops.model.stated import floating_points, is_spatial, point_names, traced_points
 
 _MOST_PANELS = 128
 

@@ -10,12 +10,12 @@ from inverse.designs import Designs, solve_many
 from inverse.explicit import Derivation, derive_poses
 from inverse.linkage import Linkage
 from inverse.machine import Machine, machine_of
-from loops import model
 from loops.arrays import Array, Mask
 from loops.errors import BackstrideError
-from loops.model import GROUND
+from loops.files.storage import PathLike
+from loops.model import stated as model
+from loops.model.stated import GROUND
 from loops.planner import Pair
-from loops.storage import PathLike
 
 STEPS = 360
 Place = tuple[float, ...]

@@ -16,7 +16,7 @@ from export.svg import Writer
 from export.tables import input_columns, reported_points
 from inverse.motion import Motion
 from loops.arrays import Array
-from loops.model import GROUND, point_names
+from loops.model.stated import GROUND, point_names
 
 FRAMES = 180
 _SECONDS = 4.0

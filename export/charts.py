@@ -9,7 +9,7 @@ from export.plotting import canvas
 from export.tables import input_columns
 from inverse.motion import Motion
 from loops.arrays import Array
-from loops.storage import PathLike
+from loops.files.storage import PathLike
 
 _DASHES = ("-", "--", ":")
 

@@ -14,7 +14,7 @@ from export.scene import Scene
 from export.shapes import Drawing, Polyline, Shape, Style, corners
 from export.symbols import heading
 from loops.cycles import Loop
-from loops.model import GROUND, MILLIMETRES
+from loops.model.stated import GROUND, MILLIMETRES
 from loops.plan import Dyad, Leftover, Plan, Stage
 
 _HELD = Style(shapes.INK, 0.6, "#f2b134", opacity=0.45)

@@ -13,7 +13,7 @@ from export.symbols import heading, hull
 from loops.arrays import Array, as_vectors
 from loops.chain import guide_of
 from loops.errors import BackstrideError, note
-from loops.model import GROUND
+from loops.model.stated import GROUND
 
 _OUTLINE = Style("#ff0000", 0.12, index=1)
 _OPENING = Style("#0000ff", 0.12, index=5)

@@ -16,7 +16,7 @@ from inverse.centres import Centre
 from inverse.motion import Motion, machine_behind
 from loops.arrays import Array, norm
 from loops.errors import BackstrideError
-from loops.model import GROUND, MILLIMETRES
+from loops.model.stated import GROUND, MILLIMETRES
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from export.shapes import Circle, Plain, Polyline
 from export.symbols import heading, line
 from loops.arrays import Array, dot
 from loops.chain import guide_of
-from loops.model import GROUND, Driver, Mechanism, Slider, driver_speed, is_spatial, links_with, point_names
+from loops.model.stated import GROUND, Driver, Mechanism, Slider, driver_speed, is_spatial, links_with, point_names
 
 Pose = Mapping[str, complex]
 

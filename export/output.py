@@ -6,7 +6,7 @@ from pathlib import Path
 from export.plotting import require_matplotlib
 from export.shapes import Drawing
 from loops.errors import BackstrideError, listed
-from loops.storage import PathLike, check_writable, replacing, write_text
+from loops.files.storage import PathLike, check_writable, replacing, write_text
 
 DRAWINGS = (".dxf", ".svg", ".png", ".pdf")
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from loops.errors import BackstrideError, note
-from loops.storage import PathLike, replacing
+from loops.files.storage import PathLike, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

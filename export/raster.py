@@ -5,8 +5,8 @@ from pathlib import Path
 from export.plotting import canvas
 from export.shapes import CAP_HEIGHT, Drawing, Text, plain
 from loops.errors import note
-from loops.model import MILLIMETRES
-from loops.storage import PathLike
+from loops.files.storage import PathLike
+from loops.model.stated import MILLIMETRES
 
 _PIXELS = 1600
 # PDF readers take pages from 3 points to 200 inches, and FreeType no text under a point.

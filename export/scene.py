@@ -12,7 +12,7 @@ from inverse.course import Course
 from inverse.motion import Motion
 from loops.arrays import Array, Floats
 from loops.errors import BackstrideError, note, suggestion
-from loops.model import MILLIMETRES, Mechanism, is_spatial, point_names
+from loops.model.stated import MILLIMETRES, Mechanism, is_spatial, point_names
 
 # Where x, y and z go on the sheet.
 VIEWS = {

@@ -14,9 +14,9 @@ from export.paths import SHORTEST_MM
 from export.scene import VIEWS, View
 from export.shapes import Drawing, Polyline, Style, corners
 from export.symbols import heading, line
-from loops.dimensions import Dimension, measure
 from loops.errors import figure
-from loops.model import MILLIMETRES, Mechanism, is_spatial
+from loops.model.dimensions import Dimension, measure
+from loops.model.stated import MILLIMETRES, Mechanism, is_spatial
 
 _OPEN = Style("#ef6c00", 0.8, index=30)
 _SUSPECT = Style("#c62828", 1.2, index=1)

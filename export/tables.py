@@ -10,8 +10,8 @@ from export.fit_points import fit_points
 from export.paths import TracedPath
 from inverse.motion import Motion
 from loops.arrays import Array
-from loops.model import GROUND, MILLIMETRES, driver_name, driver_unit, is_spatial, point_names, traced_points
-from loops.storage import PathLike, replacing, write_text
+from loops.files.storage import PathLike, replacing, write_text
+from loops.model.stated import GROUND, MILLIMETRES, driver_name, driver_unit, is_spatial, point_names, traced_points
 
 # Rates are worked out and written this many rows at a time, so that memory stays flat.
 _ROWS = 16_384

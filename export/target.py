@@ -7,7 +7,7 @@ from export import shapes
 from export.diagram import tidy
 from export.paths import SHORTEST_MM
 from export.shapes import Circle, Drawing, Measure, Polyline, Shape, Text
-from loops.model import MILLIMETRES
+from loops.model.stated import MILLIMETRES
 
 # More dots than this would run together into a thick line.
 _MOST_DOTS = 400

@@ -12,7 +12,7 @@ from inverse.tracer import Node
 from loops import tolerances
 from loops.arrays import Floats, norm
 from loops.errors import figure, listed
-from loops.model import typed_step
+from loops.model.stated import typed_step
 
 # The curvature, per radian or size, from which a bend in the motion is looked into.
 _SHARP = 5.0

@@ -8,7 +8,7 @@ from inverse.sampling import at_inputs, at_times, timed_parameters
 from inverse.timetable import timetable
 from loops import tolerances
 from loops.arrays import Array
-from loops.model import duration_of
+from loops.model.stated import duration_of
 
 
 class Course:

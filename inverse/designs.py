@@ -16,7 +16,7 @@ from loops import limits, tolerances
 from loops.arrays import Array, Floats, Mask, as_complex, as_vectors
 from loops.errors import BackstrideError
 from loops.geometry import Geometry
-from loops.model import GROUND
+from loops.model.stated import GROUND
 
 # Inputs further apart than this, in radians or sizes, get others between them, so that a jam is seen.
 _GUARD = np.radians(2.0)

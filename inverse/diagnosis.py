@@ -10,10 +10,10 @@ from inverse.closing import OpenLoop, Variation, open_loop, settled
 from inverse.linkage import Linkage
 from loops import tolerances
 from loops.arrays import Floats, norm
-from loops.dimensions import Dimension
 from loops.errors import AssemblyError, figure, listed
-from loops.evidence import Evidence, Suspect
-from loops.hands import open_hands
+from loops.model.dimensions import Dimension
+from loops.model.evidence import Evidence, Suspect
+from loops.model.hands import open_hands
 
 # A suspect is tried at values this many sizes or radians either side of its likeliest.
 _AROUND = np.linspace(-1, 1, 41) ** 3 * 0.1

@@ -13,7 +13,7 @@ from inverse.rotation import unit
 from loops.arrays import Array
 from loops.chain import Chain, Joint
 from loops.geometry import Geometry
-from loops.model import GROUND
+from loops.model.stated import GROUND
 from loops.plan import Assume, Dyad, Plan, Stage
 
 # A rigid motion, as a point and a vector of a part's own frame, each with its image. Keeping the vectors

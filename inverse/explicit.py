@@ -13,7 +13,7 @@ from inverse.sampling import Samples, numbers
 from loops import limits
 from loops.arrays import Array, as_vectors
 from loops.errors import BackstrideError, counted
-from loops.model import GROUND
+from loops.model.stated import GROUND
 from loops.plan import Stage
 
 

@@ -8,7 +8,7 @@ from loops import tolerances
 from loops.arrays import Array, norm
 from loops.chain import holder_of
 from loops.errors import MechanismError
-from loops.model import GROUND, Driver, Mechanism, driver_name
+from loops.model.stated import GROUND, Driver, Mechanism, driver_name
 
 
 def measured_input(mechanism: Mechanism, driver: Driver, at: Mapping[str, Array]) -> Array:

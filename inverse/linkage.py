@@ -18,11 +18,11 @@ from loops.carriages import find_carriages
 from loops.chain import Chain, build_chain
 from loops.errors import BackstrideError, MechanismError, counted, listed, suggestion
 from loops.geometry import Geometry, planar_geometry
-from loops.measures import measures_of
-from loops.model import GROUND, Mechanism, Same, driver_name, driver_unit, is_spatial
+from loops.model.measures import measures_of
+from loops.model.stated import GROUND, Mechanism, Same, driver_name, driver_unit, is_spatial
+from loops.model.values import spelling
 from loops.plan import Method, Plan
 from loops.planner import Pair, make_plan
-from loops.values import spelling
 
 
 class OneFreedomOver(MechanismError):

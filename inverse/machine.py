@@ -20,7 +20,7 @@ from inverse.tracer import Node
 from loops import tolerances
 from loops.arrays import Array, Floats, Mask
 from loops.errors import BackstrideError, ReachError, listed, note, without_notes
-from loops.model import Mechanism, driver_unit
+from loops.model.stated import Mechanism, driver_unit
 from loops.planner import Pair
 
 # A slider with no dead point is swept until some slider is this many sizes from where it started.

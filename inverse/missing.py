@@ -8,7 +8,7 @@ from inverse.departure import trace_reference
 from inverse.linkage import Linkage, unexamined
 from inverse.reference import find_reference
 from loops.errors import BackstrideError, MechanismError, figure, listed
-from loops.model import GROUND, Mechanism, links_with, point_names
+from loops.model.stated import GROUND, Mechanism, links_with, point_names
 
 _PAIRS_TRIED = 150
 _OFFERED = 3

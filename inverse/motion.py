@@ -11,7 +11,7 @@ from inverse.sampling import Samples
 from inverse.timetable import timetable
 from loops.arrays import Array, Floats, as_complex, as_vectors
 from loops.errors import BackstrideError, counted, note, suggestion
-from loops.model import GROUND, Mechanism, driver_speed
+from loops.model.stated import GROUND, Mechanism, driver_speed
 
 
 def _frozen(array: Array) -> Array:

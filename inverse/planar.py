@@ -13,7 +13,7 @@ from inverse.equations import Equations, apply
 from loops.arrays import Array, Floats, as_complex, as_vectors, dot
 from loops.chain import Chain, Joint
 from loops.geometry import Geometry
-from loops.model import GROUND
+from loops.model.stated import GROUND
 from loops.plan import Plan
 
 

@@ -15,9 +15,9 @@ from inverse.newton import carry, correct
 from loops import tolerances
 from loops.arrays import Array, Floats
 from loops.errors import AssemblyError, listed
-from loops.hands import open_hands
-from loops.law import Law
-from loops.model import GROUND
+from loops.model.hands import open_hands
+from loops.model.law import Law
+from loops.model.stated import GROUND
 
 # Searches for the nearest assembly stop widening after this many stages have been solved.
 _BUDGET = 2000

@@ -10,8 +10,8 @@ from inverse.linkage import Linkage
 from inverse.newton import carry
 from loops.arrays import Floats, norm, wrapped
 from loops.errors import listed
-from loops.evidence import Evidence
-from loops.measures import Measures
+from loops.model.evidence import Evidence
+from loops.model.measures import Measures
 
 # A pose this share of the size from its sketch is near by any standard, and is not looked into.
 _NEAR = 0.02

@@ -17,9 +17,9 @@ from inverse.linkage import Linkage
 from inverse.reference import nearly_closed_poses
 from loops import tolerances
 from loops.arrays import Floats, norm
-from loops.dimensions import measure
 from loops.errors import AssemblyError, listed
-from loops.model import GROUND, Mechanism, rounding_spread
+from loops.model.dimensions import measure
+from loops.model.stated import GROUND, Mechanism, rounding_spread
 
 # A step of the walk moves no unknown by more than this, in radians or sizes.
 _STRIDE = 0.1

@@ -15,7 +15,7 @@ from inverse.timetable import LAW_SAMPLES, timetable
 from loops import limits
 from loops.arrays import Array, Mask
 from loops.errors import BackstrideError, MechanismError, counted
-from loops.model import driver_speed, duration_of
+from loops.model.stated import driver_speed, duration_of
 
 
 class Samples(NamedTuple):

@@ -12,7 +12,7 @@ from inverse.dyads import has_sign
 from inverse.execute import Trial
 from inverse.linkage import Linkage
 from loops.arrays import Array, as_vectors
-from loops.model import GROUND
+from loops.model.stated import GROUND
 from loops.plan import Stage
 
 _ZOOMS = 2

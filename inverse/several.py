@@ -14,7 +14,7 @@ from inverse.tracer import Node, Path, Tracer
 from loops import limits, tolerances
 from loops.arrays import Array, Floats, Mask, norm
 from loops.errors import BackstrideError, ReachError
-from loops.model import driver_name, driver_unit
+from loops.model.stated import driver_name, driver_unit
 
 _DETOURS_AT_ONCE = 256
 # Each angle that may be taken the other way round doubles the ways to try.

@@ -17,8 +17,8 @@ from inverse.inputs import angle_axes, measured_input
 from loops import tolerances
 from loops.arrays import Array, Floats, dot, norm
 from loops.chain import check_driver, guide_of, holder_of
-from loops.measures import Measures, Places
-from loops.model import GROUND, links_with, point_names
+from loops.model.measures import Measures, Places
+from loops.model.stated import GROUND, links_with, point_names
 
 Products = list[tuple[Array, Array]]
 

@@ -20,7 +20,7 @@ from loops import tolerances
 from loops.arrays import Array, as_complex, as_vectors
 from loops.errors import AssemblyError
 from loops.geometry import Geometry
-from loops.model import GROUND
+from loops.model.stated import GROUND
 from loops.plan import Stage
 
 # Samples are solved this many at a time, so that the arrays stay in the processor's cache.

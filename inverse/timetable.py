@@ -4,8 +4,8 @@ import numpy as np
 
 from inverse.machine import Machine
 from loops.arrays import Array
-from loops.law import Jet, Law
-from loops.model import driver_speed, runs_strokes
+from loops.model.law import Jet, Law
+from loops.model.stated import driver_speed, runs_strokes
 
 # A law is looked at this often between the times asked for, in case it leaves the reach and comes back.
 LAW_SAMPLES = 20_000

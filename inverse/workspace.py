@@ -16,7 +16,7 @@ from inverse.newton import carry
 from inverse.timetable import LAW_SAMPLES, timetable
 from loops.arrays import Floats, Mask, norm
 from loops.errors import BackstrideError
-from loops.model import driver_name
+from loops.model.stated import driver_name
 
 # Cells along each input, by the number of drivers.
 _CELLS = {2: 32, 3: 9, 4: 4}

@@ -14,8 +14,8 @@ import numpy as np
 from loops import tolerances
 from loops.arrays import as_complex, cross, dot
 from loops.chain import Carriage, guide_of
-from loops.measures import Measures
-from loops.model import links_with, rounding_spread
+from loops.model.measures import Measures
+from loops.model.stated import links_with, rounding_spread
 
 # Pins with this share of their spacing to spare sit within 0.03 degrees of square.
 _SQUARE = 1e-7

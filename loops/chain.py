@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from loops.errors import MechanismError, listed
-from loops.model import GROUND, Driver, Mechanism, Slider, driver_name, links_with
+from loops.model.stated import GROUND, Driver, Mechanism, Slider, driver_name, links_with
 
 # A pin or any other point goes by its name, and a rail by its index.
 Joint = str | int

@@ -10,7 +10,7 @@ from loops import tolerances
 from loops.arrays import Array, as_complex, dot
 from loops.chain import Chain, Joint, Rail, holder_of
 from loops.errors import MechanismError
-from loops.measures import Measures, Places
+from loops.model.measures import Measures, Places
 
 
 @dataclass(frozen=True, eq=False)

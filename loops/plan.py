@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Literal
 
 from loops.chain import Joint
-from loops.model import GROUND
+from loops.model.stated import GROUND
 
 Method = Literal["forward", "backward", "closure", "numeric"]
 

@@ -6,7 +6,7 @@ from itertools import product
 
 from loops.chain import Chain, Joint, owners_of
 from loops.errors import BackstrideError, MechanismError, listed, suggestion
-from loops.model import GROUND
+from loops.model.stated import GROUND
 from loops.plan import Assume, Dyad, Leftover, Method, Plan, Stage, Step, parts_of
 
 Joints = Mapping[str, tuple[Joint, ...]]

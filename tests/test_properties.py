@@ -15,7 +15,8 @@ from backstride.testing import assert_closes, mechanisms
 from backstride.testing.trial import put_to_test
 from export import dxf
 from inverse import assemblies, dyads, execute, planar, sweep
-from loops import file, shaping
+from loops.files import file
+from loops.model import shaping
 from tests.builders import all_positions, distance_to_polyline, track
 
 pytestmark = pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")

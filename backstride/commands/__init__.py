@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from backstride.commands.parser import build_parser
 from loops.errors import BackstrideError, BackstrideWarning, locate
-from loops.streams import OutputLost, guarded_outputs
+from loops.files.streams import OutputLost, guarded_outputs
 
 
 def _with_signed_values(words: Sequence[str]) -> list[str]:

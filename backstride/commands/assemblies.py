@@ -11,8 +11,8 @@ from backstride.sheets import draw_assemblies
 from backstride.solving import machine_for
 from export.output import DRAWINGS, check_formats
 from loops.errors import BackstrideError, counted, listed
-from loops.hands import open_hands
-from loops.model import GROUND
+from loops.model.hands import open_hands
+from loops.model.stated import GROUND
 
 
 def assemblies(args: Namespace) -> None:

@@ -18,9 +18,9 @@ from backstride.assembling import in_assembly
 from backstride.catalogue import examples
 from backstride.mechanism import Mechanism, example, read
 from loops.errors import BackstrideError, listed, suggestion
-from loops.model import driver_name, driver_unit
-from loops.storage import check_outputs
-from loops.values import DECIMAL_COMMA
+from loops.files.storage import check_outputs
+from loops.model.stated import driver_name, driver_unit
+from loops.model.values import DECIMAL_COMMA
 
 
 def read_mechanism(args: Namespace, checked: bool = True) -> Mechanism:

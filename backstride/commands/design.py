@@ -8,7 +8,7 @@ from backstride.commands.common import end_ticker, open_mechanism, report, table
 from backstride.studies.subject import chosen_point
 from backstride.targets.reading import target_for
 from export.output import DRAWINGS, check_formats
-from loops.storage import check_outputs
+from loops.files.storage import check_outputs
 
 
 def function(args: Namespace) -> None:

@@ -7,9 +7,10 @@ from argparse import Namespace
 from backstride import catalogue, importing, mechanism
 from backstride.commands.common import report
 from export.output import check_formats
-from loops import file, limits, pyslvs, pyslvs_project, storage, streams
+from loops import limits
 from loops.errors import BackstrideError
-from loops.model import Driver
+from loops.files import file, pyslvs, pyslvs_project, storage, streams
+from loops.model.stated import Driver
 
 
 def examples(args: Namespace) -> None:

@@ -15,7 +15,7 @@ from inverse.centres import Centre, Centres
 from inverse.jams import Remedy, is_crank
 from loops import limits
 from loops.errors import BackstrideError, listed
-from loops.model import driver_unit, duration_of, is_spatial, point_names
+from loops.model.stated import driver_unit, duration_of, is_spatial, point_names
 
 _STEPS_ON_SCREEN = 12
 _MOST_PRINTED = 1_000_000

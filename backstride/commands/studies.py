@@ -12,7 +12,7 @@ from backstride.studies.subject import chosen_point
 from backstride.studies.tolerance import ToleranceStudy
 from export.output import DRAWINGS, check_formats
 from export.tables import input_columns, write_columns
-from loops.model import driver_name, driver_unit
+from loops.model.stated import driver_name, driver_unit
 
 _GAIT_ROWS = {
     "point": "foot",

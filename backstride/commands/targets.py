@@ -6,7 +6,7 @@ import backstride
 from backstride.commands.common import figure, report, rounded
 from export.output import DRAWINGS, check_formats
 from loops.errors import listed, note
-from loops.storage import check_outputs
+from loops.files.storage import check_outputs
 
 
 def target(args: Namespace) -> None:

@@ -18,8 +18,8 @@ from backstride.targets.reading import Target, target_for
 from inverse.sampling import numbers
 from loops.arrays import Array
 from loops.errors import AssemblyError, BackstrideError, listed, note
-from loops.model import MILLIMETRES
-from loops.storage import PathLike
+from loops.files.storage import PathLike
+from loops.model.stated import MILLIMETRES
 
 # The usual least angle. A target path says what is wanted already, so it gets a floor and a warning instead.
 _USUAL_ANGLE = 30.0

@@ -13,9 +13,9 @@ from inverse.rates import input_slopes
 from loops import limits, tolerances
 from loops.arrays import Array
 from loops.errors import BackstrideError
-from loops.model import driver_speed
-from loops.storage import PathLike
-from loops.values import number
+from loops.files.storage import PathLike
+from loops.model.stated import driver_speed
+from loops.model.values import number
 
 STANCE = 0.15
 FIGURES = dict.fromkeys(("width", "height", "stride", "flatness", "clearance"), "length")

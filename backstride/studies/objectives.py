@@ -12,7 +12,7 @@ from backstride.targets.polylines import Vertices
 from loops import limits
 from loops.arrays import Array, as_complex, as_vectors, dot
 from loops.errors import BackstrideError, suggestion
-from loops.values import number
+from loops.model.values import number
 
 # Residuals (designs, count) from foot paths (designs, samples, 2).
 Residuals = Callable[[Array], Array]

@@ -10,7 +10,7 @@ from backstride.solving import machine_for
 from inverse.linkage import unexamined
 from loops.arrays import Array, Floats
 from loops.errors import BackstrideError
-from loops.values import number
+from loops.model.values import number
 
 
 class DesignSpace:

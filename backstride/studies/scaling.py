@@ -12,8 +12,8 @@ from backstride.studies.subject import chosen_point
 from inverse.course import Course
 from loops.arrays import norm
 from loops.errors import BackstrideError, suggestion
-from loops.model import GROUND, Driver, driver_speed, runs_strokes
-from loops.values import number
+from loops.model.stated import GROUND, Driver, driver_speed, runs_strokes
+from loops.model.values import number
 
 
 @dataclass(frozen=True)

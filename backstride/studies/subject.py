@@ -3,7 +3,7 @@
 from backstride.mechanism import Mechanism
 from backstride.solving import machine_for
 from loops.errors import BackstrideError, listed
-from loops.model import traced_points
+from loops.model.stated import traced_points
 
 
 def chosen_point(mechanism: Mechanism, point: str | None) -> str:

@@ -11,7 +11,7 @@ from inverse.sampling import numbers
 from loops import limits, tolerances
 from loops.arrays import Array, cross, wrapped
 from loops.errors import BackstrideError, listed
-from loops.model import Driver
+from loops.model.stated import Driver
 
 # Below this transmission angle, in degrees, a pair is reported as near a dead point.
 _NEAR_DEAD = 10.0

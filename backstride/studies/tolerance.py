@@ -17,9 +17,9 @@ from loops import limits
 from loops import tolerances as solver_tolerances
 from loops.arrays import Array, norm
 from loops.errors import BackstrideError, note
-from loops.model import driver_name, duration_of
-from loops.storage import PathLike
-from loops.values import number
+from loops.files.storage import PathLike
+from loops.model.stated import driver_name, duration_of
+from loops.model.values import number
 
 # The share of a rocking motion left out at each dead point, where every sensitivity is infinite.
 _MARGIN = 0.05

@@ -13,10 +13,11 @@ from backstride.targets.plane import in_plane
 from backstride.targets.polylines import Vertices
 from backstride.targets.table.points import read_table
 from backstride.targets.units import chosen_unit
-from loops import limits, storage
+from loops import limits
 from loops.errors import BackstrideError, locate, note
-from loops.model import MILLIMETRES, Mechanism, point_names, traced_points, unit_name
-from loops.storage import PathLike
+from loops.files import storage
+from loops.files.storage import PathLike
+from loops.model.stated import MILLIMETRES, Mechanism, point_names, traced_points, unit_name
 
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 _OTHER_DRAWINGS = (".dwg", ".svg", ".pdf", ".png", ".jpg", ".step", ".stp", ".iges", ".igs", ".sldprt", ".slddrw")

@@ -17,7 +17,7 @@ from backstride.testing.fuzzer import mechanisms
 from backstride.testing.rigidity import stiffness
 from backstride.testing.trial import put_to_test, start_of
 from loops.arrays import cross
-from loops.model import GROUND
+from loops.model.stated import GROUND
 
 # A pose that is held less firmly than this has another assembly too near for a rough sketch to tell apart.
 _FIRM = 5e-3

@@ -9,7 +9,7 @@ import numpy as np
 
 from backstride.mechanism import Mechanism
 from loops.arrays import Complexes, Floats
-from loops.model import Driver, Slider
+from loops.model.stated import Driver, Slider
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from backstride.mechanism import Mechanism
 from backstride.solving import machine_for
 from backstride.testing.closure import poses_of
 from backstride.testing.rigidity import stiffness
-from loops.model import GROUND, Driver, Slider
+from loops.model.stated import GROUND, Driver, Slider
 
 Draw = Callable[[st.SearchStrategy[Any]], Any]
 Edge = tuple[int, int]

@@ -8,7 +8,7 @@ import numpy as np
 import backstride
 from backstride.testing.closure import Poses, assert_closes, closure_gap, gaps, inputs_of, poses_of, size_of
 from backstride.testing.rigidity import stiffness
-from loops.model import Mechanism
+from loops.model.stated import Mechanism
 
 _SAMPLES = 240
 _SUSPECTS = 4

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from backstride import MechanismError
-from loops.law import Law
+from loops.model.law import Law
 
 FUNCTIONS = [
     "sin",

@@ -15,7 +15,7 @@ from backstride.targets.dxf.strokes import ModelSpace, Stroke
 from backstride.targets.polylines import Vertices
 from backstride.targets.units import Unit
 from loops.errors import BackstrideError, counted, listed, note, suggestion
-from loops.storage import PathLike
+from loops.files.storage import PathLike
 
 _MOST_LISTED = 40
 # Trimming leaves specks. One under this share of the largest curve's size is passed over with a note,

@@ -13,9 +13,10 @@ from ezdxf.lldxf.const import DXFError
 from ezdxf.lldxf.tagger import binary_tags_loader
 
 from backstride.targets.units import DXF_UNITS, Unit
-from loops import limits, storage
+from loops import limits
 from loops.errors import BackstrideError, note
-from loops.storage import PathLike
+from loops.files import storage
+from loops.files.storage import PathLike
 
 # What ezdxf raises on damaged data, in loading it or in working out a curve.
 DAMAGE = (DXFError, ValueError, TypeError, LookupError, ArithmeticError, AttributeError, StopIteration, struct.error)

@@ -12,9 +12,9 @@ from itertools import pairwise
 import numpy as np
 
 from loops.arrays import Floats, norm
-from loops.dimensions import Dimension, gradient, measure, miss, stated_dimensions
 from loops.errors import listed
-from loops.model import GROUND, Mechanism
+from loops.model.dimensions import Dimension, gradient, measure, miss, stated_dimensions
+from loops.model.stated import GROUND, Mechanism
 
 # A few lengths can agree with a rough sketch by luck, so one more is imagined that is off by this share of the size.
 _USUAL_ROUGHNESS = 0.03

@@ -4,7 +4,7 @@ import re
 
 from loops import limits
 from loops.errors import BackstrideError, MechanismError
-from loops.pyslvs_expression import Joint, is_expression, link_names, read_joints
+from loops.files.pyslvs_expression import Joint, is_expression, link_names, read_joints
 
 # How each binary kind of project begins. A pickle is never opened, since opening one can run a program.
 _BINARY_KINDS = {

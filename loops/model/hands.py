@@ -8,12 +8,12 @@ from itertools import islice, product
 import numpy as np
 
 from loops import limits, tolerances
-from loops.dimensions import stated_dimensions
 from loops.errors import BackstrideError
-from loops.linkshape import LinkShape
-from loops.measures import Measures, measures_of
-from loops.model import Mechanism
-from loops.shaping import contradicted
+from loops.model.dimensions import stated_dimensions
+from loops.model.linkshape import LinkShape
+from loops.model.measures import Measures, measures_of
+from loops.model.shaping import contradicted
+from loops.model.stated import Mechanism
 
 
 def _other_shapes(measures: Measures, link: str) -> Iterator[LinkShape]:

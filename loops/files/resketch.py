@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, MutableMapping, Sequence
 
-from loops import file, values
-from loops.model import Mechanism, Same
+from loops.files import file
+from loops.model import values
+from loops.model.stated import Mechanism, Same
 
 
 def keeping_source(mechanism: Same, text: str) -> Same:

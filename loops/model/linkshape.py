@@ -10,7 +10,7 @@ import numpy as np
 
 from loops import tolerances
 from loops.arrays import Array, as_vectors, norm
-from loops.dimensions import Dimension, gradient, miss
+from loops.model.dimensions import Dimension, gradient, miss
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import numpy as np
 
 from loops import tolerances
 from loops.arrays import Array, as_complex, cross, norm
-from loops.dimensions import Dimension
 from loops.errors import MechanismError, listed
-from loops.linkshape import LinkShape
-from loops.model import GROUND, Mechanism, links_with, point_names
-from loops.shaping import link_shapes
+from loops.model.dimensions import Dimension
+from loops.model.linkshape import LinkShape
+from loops.model.shaping import link_shapes
+from loops.model.stated import GROUND, Mechanism, links_with, point_names
 
 Places = Mapping[str, Mapping[str, Array]]
 

@@ -8,9 +8,10 @@ from dataclasses import KW_ONLY, dataclass, field
 from types import MappingProxyType
 from typing import Any, Self, TypeVar
 
-from loops import limits, values
+from loops import limits
 from loops.errors import MechanismError, listed, suggestion
-from loops.law import Law
+from loops.model import values
+from loops.model.law import Law
 
 GROUND = "ground"
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}

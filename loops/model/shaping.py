@@ -8,11 +8,11 @@ import numpy as np
 
 from loops import tolerances
 from loops.arrays import Array, as_complex, cross, norm
-from loops.dimensions import Dimension, gradient, measure, miss, stated_dimensions
 from loops.errors import MechanismError, counted, listed
-from loops.evidence import Evidence
-from loops.linkshape import LinkShape, Placement, construction
-from loops.model import GROUND, Mechanism, is_spatial
+from loops.model.dimensions import Dimension, gradient, measure, miss, stated_dimensions
+from loops.model.evidence import Evidence
+from loops.model.linkshape import LinkShape, Placement, construction
+from loops.model.stated import GROUND, Mechanism, is_spatial
 
 # A measured dimension must add this much that is new. The third side of a flat triangle does not.
 _INDEPENDENT = 1e-3

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from loops import limits
 from loops.errors import MechanismError, listed, note
-from loops.model import GROUND
+from loops.model.stated import GROUND
 
 # Possessive quantifiers keep a long run of spaces from taking quadratic time.
 _FIELD = r"\s*+,\s*+(\w++)\s*+\[([^\[\]]*+)\]"

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from loops import values
 from loops.arrays import Array, norm, wrapped
-from loops.model import Mechanism, point_names
+from loops.model import values
+from loops.model.stated import Mechanism, point_names
 
 
 @dataclass(frozen=True)

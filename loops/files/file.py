@@ -8,9 +8,9 @@ from typing import Any
 
 import tomli_w
 
-from loops import values
 from loops.errors import MechanismError, note
-from loops.model import Mechanism, known_keys
+from loops.model import values
+from loops.model.stated import Mechanism, known_keys
 
 FORMAT = 1
 _KEYS = ["format", *(entry.name for entry in dataclasses.fields(Mechanism))]

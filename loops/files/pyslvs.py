@@ -12,10 +12,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from loops import limits, pyslvs_project, tolerances, values
+from loops import limits, tolerances
 from loops.errors import MechanismError, listed, note
-from loops.model import GROUND, Driver, Slider
-from loops.pyslvs_expression import Joint, read_joints
+from loops.files import pyslvs_project
+from loops.files.pyslvs_expression import Joint, read_joints
+from loops.model import values
+from loops.model.stated import GROUND, Driver, Slider
 
 
 def read(text: str) -> tuple["Layout", list[Driver]]:

@@ -1,0 +1,1 @@
+"""Files in and out: the mechanism's TOML, encodings, safe writing, and Pyslvs."""

@@ -1,0 +1,1 @@
+"""What the user states, and the shape that it gives each link."""
