@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
 from backstride.solving import Motion, Place, machine_for, places_of, solve
-from inverse.centres import Centre, Centres, EquivalentFourBar
-from inverse.course import Course
-from inverse.jams import Remedy, search_remedies
-from inverse.machine import Machine
-from inverse.motion import unknowns_of
-from inverse.transmission import transmission_angles
+from inverse.analysis.centres import Centre, Centres, EquivalentFourBar
+from inverse.analysis.transmission import transmission_angles
+from inverse.designs.jams import Remedy, search_remedies
+from inverse.poses.course import Course
+from inverse.poses.motion import unknowns_of
+from inverse.solver import Machine
 from loops import tolerances
 from loops.arrays import Array
 from loops.errors import BackstrideError, ReachError, note

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
 from backstride.solving import Place, machine_for, places_of, solve
-from inverse import sampling
-from inverse.assemblies import all_poses, circuits_of, is_complete
-from inverse.linkage import Linkage, unexamined
-from inverse.machine import Machine
-from inverse.reference import find_reference, stated_starts
-from inverse.several import check_distances
+from inverse.assemblies.reference import find_reference, stated_starts
+from inverse.assemblies.search import all_poses, circuits_of, is_complete
+from inverse.formulation import Linkage, unexamined
+from inverse.poses import sampling
+from inverse.poses.several import check_distances
+from inverse.solver import Machine
 from loops import limits, tolerances
 from loops.arrays import Floats
 from loops.errors import AssemblyError, BackstrideError, counted, note, without_notes

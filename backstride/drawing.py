@@ -17,13 +17,13 @@ from export.diagram import Options, diagram
 from export.output import DRAWINGS, check_formats, write_drawing
 from export.scene import Scene
 from export.svg import Writer, as_file
-from inverse import motion as motions
-from inverse.centres import Centres
-from inverse.course import Course
-from inverse.jams import note_jam
-from inverse.machine import Machine
-from inverse.sampling import at_inputs
-from inverse.workspace import patches
+from inverse.analysis.centres import Centres
+from inverse.analysis.workspace import patches
+from inverse.designs.jams import note_jam
+from inverse.poses import motion as motions
+from inverse.poses.course import Course
+from inverse.poses.sampling import at_inputs
+from inverse.solver import Machine
 from loops import limits
 from loops.cycles import Loop
 from loops.errors import BackstrideError, listed, note

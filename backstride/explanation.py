@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from backstride.mechanism import Mechanism
 from backstride.narration import Narrator, Step
 from backstride.solving import machine_for
-from inverse.explicit import reference_signs
-from inverse.machine import Machine
+from inverse.derivation.explicit import reference_signs
+from inverse.solver import Machine
 from loops.cycles import Loop, independent_loops
 from loops.errors import BackstrideError, counted, listed
 from loops.files.storage import PathLike

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from inverse.machine import Machine
+from inverse.solver import Machine
 from loops.chain import Joint
 from loops.errors import listed
 from loops.model.stated import GROUND, driver_name

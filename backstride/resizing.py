@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from inverse.designs import solve_many
-from inverse.machine import machine_of
-from inverse.resemblance import taken_from_sketch
-from inverse.sampling import at_inputs
+from inverse.designs.batch import solve_many
+from inverse.poses.sampling import at_inputs
+from inverse.slips.resemblance import taken_from_sketch
+from inverse.solver import machine_of
 from loops.errors import BackstrideError, without_notes
 from loops.model.measures import measures_of
 from loops.model.stated import GROUND, Same

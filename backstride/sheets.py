@@ -11,7 +11,7 @@ from export.contact import Panel, contact_sheet
 from export.output import DRAWINGS, check_formats, write_drawing
 from export.scene import Scene
 from export.sketch import Findings, sketch_drawing
-from inverse.diagnosis import diagnosis_behind
+from inverse.slips.diagnosis import diagnosis_behind
 from loops import limits
 from loops.errors import AssemblyError, BackstrideError, MechanismError, listed, note, without_notes
 from loops.files.storage import PathLike

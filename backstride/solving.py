@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
-from inverse import motion, sampling
-from inverse.designs import Designs, solve_many
-from inverse.explicit import Derivation, derive_poses
-from inverse.linkage import Linkage
-from inverse.machine import Machine, machine_of
+from inverse.derivation.explicit import Derivation, derive_poses
+from inverse.designs.batch import Designs, solve_many
+from inverse.formulation import Linkage
+from inverse.poses import motion, sampling
+from inverse.solver import Machine, machine_of
 from loops.arrays import Array, Mask
 from loops.errors import BackstrideError
 from loops.files.storage import PathLike

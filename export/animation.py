@@ -14,7 +14,7 @@ from export.scene import Scene
 from export.shapes import Drawing, Plain, Shape, Text
 from export.svg import Writer
 from export.tables import input_columns, reported_points
-from inverse.motion import Motion
+from inverse.poses.motion import Motion
 from loops.arrays import Array
 from loops.model.stated import GROUND, point_names
 

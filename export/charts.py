@@ -7,7 +7,7 @@ import numpy as np
 
 from export.plotting import canvas
 from export.tables import input_columns
-from inverse.motion import Motion
+from inverse.poses.motion import Motion
 from loops.arrays import Array
 from loops.files.storage import PathLike
 

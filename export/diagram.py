@@ -12,8 +12,8 @@ from export.paths import SHORTEST_MM
 from export.scene import Scene, View
 from export.shapes import Circle, Drawing, Plain, Polyline, Shape, Spline, Text, corners
 from export.splines import fit_splines
-from inverse.centres import Centre
-from inverse.motion import Motion, machine_behind
+from inverse.analysis.centres import Centre
+from inverse.poses.motion import Motion, machine_behind
 from loops.arrays import Array, norm
 from loops.errors import BackstrideError
 from loops.model.stated import GROUND, MILLIMETRES

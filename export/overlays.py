@@ -12,7 +12,7 @@ from export.figure import Figure
 from export.labels import Sheet
 from export.shapes import Circle, Plain, Polyline, Style, arrowhead
 from export.symbols import heading, line
-from inverse.centres import Centre
+from inverse.analysis.centres import Centre
 from loops.arrays import Array, Complexes, as_complex, as_vectors
 from loops.errors import counted, note
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from export.paths import DEFAULT_TOLERANCE_MM, FINEST_TOLERANCE_MM, SHORTEST_MM, TracedPath
 from export.shapes import corners
-from inverse.course import Course
-from inverse.motion import Motion
+from inverse.poses.course import Course
+from inverse.poses.motion import Motion
 from loops.arrays import Array, Floats
 from loops.errors import BackstrideError, note, suggestion
 from loops.model.stated import MILLIMETRES, Mechanism, is_spatial, point_names
@@ -37,7 +37,7 @@ class View:
 class Scene:
     """The first of `poses` is the one drawn in full. `tolerance` is in the output's `units`.
 
-    `workspaces` gives some points' patches, as `inverse.workspace` makes them.
+    `workspaces` gives some points' patches, as `inverse.analysis.workspace` makes them.
     """
 
     poses: Motion

@@ -8,7 +8,7 @@ import numpy as np
 
 from export.fit_points import fit_points
 from export.paths import TracedPath
-from inverse.motion import Motion
+from inverse.poses.motion import Motion
 from loops.arrays import Array
 from loops.files.storage import PathLike, replacing, write_text
 from loops.model.stated import GROUND, MILLIMETRES, driver_name, driver_unit, is_spatial, point_names, traced_points

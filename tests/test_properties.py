@@ -14,7 +14,10 @@ import backstride
 from backstride.testing import assert_closes, mechanisms
 from backstride.testing.trial import put_to_test
 from export import dxf
-from inverse import assemblies, dyads, execute, planar, sweep
+from inverse.assemblies import search as assemblies
+from inverse.derivation import dyads, sweep
+from inverse.derivation import steps as execute
+from inverse.equations import planar
 from loops.files import file
 from loops.model import shaping
 from tests.builders import all_positions, distance_to_polyline, track

@@ -11,8 +11,8 @@ from backstride.commands.common import figure, inputs_text, open_mechanism, plai
 from backstride.mechanism import Mechanism
 from export.output import DRAWINGS, check_formats
 from export.tables import input_columns, reported_points
-from inverse.centres import Centre, Centres
-from inverse.jams import Remedy, is_crank
+from inverse.analysis.centres import Centre, Centres
+from inverse.designs.jams import Remedy, is_crank
 from loops import limits
 from loops.errors import BackstrideError, listed
 from loops.model.stated import driver_unit, duration_of, is_spatial, point_names

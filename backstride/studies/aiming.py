@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 from backstride.mechanism import Mechanism
 from backstride.solving import Motion, machine_for, solve
 from backstride.studies.subject import chosen_point
-from inverse.aiming import aim
-from inverse.motion import unknowns_of
-from inverse.newton import solve_linear
-from inverse.sampling import Samples, numbers
-from inverse.sensitivity import input_slopes_of
-from inverse.sweep import points_of
+from inverse.analysis.aiming import aim
+from inverse.derivation.sweep import points_of
+from inverse.designs.sensitivity import input_slopes_of
+from inverse.equations.newton import solve_linear
+from inverse.poses.motion import unknowns_of
+from inverse.poses.sampling import Samples, numbers
 from loops import limits, tolerances
 from loops.arrays import Array, norm
 from loops.errors import BackstrideError, ReachError, note

@@ -15,7 +15,7 @@ from backstride.studies.redesign import DesignSpace
 from backstride.studies.search import Progress, Search, fitted_inputs, least_angle
 from backstride.studies.subject import chosen_point
 from backstride.targets.reading import Target, target_for
-from inverse.sampling import numbers
+from inverse.poses.sampling import numbers
 from loops.arrays import Array
 from loops.errors import AssemblyError, BackstrideError, listed, note
 from loops.files.storage import PathLike

@@ -8,8 +8,8 @@ import numpy as np
 from backstride.mechanism import Mechanism
 from backstride.solving import machine_for, solve
 from backstride.studies.subject import chosen_point
-from inverse.motion import unknowns_of
-from inverse.rates import input_slopes
+from inverse.poses.motion import unknowns_of
+from inverse.poses.rates import input_slopes
 from loops import limits, tolerances
 from loops.arrays import Array
 from loops.errors import BackstrideError

@@ -7,7 +7,7 @@ import numpy as np
 from backstride.mechanism import Mechanism
 from backstride.resizing import grown, restated
 from backstride.solving import machine_for
-from inverse.linkage import unexamined
+from inverse.formulation import unexamined
 from loops.arrays import Array, Floats
 from loops.errors import BackstrideError
 from loops.model.values import number

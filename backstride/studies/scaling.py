@@ -9,7 +9,7 @@ import numpy as np
 from backstride.mechanism import Mechanism
 from backstride.solving import machine_for, solve
 from backstride.studies.subject import chosen_point
-from inverse.course import Course
+from inverse.poses.course import Course
 from loops.arrays import norm
 from loops.errors import BackstrideError, suggestion
 from loops.model.stated import GROUND, Driver, driver_speed, runs_strokes

@@ -13,10 +13,10 @@ from backstride.mechanism import Mechanism
 from backstride.solving import machine_for, solve
 from backstride.studies.objectives import GaitGoals, TargetPath, beyond
 from backstride.studies.redesign import DesignSpace
-from inverse.machine import Machine
-from inverse.motion import unknowns_of
-from inverse.sensitivity import nearby_poses
-from inverse.transmission import transmission_angles
+from inverse.analysis.transmission import transmission_angles
+from inverse.designs.sensitivity import nearby_poses
+from inverse.poses.motion import unknowns_of
+from inverse.solver import Machine
 from loops.arrays import Array
 from loops.errors import BackstrideError, BackstrideWarning
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
-from inverse.dyads import two_circles
-from inverse.sampling import numbers
+from inverse.derivation.dyads import two_circles
+from inverse.poses.sampling import numbers
 from loops import limits, tolerances
 from loops.arrays import Array, cross, wrapped
 from loops.errors import BackstrideError, listed

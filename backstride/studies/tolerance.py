@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from backstride.mechanism import Mechanism
 from backstride.solving import STEPS, Motion, machine_for, solve
 from backstride.studies.subject import chosen_point
-from inverse.designs import solve_many
-from inverse.machine import Machine
-from inverse.motion import samples_of, unknowns_of
-from inverse.sensitivity import point_slopes
+from inverse.designs.batch import solve_many
+from inverse.designs.sensitivity import point_slopes
+from inverse.poses.motion import samples_of, unknowns_of
+from inverse.solver import Machine
 from loops import limits
 from loops import tolerances as solver_tolerances
 from loops.arrays import Array, norm

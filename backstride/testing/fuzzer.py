@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from backstride.analysis import analyze
 from backstride.mechanism import Mechanism
-from inverse.linkage import Linkage
+from inverse.formulation import Linkage
 from loops import limits
 from loops.errors import BackstrideError, suggestion, without_notes
 

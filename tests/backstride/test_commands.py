@@ -10,7 +10,7 @@ import pytest
 import backstride
 from backstride.testing import assert_closes, closure_gap
 from export import dxf
-from inverse import dyads
+from inverse.derivation import dyads
 from tests.builders import ROOT, four_bar
 
 

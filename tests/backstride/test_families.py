@@ -4,7 +4,7 @@ import pytest
 
 from backstride import BackstrideError
 from backstride.testing import fuzz
-from inverse import machine
+from inverse import solver as machine
 
 
 @pytest.mark.parametrize("family", ["special", "rounded", "rough", "mistyped"])

@@ -4,7 +4,7 @@ import pytest
 import backstride
 from backstride import Driver, Mechanism, ReachError, Slider
 from backstride.testing import assert_closes
-from inverse import sweep
+from inverse.derivation import sweep
 from tests.builders import all_positions, four_bar, links, slider_crank, track
 
 TURN = np.linspace(0, 360, 721)

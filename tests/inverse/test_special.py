@@ -97,7 +97,7 @@ def test_rounded_numbers_are_adjusted_with_a_note(exact, decimals):
 
 
 def test_rounding_is_named_when_nothing_mends_it(monkeypatch):
-    monkeypatch.setattr("inverse.machine.adjustments", lambda *_: ())
+    monkeypatch.setattr("inverse.solver.adjustments", lambda *_: ())
     with pytest.raises(backstride.AssemblyError, match=r"misses closing by up to [\d.e-]+ mm.*rounded"):
         backstride.solve(turned(coupling_rod(), 33, 3))
 

@@ -11,8 +11,8 @@ import shapely
 import backstride
 from backstride import BackstrideWarning, Driver, Mechanism, ReachError
 from backstride.solving import machine_for
-from inverse import workspace
-from inverse.workspace import patches
+from inverse.analysis import workspace
+from inverse.analysis.workspace import patches
 from tests.builders import four_bar, links, track
 
 

@@ -1,0 +1,1 @@
+"""What poses show: instant centres, transmission angles, the workspace and the inputs for a place."""

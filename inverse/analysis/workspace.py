@@ -1,0 +1,152 @@
+"""Everywhere that a point can go with several drivers, as many small patches.
+
+The box of inputs is cut into cells, which are entered one from another, outward from the start. So the
+workspace holds what can be reached by any route that passes no singular pose. A cell is halved while its image
+is too bent, or too long, for the hull of its corners to stand for it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from inverse.equations.newton import carry
+from inverse.poses.timetable import LAW_SAMPLES, timetable
+from inverse.solver import Machine
+from loops.arrays import Floats, Mask, norm
+from loops.errors import BackstrideError
+from loops.model.stated import driver_name
+
+# Cells along each input, by the number of drivers.
+_CELLS = {2: 32, 3: 9, 4: 4}
+# A mechanism of more unknowns than these gets fewer poses, so that it takes about as long.
+_MOST_POSES, _CHEAP_UNKNOWNS = 100_000, 15
+_HALVINGS = 4
+# A jam is closed in on to this share of a cell.
+_SHORTEST_STEP = 1e-2
+# In sizes: a patch is fine enough under the first of each pair, and is unsure over the second.
+_BEND = (1e-3, 2e-2)
+_RAGGED = (5e-2, 0.3)
+_COARSE = (
+    "The workspace is only roughly drawn, since there are too many poses to search it finely. "
+    "For a true outline, give the drivers strokes, or shorter ones."
+)
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """Cells of one `width` from their `low` corners, and the poses at their corners and, last, their middles.
+
+    A pose that has not `arrived` is the one in which the way to it jammed.
+    """
+
+    low: Floats
+    width: Floats
+    u: Floats
+    arrived: Mask
+
+
+def patches(machine: Machine, points: Sequence[str]) -> dict[str, Floats]:
+    """For each point: sets of places, (patches, places, axes), whose convex hulls together cover its workspace."""
+    drivers = len(machine.scale)
+    if drivers not in _CELLS:
+        raise BackstrideError(f"A workspace needs 2 to {max(_CELLS)} drivers. With one, a point has only its path.")
+    indices, found = [machine.equations.names.index(machine.pin(point)) for point in points], []
+    budget = int(_MOST_POSES * min(1.0, _CHEAP_UNKNOWNS / machine.equations.unknowns) ** 1.5)
+    count = min(_CELLS[drivers], max(2, int((budget / 3 / (2**drivers + 1)) ** (1 / drivers))))
+    cells = _flood(machine, *_box(machine), count)
+    budget -= cells.arrived.size
+    for remaining in range(_HALVINGS, -1, -1):
+        places = machine.equations.points(cells.u)[:, :, indices] / machine.size
+        whole: Mask = np.asarray(cells.arrived.all(1))
+        bend, extent = norm(places[:, -1] - places[:, :-1].mean(1)), norm(np.ptp(places, axis=1))
+        error = np.where(whole, bend.max(-1), extent.max(-1))
+        fine, sure = error < np.where(whole[:, None], _BEND, _RAGGED).T
+        affordable = budget // (3**drivers + 2**drivers) if remaining else 0
+        worst = np.argsort(np.where(sure, -(error * whole), -np.inf), kind="stable")
+        halved = np.isin(np.arange(len(error)), worst[~fine[worst]][:affordable])
+        budget -= int(halved.sum()) * (3**drivers + 2**drivers)
+        # A cell that is unsure after every halving lies on a singular pose. Any other was only too dear to halve.
+        kept = ~halved & (sure | (remaining > 0))
+        if (kept & ~sure).any():
+            machine.tell((_COARSE,))
+        found.append(places[kept] * machine.size)
+        if not halved.any():
+            break
+        cells = _halves(machine, cells, halved)
+    return dict(zip(points, np.moveaxis(np.concatenate(found) + machine.measures.origin, 2, 0)))
+
+
+def _box(machine: Machine) -> tuple[Floats, Floats]:
+    """Each input's stroke; or else a whole turn, or what the sweep in time covers."""
+    low, high, start = machine.lowest.copy(), machine.highest.copy(), machine.reference.inputs
+    for index in np.flatnonzero(np.isinf(low)).tolist():
+        if machine.turning[index]:
+            low[index], high[index] = start[index] - np.pi, start[index] + np.pi
+        elif duration := machine.mechanism.duration:
+            swept = timetable(machine, np.linspace(0, duration, LAW_SAMPLES))[0][:, index] * machine.scale[index]
+            low[index], high[index] = min(swept.min(), start[index]), max(swept.max(), start[index])
+        if not 0 < high[index] - low[index] < np.inf:
+            name = driver_name(machine.mechanism.drivers[index])
+            raise BackstrideError(f"A workspace needs the ends of the driver {name}. Give it `stroke = [LOW, HIGH]`.")
+    return low, high
+
+
+def _stations(drivers: int) -> Floats:
+    return np.array([*product((0.0, 1.0), repeat=drivers), (0.5,) * drivers])
+
+
+def _visit(machine: Machine, low: Floats, width: Floats, u: Floats, q: Floats) -> _Cells:
+    """Moves through each cell from a pose `u` that lies in it, at inputs `q`."""
+    stations = low[:, None] + width * _stations(len(width))
+    count = stations.shape[1]
+    ends = stations.reshape(-1, len(width))
+    moved, arrived = carry(
+        machine.equations, u.repeat(count, 0), q.repeat(count, 0), ends, _SHORTEST_STEP * width.min()
+    )
+    return _Cells(low, width, moved.reshape(len(low), count, -1), arrived.reshape(-1, count))
+
+
+def _flood(machine: Machine, low: Floats, high: Floats, count: int) -> _Cells:
+    reference = machine.reference
+    width = (high - low) / count
+    corners = _stations(len(low))[:-1].astype(int)
+    first = ((reference.inputs - low) // width).clip(0, count - 1).astype(int)
+    seen, waves = {tuple(first)}, []
+    entries = [(first, reference.u, reference.inputs)]
+    while entries:
+        cells, u, q = map(np.array, zip(*entries))
+        waves.append(wave := _visit(machine, low + cells * width, width, u, q))
+        entries = []
+        for row, corner in np.argwhere(wave.arrived[:, :-1]):
+            node = cells[row] + corners[corner]
+            for cell in node - corners:
+                key = tuple(np.where(machine.endless, cell % count, cell).tolist())
+                if key not in seen and min(key) >= 0 and max(key) < count:
+                    seen.add(key)
+                    entries.append((cell, wave.u[row, corner], low + node * width))
+    lows, poses, arrived = (np.concatenate(parts) for parts in zip(*((w.low, w.u, w.arrived) for w in waves)))
+    return _Cells(lows, width, poses, arrived)
+
+
+def _halves(machine: Machine, cells: _Cells, chosen: Mask) -> _Cells:
+    """The halves of some cells. Each station is found once, from the nearest pose that the whole cell reached."""
+    drivers = len(cells.width)
+    stations, rows = _stations(drivers), np.flatnonzero(chosen & cells.arrived.any(1))
+    finer, shared = np.unique(np.concatenate(stations[:-1, None] + stations) / 2, axis=0, return_inverse=True)
+    nearest = np.where(cells.arrived[rows, None], norm(finer[:, None] - stations), np.inf).argmin(-1)
+    corner = cells.low[rows, None]
+    starts, ends = (
+        np.concatenate(corner + cells.width * stations[nearest]),
+        np.concatenate(corner + cells.width * finer),
+    )
+    u, arrived = carry(
+        machine.equations,
+        np.concatenate(cells.u[rows[:, None], nearest]),
+        starts,
+        ends,
+        _SHORTEST_STEP * cells.width.min(),
+    )
+    picks = (len(finer) * np.arange(len(rows))[:, None] + shared.ravel()).reshape(-1, len(stations))
+    return _Cells(np.concatenate(corner + cells.width / 2 * stations[:-1]), cells.width / 2, u[picks], arrived[picks])

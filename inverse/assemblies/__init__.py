@@ -1,0 +1,1 @@
+"""The ways to put a mechanism together, and the one that is meant."""

@@ -1,0 +1,98 @@
+"""Rough poses of one stage, from which Newton's method finds all its assemblies.
+
+A dyad gives its two poses outright. A group with one assumed parameter is scanned over every choice of
+signs, ever more finely wherever a root could hide. A wider group is sampled at random.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from inverse.derivation.dyads import has_sign
+from inverse.derivation.steps import Trial
+from inverse.formulation import Linkage
+from loops.arrays import Array, as_vectors
+from loops.model.stated import GROUND
+from loops.plan import Stage
+
+_ZOOMS = 2
+_ZOOM_POINTS = 17
+# A joint that moves this many sizes between two samples may have passed roots on the way.
+_LEAP = 0.1
+# Past this many dyads with a sign, trying every choice costs more than sampling.
+_MOST_SIGNS = 10
+
+
+class Seeder:
+    """Runs stage number `index`, from 1, on top of poses `u` whose earlier stages are solved."""
+
+    def __init__(self, linkage: Linkage, index: int, u: Array, q: Array) -> None:
+        self.linkage, self.index, self.u = linkage, index, u
+        self.stage: Stage = linkage.plan.stages[index - 1]
+        self.shapes = linkage.shapes(q)
+        self.shapes[GROUND].update(linkage.planar.joints(u))
+        self.choices = [(1.0, -1.0) if has_sign(dyad) else (1.0,) for dyad in self.stage.dyads]
+
+    @property
+    def scans(self) -> bool:
+        return len(self.stage.assumed) == 1 and sum(len(choice) - 1 for choice in self.choices) <= _MOST_SIGNS
+
+    def _trial(self, signs: Array, angles: Array) -> tuple[Trial, Array]:
+        """A travel is unbounded, so it is scanned as the tangent of half an angle."""
+        assumed = [a if isinstance(s.joint, str) else np.tan(a / 2) for s, a in zip(self.stage.assumed, angles)]
+        shortfalls: list[Array] = []
+        trial = Trial(self.stage, self.shapes, self.linkage.size, signs, assumed, shortfalls)
+        return trial, sum(shortfalls, np.zeros(np.shape(angles)[1:]))
+
+    def _poses(self, signs: Array, angles: Array) -> Array:
+        self._trial(signs, angles)[0].commit()
+        equations, world = self.linkage.planar, self.shapes[GROUND]
+        fresh = equations.coordinates({j: as_vectors(np.asarray(z)) for j, z in world.items() if isinstance(j, str)})
+        poses: Array = np.where(equations.column_stage == self.index, fresh, self.u)
+        return poses[np.isfinite(poses).all(-1)]
+
+    def outright(self) -> Array:
+        """Every choice of sign, for each pose in turn."""
+        signs = np.array(list(product(*self.choices))).T
+        per_sign = [self._poses(choice, np.empty(0)) for choice in (signs.T if signs.size else [()])]
+        return np.concatenate(per_sign)
+
+    def scanned(self, samples: int) -> Array:
+        signs = np.array(list(product(*self.choices))).reshape(-1 if self.choices else 1, len(self.choices))
+        step = 2 * np.pi / samples
+        # The odd offset keeps samples off the symmetric poses, where a dyad may have no direction.
+        angles = np.tile(step * (np.arange(-1, samples + 1) + 0.318) - np.pi, (len(signs), 1))
+        for zoom in range(_ZOOMS + 1):
+            trial, shortfall = self._trial(signs.T[:, :, None], angles[None])
+            leftover = trial.leftovers[0] + np.zeros_like(angles)
+            score = np.nan_to_num(abs(leftover) + shortfall, nan=np.inf)
+            dips = (score[:, 1:-1] < score[:, :-2]) & (score[:, 1:-1] <= score[:, 2:])
+            closes = shortfall + np.zeros_like(angles) == 0
+            either = closes[:, 1:] | closes[:, :-1]
+            cells = (leftover[:, 1:] * leftover[:, :-1] <= 0) & either
+            if zoom < _ZOOMS:
+                cells |= closes[:, 1:] != closes[:, :-1]
+                for joint in (trial.at[j] for j in self.stage.found if isinstance(j, str)):
+                    cells |= (abs(np.diff(joint + np.zeros_like(angles))) > _LEAP * self.linkage.size) & either
+            else:
+                dips &= score[:, 1:-1] < 0.01
+            cells[:, 1:] |= dips
+            cells[:, :-1] |= dips
+            rows, columns = np.nonzero(cells)
+            if not rows.size:
+                return np.empty((0, self.u.shape[-1]))
+            spread = np.linspace(0, 1, 2) if zoom == _ZOOMS else (np.arange(_ZOOM_POINTS + 2) - 1) / (_ZOOM_POINTS - 1)
+            signs, angles = signs[rows], angles[rows, columns, None] + step * spread
+            step /= _ZOOM_POINTS - 1
+        picked = np.unique(np.column_stack([np.repeat(signs, 2, 0), angles.ravel().round(12)]), axis=0)
+        return self._poses(picked[:, :-1].T, picked[:, -1:].T)
+
+    def sampled(self, random: np.random.Generator, count: int) -> Array:
+        """The best of many random trials, and as many that are merely possible."""
+        tries = 20 * count
+        signs = np.array([random.choice(choice, tries) for choice in self.choices]).reshape(-1, tries)
+        angles = random.uniform(-np.pi, np.pi, (len(self.stage.assumed), tries))
+        trial, shortfall = self._trial(signs, angles)
+        best = np.argsort(sum(abs(leftover) for leftover in trial.leftovers) + shortfall)[: count // 2]
+        chosen = np.r_[best, np.argsort(shortfall, kind="stable")[: count // 2]]
+        return self._poses(signs[:, chosen], angles[:, chosen])

@@ -1,0 +1,1 @@
+"""Follows a motion along its branch, and keeps it as a table."""

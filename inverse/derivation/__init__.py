@@ -1,0 +1,1 @@
+"""Backward derivation: dyads, the virtual frame and the transform back."""

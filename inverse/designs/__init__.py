@@ -1,0 +1,1 @@
+"""The stated mechanism with other dimensions, many sets at once."""

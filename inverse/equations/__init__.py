@@ -1,0 +1,1 @@
+"""The loop equations, planar and spatial, and Newton's method on them."""

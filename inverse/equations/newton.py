@@ -1,0 +1,137 @@
+"""Newton's method on the loop equations, for many poses at once."""
+
+import numpy as np
+
+from inverse.equations.base import Equations
+from loops import tolerances
+from loops.arrays import Array, Floats, Mask
+
+# Jacobians are built in pieces of about this many numbers, which keeps memory flat.
+_PIECE = 1 << 20
+_LARGE = 40
+# `carry` stops about SAME_POSE short of a dead point, where links move some 1e4 times as fast as the inputs.
+_RACING = 300.0
+
+
+def pieces(count: int, equations: Equations) -> list[slice]:
+    step = max(1, _PIECE // (equations.unknowns * len(equations.row_stage) or 1))
+    return [slice(start, start + step) for start in range(0, count, step)]
+
+
+def solve_linear(matrix: Array, side: Array, cutoff: float = 0.0) -> Array:
+    """Least squares for each matrix of a stack. Directions weaker than `cutoff` are left alone."""
+    try:
+        if not cutoff and matrix.shape[-1] == matrix.shape[-2]:
+            return np.linalg.solve(matrix, side[..., None])[..., 0]
+        if not cutoff and matrix.shape[-1] < matrix.shape[-2]:
+            q, r = np.linalg.qr(matrix)
+            return np.linalg.solve(r, q.swapaxes(-1, -2) @ side[..., None])[..., 0]
+    except np.linalg.LinAlgError:
+        pass
+    finite = np.isfinite(matrix).all((-1, -2))
+    inverse = np.linalg.pinv(np.where(finite[..., None, None], matrix, 0), rcond=cutoff or 1e-15)
+    return np.where(finite[..., None], (inverse @ side[..., None])[..., 0], np.nan)
+
+
+def solve_system(equations: Equations, jacobian: Array, side: Array) -> Array:
+    """The same for the equations' own Jacobians. A large one is solved block by block, at a cost per leg."""
+    if equations.unknowns < _LARGE or equations.redundant:
+        return solve_linear(jacobian, side)
+    solution = np.zeros((*np.broadcast_shapes(jacobian.shape[:-2], side.shape[:-1]), equations.unknowns))
+    for rows, columns in equations.blocks:
+        band = jacobian.take(rows, -2)
+        solution[..., columns] = solve_linear(
+            band[..., columns], side[..., rows] - np.vecdot(band, solution[..., None, :])
+        )
+    return solution
+
+
+def noise(u: Array) -> Array:
+    """How much coarser than at order one the unknowns are rounded."""
+    return np.maximum(1, abs(u).max(-1) / 20)
+
+
+def correct(
+    equations: Equations,
+    u: Array,
+    q: Array,
+    *,
+    iterations: int = 8,
+    cutoff: float = 0.0,
+    stage: int | None = None,
+    within: float = tolerances.CLOSED,
+) -> tuple[Array, Array]:
+    """Corrects guesses (poses, unknowns) at inputs (poses, drivers), or only one `stage` of them.
+
+    Returns the poses, and which of them close to `within`.
+    """
+    u, q = np.array(u, float), np.broadcast_to(q, (len(u), len(equations.drive)))
+    rows = slice(None) if stage is None else np.flatnonzero(equations.row_stage == stage)
+    columns = slice(None) if stage is None else np.flatnonzero(equations.column_stage == stage)
+    gap = np.full(len(u), np.inf)
+    with np.errstate(all="ignore"):
+        for piece in pieces(len(u), equations):
+            active = np.arange(len(u))[piece]
+            for remaining in range(iterations, -1, -1):
+                now = u[active]
+                gaps, jacobian = equations.take(active).system(now, q[active])
+                gap[active] = abs(gaps[:, rows]).max(-1, initial=0) / noise(now)
+                going = gap[active] > tolerances.CONVERGED
+                if not remaining or not going.any():
+                    break
+                active, now = active[going], now[going]
+                step = solve_linear(jacobian[going][:, rows][:, :, columns], gaps[going][:, rows], cutoff)
+                stride = abs(step).max(-1, initial=0)[:, None]
+                now[:, columns] -= step / np.maximum(1, 2 * stride / noise(20 * now * ~equations.periodic)[:, None])
+                u[active] = now
+    return u, gap < within
+
+
+def carry(
+    equations: Equations, u: Array, start: Array, end: Array, shortest: float = tolerances.SAME_POSE
+) -> tuple[Array, Array]:
+    """Moves each pose along a straight line in its inputs, in steps of its own size.
+
+    Returns the poses, and which arrived. One that meets a dead point or a change point stops before it,
+    by about its `shortest` step.
+    """
+    u = np.array(u, float)
+    start = np.broadcast_to(start, (len(u), len(equations.drive)))
+    travel = end - start
+    done, stride = np.zeros(len(u)), np.full(len(u), 0.1)
+    with np.errstate(all="ignore"):
+        for piece in pieces(len(u), equations):
+            active = np.arange(len(u))[piece]
+            while active.size:
+                some, here = equations.take(active), start[active] + done[active, None] * travel[active]
+                before = some.system(u[active], here)[1]
+                rate = solve_linear(before, some.forcing(travel[active]))
+                speed = abs(rate).max(-1)
+                share = np.minimum(1 - done[active], stride[active] / speed)
+                guess, there = u[active] + share[:, None] * rate, here + share[:, None] * travel[active]
+                moved, closes = correct(some, guess, there, iterations=4)
+                growth = some.growth(before, some.system(moved, there)[1])
+                good = closes & (abs(moved - guess).max(-1) <= 0.15 * share * speed + tolerances.SINGULAR)
+                good &= ((growth > 0.5) & (growth < 2)).all(-1)
+                u[active[good]] = moved[good]
+                done[active[good]] += share[good]
+                stride[active] = np.where(good, np.minimum(0.2, 1.5 * stride[active]), 0.4 * share * speed)
+                alive = (stride[active] > shortest) & (
+                    abs(u[active] * ~equations.periodic).max(-1) < tolerances.RUNAWAY
+                )
+                active = active[(done[active] < 1 - 1e-15) & alive]
+    return u, done >= 1 - 1e-15
+
+
+def at_dead_point(equations: Equations, u: Floats, travel: Floats) -> Mask:
+    """Marks the poses in which `carry` stopped because the links race ahead of the inputs' `travel`.
+
+    The others stopped at a change point, which the tracer can pass.
+    """
+    dead = np.empty(len(u), bool)
+    with np.errstate(all="ignore"):
+        for piece in pieces(len(u), equations):
+            some = equations.take(piece)
+            rate = solve_linear(some.system(u[piece], 0.0)[1], some.forcing(travel[piece]))
+            dead[piece] = abs(rate).max(-1) > _RACING * abs(travel[piece]).max(-1, initial=0)
+    return dead

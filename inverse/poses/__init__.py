@@ -1,0 +1,1 @@
+"""Poses and rates at the inputs or times that are asked for."""

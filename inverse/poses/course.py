@@ -1,0 +1,45 @@
+"""The whole motion as a smooth function of one number, for whatever must sample it by error."""
+
+import numpy as np
+
+from inverse.poses.motion import Motion
+from inverse.poses.sampling import at_inputs, at_times, timed_parameters
+from inverse.poses.timetable import timetable
+from inverse.solver import Machine
+from loops import tolerances
+from loops.arrays import Array
+from loops.model.stated import duration_of
+
+
+class Course:
+    """Called with shares from 0 to 1, it gives the poses there. A `closed` course ends as it began.
+
+    It slows toward a dead point, where the links would otherwise move infinitely fast.
+    """
+
+    def __init__(self, machine: Machine) -> None:
+        self.machine, mechanism = machine, machine.mechanism
+        self.timed = len(mechanism.drivers) > 1
+        self.exists = len(mechanism.drivers) == 1 or (self.timed and duration_of(mechanism) is not None)
+        self.closed, self.eased, self.ends = False, False, (0.0, duration_of(mechanism) or 0.0)
+        if self.exists and self.timed:
+            ends = self(np.array([0.0, 1.0]))
+            gap = max(abs(np.diff(ends.position(point), axis=0)).max() for point in machine.equations.names)
+            self.closed = bool(gap < tolerances.SINGULAR * machine.size)
+        elif self.exists:
+            self.ends, self.closed = machine.ends, machine.circuit.turns > 0
+            if mechanism.duration is not None:
+                self._keep_to_duration(mechanism.duration)
+            self.eased = not self.closed
+
+    def _keep_to_duration(self, duration: float) -> None:
+        machine = self.machine
+        times = np.linspace(0, duration, 20_001)
+        inputs = timed_parameters(machine, timetable(machine, times)[0][:, 0], 0.0, duration) / machine.scale[0]
+        if not self.closed or np.ptp(inputs) < (self.ends[1] - self.ends[0]) * (1 - tolerances.SINGULAR):
+            self.ends, self.closed = (float(inputs.min()), float(inputs.max())), False
+
+    def __call__(self, shares: Array) -> Motion:
+        low, high = self.ends
+        values = low + (high - low) * (np.sin(np.pi / 2 * shares) ** 2 if self.eased else shares)
+        return Motion(self.machine, (at_times if self.timed else at_inputs)(self.machine, values))

@@ -1,0 +1,25 @@
+"""The inputs as time passes."""
+
+import numpy as np
+
+from inverse.solver import Machine
+from loops.arrays import Array
+from loops.model.law import Jet, Law
+from loops.model.stated import driver_speed, runs_strokes
+
+# A law is looked at this often between the times asked for, in case it leaves the reach and comes back.
+LAW_SAMPLES = 20_000
+
+
+def timetable(machine: Machine, times: Array) -> Jet:
+    """The inputs, their rates and their accelerations, each (..., drivers) in the user's units."""
+    table = np.zeros((3, *np.shape(times), len(machine.scale)))
+    for index, (driver, start) in enumerate(zip(machine.mechanism.drivers, machine.starts)):
+        if runs_strokes(machine.mechanism) and driver.stroke:
+            first, last = driver.stroke
+            table[0, ..., index], table[1, ..., index] = first + (last - first) * times, last - first
+        elif driver.law:
+            table[..., index] = Law(driver.law)(times)
+        else:
+            table[0, ..., index], table[1, ..., index] = (start + driver_speed(driver) * times, driver_speed(driver))
+    return table[0], table[1], table[2]

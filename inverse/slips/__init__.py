@@ -1,0 +1,1 @@
+"""Finds the likeliest slip in a file that does not close, or that moves unlike its sketch."""

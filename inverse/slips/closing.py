@@ -1,0 +1,127 @@
+"""How far a loop is from closing, and the values of one dimension that would close it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from inverse.equations.base import Equations
+from inverse.equations.newton import correct
+from inverse.formulation import Linkage
+from loops import tolerances
+from loops.arrays import Floats, Mask, norm
+
+# A dimension is followed this many sizes or radians each way, and its ends are found to the finest step.
+_FURTHEST = 4.0
+_STEPS = np.geomspace(1e-6, 0.3, 14)
+# A step that moves a link further than this, in radians or sizes, may have landed on another assembly.
+_LONGEST_MOVE = 0.6
+_LONGEST_CORRECTION = 0.3
+_DESCENTS = 60
+
+
+@dataclass(frozen=True)
+class OpenLoop:
+    """The first `stage` that does not close, its `gap` in the file's units, and the pose as closed as it goes."""
+
+    stage: int
+    gap: float
+    u: Floats
+
+
+@dataclass(frozen=True)
+class Nearly:
+    """A pose as closed as it goes: `free` spans its motions, and `stuck` the gaps that no motion closes."""
+
+    u: Floats
+    gaps: Floats
+    free: Floats
+    stuck: Floats
+    stiffness: float
+
+    @property
+    def gap(self) -> float:
+        return float(abs(self.gaps).max())
+
+
+def settled(equations: Equations, u: Floats) -> Nearly:
+    """The least move from `u` that closes the loops, with the inputs free."""
+    rank = equations.unknowns - len(equations.drive)
+    for _ in range(12):
+        gaps, slopes = equations.closure(u)
+        left, spectrum, right = np.linalg.svd(slopes)
+        found = Nearly(u, gaps, right[rank:], left[:, rank:].T, float(spectrum[rank - 1]))
+        step = (gaps @ left[:, :rank] / np.maximum(spectrum[:rank], tolerances.SINGULAR)) @ right[:rank]
+        if abs(step).max() < tolerances.CONVERGED * 1e-1:
+            break
+        u = u - step / max(1.0, abs(step).max() / _LONGEST_CORRECTION)
+    return found
+
+
+def open_loop(linkage: Linkage, u: Floats, q: Floats) -> OpenLoop | None:
+    """Closes a rough pose stage by stage, as far as each will go. None if all of them close."""
+    equations, u, first = linkage.equations, linkage.equations.wound(u, q), None
+    for stage in range(equations.row_stage.max(initial=0) + 1):
+        u, gaps = _narrowed(equations, u, q, stage)
+        if first is None and not abs(gaps).max(initial=0) < tolerances.SINGULAR:
+            # In the plane a stage's rows are its loops' gaps in x, then in y, and then its drivers'.
+            loops = 0 if linkage.spatial else int((equations.row_stage[: linkage.chain.loop_count] == stage).sum())
+            widest = np.hypot(gaps[:loops], gaps[loops : 2 * loops]).max() if loops else norm(gaps)
+            first = stage, float(widest) * linkage.size
+    return None if first is None else OpenLoop(*first, u)
+
+
+def _narrowed(equations: Equations, u: Floats, q: Floats, stage: int) -> tuple[Floats, Floats]:
+    """The pose with the least gaps in one stage, and those gaps, by damped least squares."""
+    rows, columns = equations.row_stage == stage, equations.column_stage == stage
+    gaps, jacobian = equations.system(u, q)
+    damping = 1e-2
+    for _ in range(_DESCENTS):
+        if abs(gaps[rows]).max(initial=0) < tolerances.CLOSED or not columns.any():
+            break
+        slopes, trial = jacobian[np.ix_(rows, columns)], u.copy()
+        trial[columns] -= np.linalg.solve(slopes.T @ slopes + damping * np.eye(columns.sum()), gaps[rows] @ slopes)
+        after = equations.system(trial, q)
+        if norm(after[0][rows]) < norm(gaps[rows]):
+            u, (gaps, jacobian), damping = trial, after, damping / 4
+        else:
+            damping *= 5
+    return u, gaps[rows]
+
+
+class Variation:
+    """A linkage at inputs `q`, with one dimension free. Only its stages up to `last` need close."""
+
+    def __init__(self, linkage: Linkage, name: str, q: Floats, last: int | None = None) -> None:
+        self.linkage, self.name, self.q, self.last = linkage, name, q, last
+        self.unit = float(np.degrees(1)) if linkage.is_angle(name) else linkage.size
+
+    def _equations(self, values: Floats) -> Equations:
+        return self.linkage.equations_for({self.name: values}, len(values))
+
+    def poses(self, values: Floats, guess: Floats, iterations: int = 30) -> tuple[Floats, Floats, Mask]:
+        """For each value: the pose that Newton's method reaches from `guess`, its points, and whether it closes."""
+        equations = self._equations(values)
+        u, closes = np.broadcast_to(guess, (len(values), equations.unknowns)), np.ones(len(values), bool)
+        for stage in [None] if self.last is None else range(self.last + 1):
+            u, closed = correct(equations, u, self.q, iterations=iterations, stage=stage)
+            closes &= closed
+        with np.errstate(all="ignore"):
+            return u, equations.points(u), closes
+
+    def limits(self, value: float, u: Floats) -> tuple[float, float]:
+        """How far the dimension can go each way from a value that closes in pose `u`. It may be infinite."""
+        return self._end(value, u, -1.0), self._end(value, u, 1.0)
+
+    def _end(self, start: float, u: Floats, way: float) -> float:
+        value = start
+        for _ in range(100):
+            if abs(value - start) > _FURTHEST * self.unit:
+                return way * np.inf
+            values = value + way * self.unit * _STEPS
+            moved, _, closes = self.poses(values, u, 12)
+            # The steps are taken in order, up to the first that fails.
+            taken = int(np.cumprod(closes & (abs(moved - u).max(-1) < _LONGEST_MOVE)).sum())
+            if not taken:
+                break
+            value, u = float(values[taken - 1]), moved[taken - 1]
+        return value

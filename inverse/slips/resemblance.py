@@ -1,0 +1,88 @@
+"""Whether the motion that was found is the one sketched, and a note if it is not."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from inverse.circuits.circuit import Circuit
+from inverse.equations.newton import carry
+from inverse.formulation import Linkage
+from inverse.slips.diagnosis import Diagnosis, distances_from_sketch, far_from_sketch, is_sketched_at
+from loops.arrays import Floats, norm, wrapped
+from loops.errors import listed
+from loops.model.evidence import Evidence
+from loops.model.measures import Measures
+
+# A pose this share of the size from its sketch is near by any standard, and is not looked into.
+_NEAR = 0.02
+# An input that is measured on a sketch may be off by this many times the sketch's roughness.
+_INPUT_ERROR = 4.0
+# A pose this many sizes from its sketch is worth a note even if the motion passes the sketch just after.
+_UNRECOGNISABLE = 0.25
+# Swapped digits can explain a smaller misfit than this by luck.
+_VISIBLE = 1.5
+_NEARBY_INPUTS = 64
+_MOST_LISTED = 12
+
+
+def unlike_sketch(linkage: Linkage, u: Floats, q: Floats, circuit: Callable[[], Circuit | None]) -> Diagnosis | None:
+    """What is wrong with the reference pose, if anything. `circuit` is called only if the pose alone looks wrong."""
+    away = float(distances_from_sketch(linkage, linkage.equations.points(u)).max())
+    if away < _NEAR * linkage.size:
+        return None
+    evidence = Evidence(linkage.mechanism)
+    far = evidence.far * (evidence.size if evidence.compared else linkage.size)
+    is_far = away > far
+    slip = any(suspect.meant is not None and suspect.misfit > _VISIBLE for suspect in evidence.suspects[:1])
+    unrecognisable = away > max(3 * far, _UNRECOGNISABLE * evidence.size) and is_sketched_at(linkage, q)
+    if is_far and len(q) and not slip and not unrecognisable:
+        nearby = _poses_at_sketched_inputs(linkage, evidence, u, q, circuit)
+        is_far = distances_from_sketch(linkage, linkage.equations.points(nearby)).max(-1).min(initial=away) > far
+    if is_far or evidence.shows_a_slip:
+        return far_from_sketch(linkage, evidence, u, q, is_far)
+    return None
+
+
+def _poses_at_sketched_inputs(
+    linkage: Linkage, evidence: Evidence, u: Floats, q: Floats, circuit: Callable[[], Circuit | None]
+) -> Floats:
+    """Poses of the same motion that the sketch may show: it is rough, and need not be at the driver's `start`."""
+    drawn = linkage.sketched_inputs()
+    window = np.full(len(q), _INPUT_ERROR * evidence.roughness)
+    for index, driver in enumerate(linkage.mechanism.drivers):
+        if not np.isfinite(drawn[index]):
+            drawn[index], window[index] = q[index], np.pi
+        elif driver.angle:
+            arm = float(norm(evidence.sketch[driver.angle[0]] - evidence.sketch[driver.angle[1]]))
+            window[index] = min(window[index] * evidence.size / (arm or evidence.size), np.pi)
+    if len(q) == 1 and (traced := circuit()):
+        nodes = traced.table[0]
+        offsets = nodes[:, -1] - drawn[0]
+        offsets = abs(wrapped(offsets) if linkage.turning[0] else offsets)
+        return nodes[offsets <= window[0] + np.diff(nodes[:, -1]).max(), :-1]
+    shares = (
+        np.random.default_rng(0).uniform(-1, 1, (_NEARBY_INPUTS, len(q))) * np.linspace(0, 1, _NEARBY_INPUTS)[:, None]
+    )
+    travel = linkage.within_half_a_turn(drawn - q)
+    return carry(linkage.equations, np.tile(u, (_NEARBY_INPUTS, 1)), q, q + travel + window * shares)[0]
+
+
+def taken_from_sketch(measures: Measures) -> tuple[str, ...]:
+    """A note of the dimensions that the file leaves to its sketch, if it states others."""
+    mechanism = measures.mechanism
+    if not mechanism.lengths and not mechanism.angles:
+        return ()
+    taken = [
+        f"{d.name} = {d.value:.6g} {mechanism.units if d.kind == 'length' else 'deg'}"
+        for shape in measures.shapes.values()
+        for d in shape.dimensions
+        if d.sketched
+    ]
+    if not taken:
+        return ()
+    if len(taken) > _MOST_LISTED:
+        taken[_MOST_LISTED - 1 :] = [f"{len(taken) - _MOST_LISTED + 1} more"]
+    return (
+        f"The file states some dimensions, but these are measured on the sketch: {listed(taken)}. "
+        "Add them to [lengths] or [angles] if the sketch is rough.",
+    )

@@ -1,0 +1,231 @@
+"""A linkage in its reference pose, with the circuit that it can reach. Made once for each mechanism."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from inverse.assemblies.reference import Reference, find_reference
+from inverse.circuits.circuit import TURN, Circuit
+from inverse.circuits.departure import is_singular, locked, trace_reference
+from inverse.circuits.tracer import Node
+from inverse.derivation.sweep import Sweep
+from inverse.equations.newton import carry, solve_linear
+from inverse.formulation import Linkage, OneFreedomOver
+from inverse.mending.missing import with_missing_link
+from inverse.mending.rounding import adjustments, play_of, rounding_error
+from inverse.slips.corners import near_miss
+from inverse.slips.diagnosis import SHOW_IT, Diagnosis
+from inverse.slips.resemblance import taken_from_sketch, unlike_sketch
+from loops import tolerances
+from loops.arrays import Array, Floats, Mask
+from loops.errors import BackstrideError, ReachError, listed, note, without_notes
+from loops.model.stated import Mechanism, driver_unit
+from loops.planner import Pair
+
+# A slider with no dead point is swept until some slider is this many sizes from where it started.
+_SWEPT_TRAVEL = 3.0
+# In radians or sizes: a sketch this far past the end of a stroke is more than rough.
+_WELL_OUTSIDE = 0.1
+
+
+class Machine(Linkage):
+    def __init__(self, mechanism: Mechanism, virtual_frame: Pair | None = None) -> None:
+        super().__init__(mechanism, virtual_frame)
+        self.notes: list[str] = []
+        self.misgiving: Diagnosis | None = None
+        self.time_sweep: Sweep | None = None
+
+    def tell(self, messages: tuple[str, ...]) -> None:
+        for message in messages:
+            if message not in self.notes:
+                note(message)
+                self.notes.append(message)
+
+    @cached_property
+    def reference(self) -> Reference:
+        reference, equations = find_reference(self), self.equations
+        if equations.redundant and len(self.scale) and not is_singular(self, reference.u, reference.inputs):
+            jacobian = equations.system(reference.u, reference.inputs)[1]
+            pushes = equations.forcing(np.eye(len(self.scale)))
+            if abs(solve_linear(jacobian[None], pushes) @ jacobian.T - pushes).max() > tolerances.SINGULAR:
+                raise self.driver_count_error(self.mobility_at(reference.u))
+        if self.examined:
+            self._compare_with_sketch(reference)
+        self.tell(reference.notes)
+        return self._within_strokes(reference) if self.outside_strokes(reference.inputs).any() else reference
+
+    def _within_strokes(self, reference: Reference) -> Reference:
+        """The pose moved to the nearest end of each stroke that it lies outside."""
+        inputs = reference.inputs.clip(self.lowest, self.highest)
+        u, arrived = carry(self.equations, reference.u[None], reference.inputs, inputs[None])
+        if not arrived[0]:
+            raise ReachError(
+                f"The start, {self.inputs_text(reference.inputs)}, is outside the stroke, and a singular pose bars "
+                f"the way to {self.inputs_text(inputs)}. Correct the stroke, or sketch a pose within it."
+            )
+        if abs(inputs - reference.inputs).max() > _WELL_OUTSIDE:
+            before, after = self.inputs_text(reference.inputs), self.inputs_text(inputs)
+            self.tell((f"The sketch, at {before}, is outside the stroke, so the start is moved to {after}.",))
+        return Reference(u[0], inputs)
+
+    def _compare_with_sketch(self, reference: Reference) -> None:
+        def circuit() -> Circuit | None:
+            return reference.circuit or trace_reference(self, reference.u, reference.inputs)[0]
+
+        self.misgiving = unlike_sketch(self, reference.u, reference.inputs, circuit)
+        if self.misgiving:
+            self.tell((f"{self.misgiving.text} {SHOW_IT}",))
+        self.tell(taken_from_sketch(self.measures))
+
+    def mobility_at(self, u: Array) -> int:
+        """The freedoms that the velocity equations leave in a pose."""
+        slopes = self.equations.closure(u)[1]
+        return self.equations.unknowns - int(np.linalg.matrix_rank(slopes, tolerances.SINGULAR) if slopes.size else 0)
+
+    @cached_property
+    def starts(self) -> Array:
+        """The reference inputs in the user's units."""
+        stated = [np.nan if driver.start is None else driver.start for driver in self.mechanism.drivers]
+        inputs = self.reference.inputs
+        found = np.where(stated * self.scale == inputs, stated, inputs / self.scale)
+        for index, driver in enumerate(self.mechanism.drivers):
+            found[index] = self._typed(found[index], driver.stroke or (), index)
+        return found
+
+    def _typed(self, value: float, typed: Sequence[float], index: int = 0) -> float:
+        """An input as the user typed it, where the solver's units have changed only its last digits."""
+        return next((end for end in typed if abs(end - value) * self.scale[index] < tolerances.CLOSED), value)
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        """For one driver, whose input is the parameter."""
+        reference = self.reference
+        circuit, notes = (
+            (reference.circuit, ()) if reference.circuit else trace_reference(self, reference.u, reference.inputs)
+        )
+        if circuit is None:
+            raise locked(self, reference.u, reference.inputs)
+        self.tell(notes + (near_miss(self, circuit) if self.examined else ()))
+        for end in circuit.dead_points if self.mechanism.drivers[0].stroke else ():
+            where = self.inputs_text(end.y[-1:])
+            self.tell((f"The driver cannot run its whole stroke: {self.obstacle(end)[1]} at {where}.",))
+        return circuit
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        return Sweep(self, self.circuit)
+
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        """The lowest and highest input, in the user's units."""
+        start, scale = float(self.starts[0]), float(self.scale[0])
+        low, high = (
+            self._typed(end / scale, self.mechanism.drivers[0].stroke or ())
+            for end in (self.circuit.low, self.circuit.high)
+        )
+        return min(low, start), max(high, start)
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The inputs that "the whole motion" covers: a cycle from the start, or the reach."""
+        circuit, start = self.circuit, float(self.starts[0])
+        if circuit.turns:
+            return start, start + 360.0 * circuit.turns
+        if self.mechanism.drivers[0].stroke:
+            return self.reach
+        y = circuit.table[0]
+        near = abs((y[:, :-1] - self.reference.u) * ~self.equations.periodic).max(-1) < _SWEPT_TRAVEL
+        low, high = y[near, -1][[0, -1]] / self.scale
+        return (self.reach[0] if circuit.nodes[0].dead else low, self.reach[1] if circuit.nodes[-1].dead else high)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The `span` in the order that it is run: a stroke from its first end to its second."""
+        (low, high), stroke = self.span, self.mechanism.drivers[0].stroke
+        return (high, low) if stroke and stroke[0] > stroke[1] else (low, high)
+
+    @property
+    def ends_at_speed(self) -> bool:
+        """Whether the rates are finite at both ends of the motion: round a cycle, or over a whole stroke."""
+        return self.circuit.turns > 0 or (bool(self.mechanism.drivers[0].stroke) and not self.circuit.dead_points)
+
+    def reachable(self, parameters: Array, turn_over: bool = True) -> Array:
+        """Inputs of the one driver, each taken whole turns over if need be. One out of reach is refused."""
+        circuit = self.circuit
+        if circuit.turns or not parameters.size:
+            return parameters
+        shifted, outside = self.beyond_reach(parameters, turn_over)
+        if outside.any():
+            raise self._out_of_reach(float(parameters[outside][0]))
+        return np.clip(shifted, circuit.low, circuit.high)
+
+    def beyond_reach(self, parameters: Floats, turn_over: bool = True) -> tuple[Floats, Mask]:
+        """The inputs taken whole turns over where that helps, and those that are out of reach even so."""
+        circuit = self.circuit
+        slack = tolerances.CONVERGED * max(10, abs(circuit.low), abs(circuit.high))
+        low, high = (-np.inf, np.inf) if circuit.turns else (circuit.low - slack, circuit.high + slack)
+        outside = (parameters < low) | (parameters > high)
+        if turn_over and self.turning[0] and outside.any():
+            short, over = np.maximum(low - parameters, 0), np.maximum(parameters - high, 0)
+            parameters = parameters + TURN * (np.ceil(short / TURN) - np.ceil(over / TURN))
+            outside = (parameters < low) | (parameters > high)
+        return parameters, outside
+
+    def obstacle(self, end: Node) -> tuple[list[str], str]:
+        """The links that end a motion, and how."""
+        links = self.jammed_links(end.jacobian)
+        if end.dead:
+            return links, f"{listed(links)} reach{'es' * (len(links) == 1)} a dead point"
+        return links, "a slider or ram runs out of travel"
+
+    def _out_of_reach(self, parameter: float) -> ReachError:
+        circuit, unit = self.circuit, driver_unit(self.mechanism, self.mechanism.drivers[0])
+        end = circuit.nodes[0] if parameter < circuit.low else circuit.nodes[-1]
+        (links, why), cure = self.obstacle(end), "lengths"
+        if end.parameter in (self.lowest[0], self.highest[0]):
+            links, why, cure = [], "the driver's stroke ends", "stroke"
+        return ReachError(
+            f"{self.inputs_text(np.array([parameter]))} cannot be reached: {why} first. The input can run from "
+            f"{self.reach[0]:.7g} to {self.reach[1]:.7g} {unit}. Stay within that, or change the {cure}.",
+            links=links,
+            range=self.reach,
+        )
+
+
+def machine_of(mechanism: Mechanism, virtual_frame: Pair | None = None) -> Machine:
+    """The mechanism's machine. It is kept on the mechanism, which never changes."""
+    machines = vars(mechanism).setdefault("_machines", {})
+    if virtual_frame not in machines:
+        try:
+            machine = Machine(mechanism, virtual_frame)
+        except OneFreedomOver as error:
+            raise with_missing_link(mechanism, error) from None
+        machines[virtual_frame] = _unrounded(machine) if machine.has_surplus else machine
+    return machines[virtual_frame]
+
+
+def _unrounded(machine: Machine) -> Machine:
+    """The machine itself, or one with slightly other dimensions if rounding keeps its surplus links from moving."""
+    play = play_of(machine)
+    if play is None or play.gap < tolerances.CONVERGED:
+        return machine
+    for mechanism, notes in adjustments(machine, play):
+        mended = Machine(mechanism, machine.virtual_frame)
+        if _moves(mended):
+            mended.tell((*notes, *taken_from_sketch(machine.measures)))
+            vars(mended.mechanism)["_machines"] = {machine.virtual_frame: mended}
+            return mended
+    if play.gap < tolerances.CLOSURE and _moves(machine):
+        return machine
+    raise rounding_error(machine, play)
+
+
+def _moves(machine: Machine) -> bool:
+    """Tried on a copy, so that the machine's notes come when it is used."""
+    trial = Machine(machine.mechanism, machine.virtual_frame)
+    try:
+        with without_notes():
+            return bool(trial.circuit if len(trial.scale) == 1 else trial.reference)
+    except BackstrideError:
+        return False
