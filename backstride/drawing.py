@@ -10,13 +10,15 @@ from backstride.analysis import numbered_dead_point
 from backstride.assembling import in_assembly
 from backstride.mechanism import Mechanism
 from backstride.solving import Motion, machine_for, solve
-from export import animation, charts, tables
-from export.construction import construction
-from export.cutting import Stock, cutting_sheet
-from export.diagram import Options, diagram
-from export.output import DRAWINGS, check_formats, write_drawing
-from export.scene import Scene
-from export.svg import Writer, as_file
+from export.charts import curves as charts
+from export.diagram import animation
+from export.diagram.construction import construction
+from export.diagram.layout import Options, diagram
+from export.diagram.scene import Scene
+from export.parts.cutting import Stock, cutting_sheet
+from export.writers import tables
+from export.writers.output import DRAWINGS, check_formats, write_drawing
+from export.writers.svg import Writer, as_file
 from inverse.analysis.centres import Centres
 from inverse.analysis.workspace import patches
 from inverse.designs.jams import note_jam

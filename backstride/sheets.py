@@ -7,10 +7,10 @@ from backstride.assembling import Assembly
 from backstride.drawing import scene_of, start_pose
 from backstride.mechanism import Mechanism
 from backstride.solving import machine_for, places_of
-from export.contact import Panel, contact_sheet
-from export.output import DRAWINGS, check_formats, write_drawing
-from export.scene import Scene
-from export.sketch import Findings, sketch_drawing
+from export.diagram.contact import Panel, contact_sheet
+from export.diagram.scene import Scene
+from export.diagram.sketch import Findings, sketch_drawing
+from export.writers.output import DRAWINGS, check_formats, write_drawing
 from inverse.slips.diagnosis import diagnosis_behind
 from loops import limits
 from loops.errors import AssemblyError, BackstrideError, MechanismError, listed, note, without_notes

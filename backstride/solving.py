@@ -26,7 +26,7 @@ class Motion(motion.Motion):
 
     def save(self, path: PathLike, *, points: Sequence[str] | None = None) -> None:
         """Writes a CSV table: the inputs, the traced points or the given ones, and the links."""
-        from export.tables import write_motion
+        from export.writers.tables import write_motion
 
         write_motion(self, path, points)
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import backstride
 from backstride.testing import assert_closes, mechanisms
 from backstride.testing.trial import put_to_test
-from export import dxf
+from export.writers import dxf
 from inverse.assemblies import search as assemblies
 from inverse.derivation import dyads, sweep
 from inverse.derivation import steps as execute

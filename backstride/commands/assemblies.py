@@ -9,7 +9,7 @@ from backstride.commands.common import inputs_text, read_mechanism, report, roun
 from backstride.mechanism import Mechanism
 from backstride.sheets import draw_assemblies
 from backstride.solving import machine_for
-from export.output import DRAWINGS, check_formats
+from export.writers.output import DRAWINGS, check_formats
 from loops.errors import BackstrideError, counted, listed
 from loops.model.hands import open_hands
 from loops.model.stated import GROUND

@@ -7,7 +7,7 @@ import backstride
 from backstride.commands.common import end_ticker, open_mechanism, report, table, ticker
 from backstride.studies.subject import chosen_point
 from backstride.targets.reading import target_for
-from export.output import DRAWINGS, check_formats
+from export.writers.output import DRAWINGS, check_formats
 from loops.files.storage import check_outputs
 
 

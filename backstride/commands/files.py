@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from backstride import catalogue, importing, mechanism
 from backstride.commands.common import report
-from export.output import check_formats
+from export.writers.output import check_formats
 from loops import limits
 from loops.errors import BackstrideError
 from loops.files import file, pyslvs, pyslvs_project, storage, streams

@@ -6,7 +6,7 @@ from itertools import count
 
 from backstride import testing
 from backstride.commands.common import end_ticker, open_mechanism, report, ticker
-from export.output import check_formats
+from export.writers.output import check_formats
 
 
 def fuzz(args: Namespace) -> int:

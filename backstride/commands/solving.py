@@ -9,8 +9,8 @@ import numpy as np
 from backstride import analysis, explanation, solving
 from backstride.commands.common import figure, inputs_text, open_mechanism, plain, report, rounded, table
 from backstride.mechanism import Mechanism
-from export.output import DRAWINGS, check_formats
-from export.tables import input_columns, reported_points
+from export.writers.output import DRAWINGS, check_formats
+from export.writers.tables import input_columns, reported_points
 from inverse.analysis.centres import Centre, Centres
 from inverse.designs.jams import Remedy, is_crank
 from loops import limits

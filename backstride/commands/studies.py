@@ -10,8 +10,8 @@ from backstride.commands.common import open_mechanism, report, table
 from backstride.solving import machine_for
 from backstride.studies.subject import chosen_point
 from backstride.studies.tolerance import ToleranceStudy
-from export.output import DRAWINGS, check_formats
-from export.tables import input_columns, write_columns
+from export.writers.output import DRAWINGS, check_formats
+from export.writers.tables import input_columns, write_columns
 from loops.model.stated import driver_name, driver_unit
 
 _GAIT_ROWS = {

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import backstride
 from backstride.commands.common import figure, report, rounded
-from export.output import DRAWINGS, check_formats
+from export.writers.output import DRAWINGS, check_formats
 from loops.errors import listed, note
 from loops.files.storage import check_outputs
 

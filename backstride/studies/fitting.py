@@ -49,8 +49,8 @@ class Fit:
     def draw(self, path: PathLike) -> None:
         """The fitted mechanism and its path, with the target dashed, or the path before the fit."""
         from backstride.drawing import scene_of, start_pose
-        from export.diagram import Options, diagram
-        from export.output import write_drawing
+        from export.diagram.layout import Options, diagram
+        from export.writers.output import write_drawing
 
         scene = scene_of(start_pose(machine_for(self.mechanism)), [self._point])
         write_drawing(

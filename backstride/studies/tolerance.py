@@ -61,9 +61,9 @@ class ToleranceStudy:
         The band is magnified to be seen unless `magnify` says by how much; the caption gives the factor.
         """
         from backstride.drawing import scene_of
-        from export.charts import ranking_chart
-        from export.diagram import Options, diagram
-        from export.output import write_drawing
+        from export.charts.curves import ranking_chart
+        from export.diagram.layout import Options, diagram
+        from export.writers.output import write_drawing
 
         if self.worst_case is None:
             label = f"motion of {self.point}, {self.units} per {self.units} or per degree"

@@ -47,8 +47,8 @@ class Target:
 
     def draw(self, path: PathLike) -> None:
         """The path at true scale, with its size, its start and a table's rows."""
-        from export.output import write_drawing
-        from export.target import target_drawing
+        from export.diagram.target import target_drawing
+        from export.writers.output import write_drawing
 
         write_drawing(target_drawing(self.points, self.closed, self.units, dots=self.source == "table"), path)
 

@@ -9,7 +9,7 @@ import pytest
 
 import backstride
 from backstride.testing import assert_closes, closure_gap
-from export import dxf
+from export.writers import dxf
 from inverse.derivation import dyads
 from tests.builders import ROOT, four_bar
 

@@ -11,8 +11,8 @@ from ezdxf.path import make_path
 import backstride
 from backstride import drawing
 from backstride.solving import machine_for
-from export.diagram import Options, diagram
-from export.labels import Sheet
+from export.diagram.labels import Sheet
+from export.diagram.layout import Options, diagram
 from export.shapes import Text, plain
 from tests.builders import HOSTILE, distance_to_polyline, four_bar, with_hostile_names
 

@@ -10,8 +10,8 @@ import pypdf
 import pytest
 
 import backstride
-from export.raster import write_picture
 from export.shapes import PATHS, Circle, Drawing, Polyline
+from export.writers.raster import write_picture
 from tests.builders import ROOT, distance_to_polyline
 
 LEG = backstride.example("eight-bar-leg")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from export.paths import TracedPath
+from export.diagram.paths import TracedPath
 from loops.arrays import Array, norm
 
 # Knots, control points (count, axes) and Bézier pieces (pieces, 4, axes).

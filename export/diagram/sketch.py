@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from export import shapes
-from export.diagram import add_caption, tidy
-from export.figure import Figure, Pose
-from export.labels import Sheet
-from export.paths import SHORTEST_MM
-from export.scene import VIEWS, View
+from export.diagram.figure import Figure, Pose
+from export.diagram.labels import Sheet
+from export.diagram.layout import add_caption, tidy
+from export.diagram.paths import SHORTEST_MM
+from export.diagram.scene import VIEWS, View
+from export.diagram.symbols import heading, line
 from export.shapes import Drawing, Polyline, Style, corners
-from export.symbols import heading, line
 from loops.errors import figure
 from loops.model.dimensions import Dimension, measure
 from loops.model.stated import MILLIMETRES, Mechanism, is_spatial

@@ -8,10 +8,10 @@ import shapely
 from numpy.typing import NDArray
 
 from export import shapes
-from export.figure import Figure
-from export.labels import Sheet
+from export.diagram.figure import Figure
+from export.diagram.labels import Sheet
+from export.diagram.symbols import heading, line
 from export.shapes import Circle, Plain, Polyline, Style, arrowhead
-from export.symbols import heading, line
 from inverse.analysis.centres import Centre
 from loops.arrays import Array, Complexes, as_complex, as_vectors
 from loops.errors import counted, note

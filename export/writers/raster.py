@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from export.plotting import canvas
 from export.shapes import CAP_HEIGHT, Drawing, Text, plain
+from export.writers.plotting import canvas
 from loops.errors import note
 from loops.files.storage import PathLike
 from loops.model.stated import MILLIMETRES
@@ -28,7 +28,7 @@ def write_picture(drawing: Drawing, path: PathLike) -> None:
         from matplotlib.colors import to_rgba
         from matplotlib.patches import PathPatch
 
-        from export.outlines import exact_outline
+        from export.writers.outlines import exact_outline
 
         axes = figure.add_axes((0, 0, 1, 1), xlim=(low.real, high.real), ylim=(low.imag, high.imag))
         axes.set_axis_off()

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from export import shapes
-from export.diagram import Options, diagram
-from export.scene import Scene
+from export.diagram.layout import Options, diagram
+from export.diagram.scene import Scene
 from export.shapes import Circle, Drawing, Plain, Polyline, Shape, Style, Text, corners, plain
 
 # A panel is seen small, so its symbols and text are drawn this much larger than a diagram's.

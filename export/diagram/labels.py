@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from export import shapes
+from export.diagram.symbols import heading, line
 from export.shapes import Circle, Measure, Polyline, Shape, Style, Text, plain
-from export.symbols import heading, line
 from loops.arrays import Array, as_vectors
 
 TEXT_HEIGHT = 2.5

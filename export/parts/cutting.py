@@ -6,10 +6,10 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from export.figure import pins_of, travel_of
-from export.scene import Scene
+from export.diagram.figure import pins_of, travel_of
+from export.diagram.scene import Scene
+from export.diagram.symbols import heading, hull
 from export.shapes import Circle, Drawing, Polyline, Style, Text, corners
-from export.symbols import heading, hull
 from loops.arrays import Array, as_vectors
 from loops.chain import guide_of
 from loops.errors import BackstrideError, note

@@ -8,12 +8,12 @@ from importlib import resources
 
 import numpy as np
 
-from export.diagram import figure_of, path_shapes, poses_in
-from export.labels import Sheet
-from export.scene import Scene
+from export.diagram.labels import Sheet
+from export.diagram.layout import figure_of, path_shapes, poses_in
+from export.diagram.scene import Scene
 from export.shapes import Drawing, Plain, Shape, Text
-from export.svg import Writer
-from export.tables import input_columns, reported_points
+from export.writers.svg import Writer
+from export.writers.tables import input_columns, reported_points
 from inverse.poses.motion import Motion
 from loops.arrays import Array
 from loops.model.stated import GROUND, point_names
@@ -77,7 +77,7 @@ def page(scene: Scene, shot: Film) -> str:
         ],
         "frames": [writer.over_frames(copies) for copies in shot.frames.values()],
     }
-    files = resources.files("export")
+    files = resources.files("export.diagram")
     fields = {
         "TITLE": html.escape(mechanism.name or "Mechanism"),
         "FIGURE": writer.text(shot.frames),

@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from export import shapes, symbols
-from export.labels import Sheet
+from export import shapes
+from export.diagram import symbols
+from export.diagram.labels import Sheet
+from export.diagram.symbols import heading, line
 from export.shapes import Circle, Plain, Polyline
-from export.symbols import heading, line
 from loops.arrays import Array, dot
 from loops.chain import guide_of
 from loops.model.stated import GROUND, Driver, Mechanism, Slider, driver_speed, is_spatial, links_with, point_names

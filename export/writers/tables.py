@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from export.fit_points import fit_points
-from export.paths import TracedPath
+from export.diagram.paths import TracedPath
+from export.writers.fit_points import fit_points
 from inverse.poses.motion import Motion
 from loops.arrays import Array
 from loops.files.storage import PathLike, replacing, write_text

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from export.paths import TracedPath, off_segment
+from export.diagram.paths import TracedPath, off_segment
 from loops.arrays import norm
 from loops.errors import note
 

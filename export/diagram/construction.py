@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from export import shapes, symbols
-from export.diagram import add_caption, figure_of, tidy
-from export.figure import Figure
-from export.labels import Sheet
-from export.paths import SHORTEST_MM
-from export.scene import Scene
+from export import shapes
+from export.diagram import symbols
+from export.diagram.figure import Figure
+from export.diagram.labels import Sheet
+from export.diagram.layout import add_caption, figure_of, tidy
+from export.diagram.paths import SHORTEST_MM
+from export.diagram.scene import Scene
+from export.diagram.symbols import heading
 from export.shapes import Drawing, Polyline, Shape, Style, corners
-from export.symbols import heading
 from loops.cycles import Loop
 from loops.model.stated import GROUND, MILLIMETRES
 from loops.plan import Dyad, Leftover, Plan, Stage

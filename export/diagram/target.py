@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from export import shapes
-from export.diagram import tidy
-from export.paths import SHORTEST_MM
+from export.diagram.layout import tidy
+from export.diagram.paths import SHORTEST_MM
 from export.shapes import Circle, Drawing, Measure, Polyline, Shape, Text
 from loops.model.stated import MILLIMETRES
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from export.plotting import require_matplotlib
 from export.shapes import Drawing
+from export.writers.plotting import require_matplotlib
 from loops.errors import BackstrideError, listed
 from loops.files.storage import PathLike, check_writable, replacing, write_text
 
@@ -28,15 +28,15 @@ def check_formats(outputs: Sequence[PathLike], allowed: Sequence[str], chart: bo
 def write_drawing(drawing: Drawing, path: PathLike, r12: bool = False) -> None:
     match check_formats([path], DRAWINGS)[0]:
         case ".dxf":
-            from export.dxf import write_dxf
+            from export.writers.dxf import write_dxf
 
             with replacing(path) as draft:
                 write_dxf(drawing, draft, r12)
         case ".svg":
-            from export.svg import Writer, as_file
+            from export.writers.svg import Writer, as_file
 
             write_text(path, as_file(Writer(drawing).text()))
         case _:
-            from export.raster import write_picture
+            from export.writers.raster import write_picture
 
             write_picture(drawing, path)

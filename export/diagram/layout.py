@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from export import overlays, shapes
-from export.figure import Figure, Pose
-from export.labels import Sheet
-from export.paths import SHORTEST_MM
-from export.scene import Scene, View
+from export import shapes
+from export.diagram import overlays
+from export.diagram.figure import Figure, Pose
+from export.diagram.labels import Sheet
+from export.diagram.paths import SHORTEST_MM
+from export.diagram.scene import Scene, View
+from export.diagram.splines import fit_splines
 from export.shapes import Circle, Drawing, Plain, Polyline, Shape, Spline, Text, corners
-from export.splines import fit_splines
 from inverse.analysis.centres import Centre
 from inverse.poses.motion import Motion, machine_behind
 from loops.arrays import Array, norm

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from export.plotting import canvas
-from export.tables import input_columns
+from export.writers.plotting import canvas
+from export.writers.tables import input_columns
 from inverse.poses.motion import Motion
 from loops.arrays import Array
 from loops.files.storage import PathLike

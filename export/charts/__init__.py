@@ -1,0 +1,1 @@
+"""Charts of motions and studies."""

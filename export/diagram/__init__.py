@@ -1,0 +1,1 @@
+"""A mechanism and its paths as shapes."""

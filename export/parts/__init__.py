@@ -1,0 +1,1 @@
+"""Links as parts to make."""
