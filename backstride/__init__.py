@@ -31,9 +31,9 @@ _HOMES = {
     "backstride.studies.gait": "gait",
     "backstride.studies.tolerance": "tolerance",
     "backstride.studies.aiming": "solve_inputs",
-    "backstride.studies.synthesis": "synthesize_function",
-    "backstride.studies.scaling": "scale_to_height",
-    "backstride.studies.fitting": "fit",
+    "backstride.synthesis.function": "synthesize_function",
+    "backstride.synthesis.scaling": "scale_to_height",
+    "backstride.synthesis.fitting": "fit",
     "backstride.targets.reading": "target",
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}

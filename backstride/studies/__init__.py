@@ -1,1 +1,1 @@
-"""Design studies: gait, tolerances, synthesis, fitting and the inverse problem."""
+"""Studies of a given design: gait, tolerances and the inverse problem."""

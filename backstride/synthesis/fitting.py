@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from backstride.mechanism import Mechanism
 from backstride.solving import machine_for, solve
 from backstride.studies.gait import STANCE, check_stance
-from backstride.studies.objectives import GaitGoals, TargetPath
-from backstride.studies.redesign import DesignSpace
-from backstride.studies.search import Progress, Search, fitted_inputs, least_angle
 from backstride.studies.subject import chosen_point
+from backstride.synthesis.objectives import GaitGoals, TargetPath
+from backstride.synthesis.redesign import DesignSpace
+from backstride.synthesis.search import Progress, Search, fitted_inputs, least_angle
 from backstride.targets.reading import Target, target_for
 from inverse.poses.sampling import numbers
 from loops.arrays import Array

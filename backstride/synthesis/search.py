@@ -11,8 +11,8 @@ from backstride.analysis import worst_transmission
 from backstride.assembling import assemblies
 from backstride.mechanism import Mechanism
 from backstride.solving import machine_for, solve
-from backstride.studies.objectives import GaitGoals, TargetPath, beyond
-from backstride.studies.redesign import DesignSpace
+from backstride.synthesis.objectives import GaitGoals, TargetPath, beyond
+from backstride.synthesis.redesign import DesignSpace
 from inverse.analysis.transmission import transmission_angles
 from inverse.designs.sensitivity import nearby_poses
 from inverse.poses.motion import unknowns_of
