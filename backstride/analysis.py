@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
-from backstride.solving import Motion, Place, machine_for, places_of, solve
+from backstride.solving import Motion, Place, places_of, solve, solver_for
 from inverse.analysis.centres import Centre, Centres, EquivalentFourBar
 from inverse.analysis.transmission import transmission_angles
 from inverse.designs.jams import Remedy, search_remedies
 from inverse.poses.course import Course
 from inverse.poses.motion import unknowns_of
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops import tolerances
 from loops.arrays import Array
 from loops.errors import BackstrideError, ReachError, note
@@ -61,24 +61,24 @@ def _input(values: Array) -> Input:
     return values[0] if len(values) == 1 else tuple(values)
 
 
-def _singular_pose(machine: Machine, u: Array, inputs: Array, time: float | None = None) -> SingularPose:
-    links = machine.jammed_links(machine.equations.system(u, 0.0)[1])
-    return SingularPose(_input(inputs), tuple(links), places_of(machine, machine.equations.points(u)), time)
+def _singular_pose(solver: Solver, u: Array, inputs: Array, time: float | None = None) -> SingularPose:
+    links = solver.jammed_links(solver.equations.system(u, 0.0)[1])
+    return SingularPose(_input(inputs), tuple(links), places_of(solver, solver.equations.points(u)), time)
 
 
 def analyze(mechanism: Mechanism) -> Analysis:
     """The motion that can be reached from the reference pose. With several drivers, that of the duration."""
-    machine = machine_for(mechanism)
-    reference, drivers = machine.reference, len(mechanism.drivers)
+    solver = solver_for(mechanism)
+    reference, drivers = solver.reference, len(mechanism.drivers)
     turns, reach, dead, changes = 0, None, [], []
-    mobility = drivers or machine.mobility_at(reference.u)
+    mobility = drivers or solver.mobility_at(reference.u)
     if mobility > drivers:
         note("The count says rigid, but this pose can move, at least a little. Add a driver to see how far.")
     if drivers == 1:
-        circuit, scale = machine.circuit, machine.scale[0]
-        turns, reach = circuit.turns, None if circuit.turns else machine.reach
-        dead = [_singular_pose(machine, node.y[:-1], node.y[-1] / scale) for node in circuit.dead_points]
-        changes = [_singular_pose(machine, y[:-1], y[-1] / scale) for y in circuit.change_points]
+        circuit, scale = solver.circuit, solver.scale[0]
+        turns, reach = circuit.turns, None if circuit.turns else solver.reach
+        dead = [_singular_pose(solver, node.y[:-1], node.y[-1] / scale) for node in circuit.dead_points]
+        changes = [_singular_pose(solver, y[:-1], y[-1] / scale) for y in circuit.change_points]
     elif drivers and (duration := duration_of(mechanism)):
         try:
             solve(mechanism, time=duration)
@@ -88,12 +88,12 @@ def analyze(mechanism: Mechanism) -> Analysis:
             # Traced again, the jam may come a rounding error sooner.
             time = jam.range[1] * (1 - tolerances.CLOSURE)
             last = solve(mechanism, time=time)
-            dead = [_singular_pose(machine, unknowns_of(last)[0], last.inputs, time)]
-    angles = () if machine.spatial or (drivers > 1 and dead) else worst_transmission(machine)
+            dead = [_singular_pose(solver, unknowns_of(last)[0], last.inputs, time)]
+    angles = () if solver.spatial or (drivers > 1 and dead) else worst_transmission(solver)
     return Analysis(
         mobility,
-        machine.counted_mobility,
-        machine.method,
+        solver.counted_mobility,
+        solver.method,
         turns > 0,
         turns or None,
         reach,
@@ -105,16 +105,16 @@ def analyze(mechanism: Mechanism) -> Analysis:
 
 def remedies(mechanism: Mechanism) -> tuple[Remedy, ...]:
     """For a crank that jams, changes of one length that let it turn fully, the least first. It is a search."""
-    return tuple(search_remedies(machine_for(mechanism)))
+    return tuple(search_remedies(solver_for(mechanism)))
 
 
-def worst_transmission(machine: Machine) -> tuple[Transmission, ...]:
+def worst_transmission(solver: Solver) -> tuple[Transmission, ...]:
     """Each least angle over the motion, found on a grid and then on two finer ones about it."""
-    course = Course(machine)
+    course = Course(solver)
 
     def at(shares: Array) -> tuple[Array, dict[tuple[str, ...], Array]]:
-        motion = course(shares) if course.exists else solve(machine.mechanism, machine.starts[None])
-        return motion.inputs, transmission_angles(machine, machine.planar, unknowns_of(motion))
+        motion = course(shares) if course.exists else solve(solver.mechanism, solver.starts[None])
+        return motion.inputs, transmission_angles(solver, solver.planar, unknowns_of(motion))
 
     grid = np.linspace(0, 1, 721)
     inputs, angles = at(grid)
@@ -135,7 +135,7 @@ def worst_transmission(machine: Machine) -> tuple[Transmission, ...]:
 
 
 def one_pose(mechanism: Mechanism, at: ArrayLike | None) -> Motion:
-    motion = solve(mechanism, machine_for(mechanism).starts[None] if at is None else at)
+    motion = solve(mechanism, solver_for(mechanism).starts[None] if at is None else at)
     if len(motion) != 1:
         raise BackstrideError(f"This needs one pose, not {len(motion)}.")
     return motion

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
-from backstride.solving import Place, machine_for, places_of, solve
+from backstride.solving import Place, places_of, solve, solver_for
 from inverse.assemblies.reference import find_reference, stated_starts
 from inverse.assemblies.search import all_poses, circuits_of, is_complete
-from inverse.formulation import Linkage, unexamined
+from inverse.formulation import Formulation, unexamined
 from inverse.poses import sampling
 from inverse.poses.several import check_distances
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops import limits, tolerances
 from loops.arrays import Floats
 from loops.errors import AssemblyError, BackstrideError, counted, note, without_notes
@@ -48,7 +48,7 @@ class Assembly:
 
     def save(self, path: PathLike) -> None:
         """Writes the file that the mechanism was read from, comments and all, with this pose as its sketch."""
-        mechanism, size = self.mechanism, machine_for(self.mechanism).size
+        mechanism, size = self.mechanism, solver_for(self.mechanism).size
         starts = [driver.start or 0.0 for driver in mechanism.drivers]
         for digits in _DIGITS:
             decimals = digits - 1 - math.floor(math.log10(size))
@@ -65,11 +65,11 @@ class Assembly:
     def _is_pose_of(self, text: str) -> bool:
         with without_notes():
             try:
-                machine = machine_for(unexamined(Mechanism(**file.parse(text))))
-                places = places_of(machine, machine.equations.points(find_reference(machine).u))
+                solver = solver_for(unexamined(Mechanism(**file.parse(text))))
+                places = places_of(solver, solver.equations.points(find_reference(solver).u))
             except BackstrideError:
                 return False
-        return _apart(places, self.points) < tolerances.CLOSURE * machine.size
+        return _apart(places, self.points) < tolerances.CLOSURE * solver.size
 
 
 class Assemblies(tuple[Assembly, ...]):
@@ -94,57 +94,57 @@ def assemblies(mechanism: Mechanism, at: ArrayLike | None = None, *, mirrored: b
 
     With `mirrored` the list goes on to those in which a link that no sketch shows is its mirror image.
     """
-    machine = machine_for(mechanism)
-    images: list[tuple[tuple[str, ...], Linkage]] = [((), machine)]
+    solver = solver_for(mechanism)
+    images: list[tuple[tuple[str, ...], Formulation]] = [((), solver)]
     if mirrored:
-        images += [(links, Linkage(unexamined(image))) for links, image in mirror_images(machine.mechanism)]
-    inputs = _one_row(machine, at) if at is not None else _start([linkage for _, linkage in images])
-    check_distances(machine, inputs[None])
+        images += [(links, Formulation(unexamined(image))) for links, image in mirror_images(solver.mechanism)]
+    inputs = _one_row(solver, at) if at is not None else _start([formulation for _, formulation in images])
+    check_distances(solver, inputs[None])
     drivers = [replace(driver, start=float(value)) for driver, value in zip(mechanism.drivers, inputs)]
     # Where surplus links were adjusted, the poses are those of the adjusted dimensions.
-    shaped = mechanism.replace(lengths=machine.mechanism.lengths, angles=machine.mechanism.angles)
-    used, source, circuits = _pose_in_use(machine, inputs), source_of(mechanism), 0
+    shaped = mechanism.replace(lengths=solver.mechanism.lengths, angles=solver.mechanism.angles)
+    used, source, circuits = _pose_in_use(solver, inputs), source_of(mechanism), 0
     listed: list[Assembly] = []
-    for links, linkage in images:
-        poses = all_poses(linkage, inputs * machine.scale)
+    for links, formulation in images:
+        poses = all_poses(formulation, inputs * solver.scale)
         limits.check_count(len(listed) + len(poses), limits.ASSEMBLIES, "assemblies")
-        for u, (circuit, full_turn) in zip(poses, _circuits(linkage, poses, inputs * machine.scale, circuits)):
-            points = places_of(linkage, linkage.equations.points(u))
-            in_use = used is not None and _apart(points, used) < 10 * tolerances.SAME_POSE * machine.size
+        for u, (circuit, full_turn) in zip(poses, _circuits(formulation, poses, inputs * solver.scale, circuits)):
+            points = places_of(formulation, formulation.equations.points(u))
+            in_use = used is not None and _apart(points, used) < 10 * tolerances.SAME_POSE * solver.size
             posed = keeping_source(shaped.replace(points=points, drivers=drivers), source)
             listed.append(Assembly(len(listed) + 1, points, circuit, full_turn, posed, in_use, links))
         circuits = max((assembly.circuit or 0 for assembly in listed), default=0)
-    if machine.examined:
-        _note_slips(machine, at is None and not listed)
+    if solver.examined:
+        _note_slips(solver, at is None and not listed)
     found = Assemblies(listed)
-    found.inputs, found.complete = tuple(inputs.tolist()), is_complete(machine)
+    found.inputs, found.complete = tuple(inputs.tolist()), is_complete(solver)
     return found
 
 
-def _note_slips(machine: Machine, explain_why_none: bool) -> None:
+def _note_slips(solver: Solver, explain_why_none: bool) -> None:
     """A choice of assembly replaces the sketch, so what the sketch has to say against the lengths is said first."""
-    evidence = Evidence(machine.mechanism)
+    evidence = Evidence(solver.mechanism)
     if explain_why_none:
         try:
-            find_reference(machine)
+            find_reference(solver)
         except AssemblyError as refusal:
             note(str(refusal))
     elif evidence.shows_a_slip:
         note(evidence.accusation(evidence.suspects[0]))
 
 
-def _one_row(machine: Machine, at: ArrayLike) -> Floats:
-    if len(rows := sampling.input_rows(machine, at)) != 1:
+def _one_row(solver: Solver, at: ArrayLike) -> Floats:
+    if len(rows := sampling.input_rows(solver, at)) != 1:
         raise BackstrideError(f"Assemblies are listed at one input, not at {len(rows)}.")
     return rows[0]
 
 
-def _start(images: Sequence[Linkage]) -> Floats:
+def _start(images: Sequence[Formulation]) -> Floats:
     """The start inputs. If the file leaves them open, those at which it closes, or else one of its mirror images."""
-    linkage, *others = images
-    if not np.isfinite(q := stated_starts(linkage)).all():
+    formulation, *others = images
+    if not np.isfinite(q := stated_starts(formulation)).all():
         try:
-            q = find_reference(linkage).inputs
+            q = find_reference(formulation).inputs
         except AssemblyError as refusal:
             if not others:
                 raise
@@ -152,24 +152,26 @@ def _start(images: Sequence[Linkage]) -> Floats:
                 return _start(others)
             except AssemblyError:
                 raise refusal from None
-    return q / linkage.scale
+    return q / formulation.scale
 
 
-def _pose_in_use(machine: Machine, inputs: Floats) -> dict[str, Place] | None:
+def _pose_in_use(solver: Solver, inputs: Floats) -> dict[str, Place] | None:
     """The pose that every other command gives at these inputs, if they give one."""
     # The list is the answer to any note on which assembly was chosen.
     with without_notes():
         try:
-            motion = solve(unexamined(machine.mechanism.replace()), inputs[None])
+            motion = solve(unexamined(solver.mechanism.replace()), inputs[None])
         except BackstrideError:
             return None
-    return {point: tuple(motion.position(point)[0]) for point in machine.equations.names}
+    return {point: tuple(motion.position(point)[0]) for point in solver.equations.names}
 
 
-def _circuits(linkage: Linkage, poses: Floats, q: Floats, before: int) -> Iterator[tuple[int | None, bool | None]]:
+def _circuits(
+    formulation: Formulation, poses: Floats, q: Floats, before: int
+) -> Iterator[tuple[int | None, bool | None]]:
     if len(q) != 1:
         return iter([(None, None)] * len(poses))
-    return ((before + circuit, full_turn) for circuit, full_turn in circuits_of(linkage, poses, q))
+    return ((before + circuit, full_turn) for circuit, full_turn in circuits_of(formulation, poses, q))
 
 
 def listing_with(mechanism: Mechanism, number: int, at: ArrayLike | None = None) -> Assemblies:
@@ -182,7 +184,7 @@ def listing_with(mechanism: Mechanism, number: int, at: ArrayLike | None = None)
         there = f"{'is' if len(found) == 1 else 'are'} {counted(len(found), 'assembly', 'assemblies')}"
         verdict = f"There is no assembly {number}" if found.complete else f"The search found no assembly {number}"
         raise BackstrideError(f"{verdict}: there {there} at this input, numbered from 1.")
-    _note_slips(machine_for(mechanism), False)
+    _note_slips(solver_for(mechanism), False)
     return found
 
 
@@ -190,13 +192,13 @@ def in_assembly(mechanism: Mechanism, number: int | None, at: ArrayLike | None =
     """The mechanism in one of the assemblies at the first of some inputs, or at its start."""
     if number is None:
         return mechanism
-    machine = machine_for(mechanism)
-    first = None if at is None else sampling.input_rows(machine, at)[:1]
+    solver = solver_for(mechanism)
+    first = None if at is None else sampling.input_rows(solver, at)[:1]
     chosen = listing_with(mechanism, number, first)[number - 1]
     if first is not None and not _moves_into(mechanism, number, chosen, first):
         note(
             f"Assemblies are numbered afresh at each input. This is number {number} at "
-            f"{machine.inputs_text(first[0] * machine.scale)}, which is not the one that number {number} at the start "
+            f"{solver.inputs_text(first[0] * solver.scale)}, which is not the one that number {number} at the start "
             f"moves into. To keep that one, save it: `backstride assemblies FILE --assembly {number} -o NEW.toml`."
         )
     return chosen.mechanism
@@ -209,4 +211,4 @@ def _moves_into(mechanism: Mechanism, number: int, chosen: Assembly, at: Floats)
         except BackstrideError:
             return False
     places = {point: tuple(moved.position(point)[0]) for point in chosen.points}
-    return _apart(places, chosen.points) < 10 * tolerances.SAME_POSE * machine_for(mechanism).size
+    return _apart(places, chosen.points) < 10 * tolerances.SAME_POSE * solver_for(mechanism).size

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from backstride.analysis import numbered_dead_point
 from backstride.assembling import in_assembly
 from backstride.mechanism import Mechanism
-from backstride.solving import Motion, machine_for, solve
+from backstride.solving import Motion, solve, solver_for
 from export.charts import curves as charts
 from export.diagram import animation
 from export.diagram.construction import construction
@@ -25,7 +25,7 @@ from inverse.designs.jams import note_jam
 from inverse.poses import motion as motions
 from inverse.poses.course import Course
 from inverse.poses.sampling import at_inputs
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops import limits
 from loops.cycles import Loop
 from loops.errors import BackstrideError, listed, note
@@ -51,16 +51,16 @@ def _names(names: str | Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
-def scene_of(poses: motions.Motion, points: Sequence[str] | None = None) -> Scene:
-    machine = motions.machine_behind(poses)
-    traced = traced_points(machine.mechanism) if points is None else _names(points)
+def scene_of(poses: motions.Kinematics, points: Sequence[str] | None = None) -> Scene:
+    solver = motions.solver_behind(poses)
+    traced = traced_points(solver.mechanism) if points is None else _names(points)
     for point in traced:
-        machine.pin(point)
-    return Scene(poses, Course(machine), traced, machine.mechanism.units)
+        solver.pin(point)
+    return Scene(poses, Course(solver), traced, solver.mechanism.units)
 
 
-def start_pose(machine: Machine) -> Motion:
-    return Motion(machine, at_inputs(machine, machine.starts[None]))
+def start_pose(solver: Solver) -> Motion:
+    return Motion(solver, at_inputs(solver, solver.starts[None]))
 
 
 def _equal_steps(mechanism: Mechanism, count: int, most: int, what: str) -> Motion:
@@ -128,11 +128,11 @@ def draw(
     if workspace and runs_strokes(mechanism) and time is None and poses is None and dead_point is None:
         # The strokes' own sweep is one arbitrary path within the workspace, and may jam.
         mechanism = mechanism.replace(drivers=[replace(driver, speed=1.0) for driver in mechanism.drivers])
-    machine = machine_for(mechanism)
-    shown: motions.Motion = start_pose(machine) if at is None and time is None else solve(mechanism, at, time=time)
+    solver = solver_for(mechanism)
+    shown: motions.Kinematics = start_pose(solver) if at is None and time is None else solve(mechanism, at, time=time)
     if poses is not None:
         shown = motions.joined(
-            shown, _equal_steps(mechanism, poses, _MOST_POSES, "poses")[int(_starts_cycle(machine, at, time)) :]
+            shown, _equal_steps(mechanism, poses, _MOST_POSES, "poses")[int(_starts_cycle(solver, at, time)) :]
         )
     if not len(shown):
         raise BackstrideError("There is no pose to draw. Give at least one input.")
@@ -141,9 +141,9 @@ def draw(
     if workspace:
         if not scene.traced:
             raise BackstrideError("A workspace needs a point. Name one with --point, or in the file's `trace`.")
-        scene = replace(scene, workspaces=patches(machine, scene.traced))
+        scene = replace(scene, workspaces=patches(solver, scene.traced))
     if dead_point is None:
-        note_jam(machine)
+        note_jam(solver)
     if points is None and mechanism.trace is None and not scene.traced and (loose := floating_points(mechanism)):
         note(f"No path is drawn. Name the point to trace, such as {listed(loose[-3:], 'or')}, with --point or `trace`.")
     options = Options(
@@ -169,9 +169,9 @@ def _cut_short(mechanism: Same, seconds: float | None) -> Same:
     return mechanism.replace(duration=seconds, drivers=drivers)
 
 
-def _starts_cycle(machine: Machine, at: ArrayLike | None, time: ArrayLike | None) -> bool:
+def _starts_cycle(solver: Solver, at: ArrayLike | None, time: ArrayLike | None) -> bool:
     """Whether the first of the equal steps is the pose that is drawn in full anyway."""
-    return at is None and time is None and (duration_of(machine.mechanism) is not None or Course(machine).closed)
+    return at is None and time is None and (duration_of(solver.mechanism) is not None or Course(solver).closed)
 
 
 def _check_options(
@@ -226,7 +226,7 @@ def plot(
     if not mechanism.drivers:
         raise BackstrideError("A structure has no motion to chart. Add a driver.")
     motion = _equal_steps(mechanism, steps, _MOST_CHART_STEPS, "steps in a chart")
-    if duration_of(mechanism) is None and not machine_for(mechanism).ends_at_speed:
+    if duration_of(mechanism) is None and not solver_for(mechanism).ends_at_speed:
         # Rates soar beside a dead point and would flatten the rest of the chart.
         motion = motion[steps // 50 : steps - steps // 50]
     for path in outputs:
@@ -252,27 +252,27 @@ def parts(
     check_formats(outputs, DRAWINGS)
     if is_spatial(mechanism):
         raise BackstrideError("Parts can be cut for a planar mechanism only.")
-    machine = machine_for(mechanism)
-    scene = replace(scene_of(start_pose(machine)), units=unit_name(units or mechanism.units))
+    solver = solver_for(mechanism)
+    scene = replace(scene_of(start_pose(solver)), units=unit_name(units or mechanism.units))
     if pin is None:
-        pin = float(f"{machine.size * scene.factor / 40:.0e}") if width is None else 0.4 * width
+        pin = float(f"{solver.size * scene.factor / 40:.0e}") if width is None else 0.4 * width
     stock = Stock(2.5 * pin if width is None else width, pin, kerf)
     sheet = cutting_sheet(scene, stock)
-    note_jam(machine)
+    note_jam(solver)
     for path in outputs:
         write_drawing(sheet, path, r12)
     return dict(vars(stock))
 
 
-def draw_construction(machine: Machine, loops: Sequence[Loop], path: PathLike) -> None:
+def draw_construction(solver: Solver, loops: Sequence[Loop], path: PathLike) -> None:
     check_formats([path], DRAWINGS)
     # The figure is of one pose, so it does not matter if the sweep in time jams.
-    untimed = machine_for(_cut_short(machine.mechanism, None))
-    write_drawing(construction(scene_of(start_pose(untimed), ()), machine.plan, loops), path)
+    untimed = solver_for(_cut_short(solver.mechanism, None))
+    write_drawing(construction(scene_of(start_pose(untimed), ()), solver.plan, loops), path)
 
 
 def inline_diagram(mechanism: Mechanism) -> str:
-    return Writer(diagram(scene_of(start_pose(machine_for(mechanism))), Options()), 1e-3).text(pixels=_INLINE_PIXELS)
+    return Writer(diagram(scene_of(start_pose(solver_for(mechanism))), Options()), 1e-3).text(pixels=_INLINE_PIXELS)
 
 
 def inline_motion(motion: Motion) -> str:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from backstride.mechanism import Mechanism
 from backstride.narration import Narrator, Step
-from backstride.solving import machine_for
+from backstride.solving import solver_for
 from inverse.derivation.explicit import reference_signs
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops.cycles import Loop, independent_loops
 from loops.errors import BackstrideError, counted, listed
 from loops.files.storage import PathLike
@@ -33,23 +33,20 @@ class Explanation:
     signs: tuple[int, ...] | None
     steps: tuple[Step, ...]
     mechanism: Mechanism = field(repr=False)
-    _machine: Machine = field(repr=False, compare=False)
+    _solver: Solver = field(repr=False, compare=False)
 
     def __str__(self) -> str:
-        machine = self._machine
+        solver = self._solver
         lines = [f"{self.mechanism.name or 'The mechanism'} is solved {_METHODS[self.method]}.", "", "Mobility"]
-        lines += [f"  {_count(machine)}"]
-        if machine.counted_mobility < self.mobility:
+        lines += [f"  {_count(solver)}"]
+        if solver.counted_mobility < self.mobility:
             lines += ["  The count falls short: the links move only because their dimensions are special."]
         lines += ["", "Independent loops"] if self.loops else []
         for number, loop in enumerate(self.loops, 1):
             lines.append(
                 f"  {number}. {'-'.join(loop.joints)}, {counted(len(loop.links), 'link')}: {listed(loop.links)}"
             )
-        lines += [
-            "",
-            "Steps" if machine.spatial else "Steps (points are complex numbers, and cis(a) = cos a + i sin a)",
-        ]
+        lines += ["", "Steps" if solver.spatial else "Steps (points are complex numbers, and cis(a) = cos a + i sin a)"]
         for number, step in enumerate(self.steps, 1):
             lines += textwrap.wrap(step.text, 100, initial_indent=f"{number:3}. ", subsequent_indent="     ")
             lines += [f"       {formula}" for formula in step.formulas]
@@ -59,14 +56,14 @@ class Explanation:
         """Draws the loops and the construction in the virtual frame, as DXF, SVG, PNG or PDF."""
         from backstride.drawing import draw_construction
 
-        draw_construction(self._machine, self.loops, path)
+        draw_construction(self._solver, self.loops, path)
 
 
-def _count(machine: Machine) -> str:
-    mobility, links = machine.counted_mobility, len(machine.mechanism.links)
-    if machine.spatial:
+def _count(solver: Solver) -> str:
+    mobility, links = solver.counted_mobility, len(solver.mechanism.links)
+    if solver.spatial:
         return f"{links} links in space leave {counted(mobility, 'degree')} of freedom."
-    chain = machine.chain
+    chain = solver.chain
     bodies, joints = len(chain.bodies), chain.loop_count + len(chain.bodies) - 1
     helpers = f" (with {listed(sorted(chain.helpers))})" if chain.helpers else ""
     plain = 3 * (bodies - 1) - 2 * joints
@@ -76,29 +73,29 @@ def _count(machine: Machine) -> str:
 
 def explain(mechanism: Mechanism, *, virtual_frame: Sequence[str] | None = None) -> Explanation:
     """How the mechanism is solved. `str()` of the result reads as a worked derivation."""
-    machine = machine_for(mechanism, virtual_frame)
+    solver = solver_for(mechanism, virtual_frame)
     mobility = len(mechanism.drivers)
-    if machine.spatial:
+    if solver.spatial:
         text = (
             "Keep each link rigid and each joint together. Newton's method finds the pose nearest the sketch, and "
             "follows it in steps small enough to stay on its branch."
         )
-        steps = (Step("newton", tuple(machine.links_of_stages([1])), text),)
-        return Explanation(machine.method, mobility, (), None, None, None, steps, mechanism, machine)
-    groups = [stage for stage in machine.plan.stages if stage.assumed]
-    first = machine.plan.explicit if machine.method == "backward" else groups[0] if groups else None
+        steps = (Step("newton", tuple(solver.links_of_stages([1])), text),)
+        return Explanation(solver.method, mobility, (), None, None, None, steps, mechanism, solver)
+    groups = [stage for stage in solver.plan.stages if stage.assumed]
+    first = solver.plan.explicit if solver.method == "backward" else groups[0] if groups else None
     try:
-        signs = reference_signs(machine)
+        signs = reference_signs(solver)
     except BackstrideError:
         signs = None
     return Explanation(
-        machine.method,
+        solver.method,
         mobility,
-        tuple(independent_loops(machine.chain)),
+        tuple(independent_loops(solver.chain)),
         first.frame if first else None,
         first.assumed[0].part if first else None,
         signs,
-        tuple(Narrator(machine).steps()),
+        tuple(Narrator(solver).steps()),
         mechanism,
-        machine,
+        solver,
     )

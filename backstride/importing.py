@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 
 from backstride.mechanism import Mechanism
-from backstride.solving import machine_for, solve
+from backstride.solving import solve, solver_for
 from loops.chain import build_chain
 from loops.errors import BackstrideError, BackstrideWarning, MechanismError, counted, listed, note
 from loops.files import file, pyslvs
@@ -83,7 +83,7 @@ def _works(mechanism: Mechanism) -> bool:
 
 def _start_moving(mechanism: Mechanism) -> None:
     """What every command does first."""
-    solve(mechanism, [machine_for(mechanism).starts])
+    solve(mechanism, [solver_for(mechanism).starts])
 
 
 def check_usable(mechanism: Mechanism) -> None:

@@ -10,12 +10,11 @@ from loops.errors import BackstrideError, MechanismError, locate
 from loops.files import file, storage
 from loops.files.resketch import keeping_source
 from loops.files.storage import PathLike
-from loops.model import stated as model
 from loops.model.measures import measures_of
-from loops.model.stated import Driver
+from loops.model.stated import Driver, StatedMechanism
 
 
-class Mechanism(model.Mechanism):
+class Mechanism(StatedMechanism):
     """A linkage, with the keys of the mechanism file as keyword arguments. It never changes.
 
     >>> from backstride import Driver, Mechanism, solve

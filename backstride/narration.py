@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops.chain import Joint
 from loops.errors import listed
 from loops.model.stated import GROUND, driver_name
@@ -40,13 +40,13 @@ def _transform_formula(stage: Stage) -> Iterator[str]:
 
 
 class Narrator:
-    def __init__(self, machine: Machine) -> None:
-        self.machine, self.name = machine, machine.chain.joint_name
-        self.known = set(machine.chain.joints[GROUND])
+    def __init__(self, solver: Solver) -> None:
+        self.solver, self.name = solver, solver.chain.joint_name
+        self.known = set(solver.chain.joints[GROUND])
         self.placed = {GROUND}
 
     def links(self, *parts: str) -> tuple[str, ...]:
-        members = self.machine.plan.parts
+        members = self.solver.plan.parts
         return tuple(body for part in parts for body, _ in members.get(part, [(part, None)]))
 
     def part(self, part: str) -> str:
@@ -54,13 +54,13 @@ class Narrator:
 
     def _length(self, body: str, a: Joint, b: Joint) -> str:
         """A length of a link. Across a driven joint it changes with the input, and stays a symbol."""
-        for own in (self.machine.geometry.joints[link] for link in self.links(body)):
+        for own in (self.solver.geometry.joints[link] for link in self.links(body)):
             if a in own and b in own:
                 return f"{abs(own[a] - own[b]):.6g}"
         return f"|{a} - {b}|"
 
     def _carried(self, part: str, a: Joint, b: Joint | None, joints: Sequence[Joint]) -> Iterator[str]:
-        own = self.machine.geometry.joints[part]
+        own = self.solver.geometry.joints[part]
         for point in (joint for joint in joints if isinstance(joint, str)):
             if isinstance(a, str) and isinstance(b, str) and {a, b, point} <= own.keys():
                 ratio, turn = cmath.polar((own[point] - own[a]) / (own[b] - own[a]))
@@ -70,9 +70,9 @@ class Narrator:
                 yield f"{point} moves with {self.part(part)}"
 
     def drive(self) -> Iterator[Step]:
-        machine, chain = self.machine, self.machine.chain
+        solver, chain = self.solver, self.solver.chain
         grounded = self.links(GROUND)
-        for driver, drive in zip(machine.mechanism.drivers, chain.drives):
+        for driver, drive in zip(solver.mechanism.drivers, chain.drives):
             text = f"The input, {driver_name(driver)}, sets {drive.body} on {drive.base}."
             formulas: tuple[str, ...] = ()
             if drive.body not in grounded:
@@ -101,10 +101,10 @@ class Narrator:
         return Step(kind, self.links(*step.parts), text, tuple(formulas))
 
     def stall(self, stage: Stage) -> Step:
-        joints = self.machine.chain.joints
+        joints = self.solver.chain.joints
         held = {link: [j for j in joints[link] if j in self.known] for link in self.links(*stage.parts)}
         ends = listed(f"{link} (at {self.name(known[0])})" for link, known in held.items() if known)
-        if self.machine.virtual_frame:
+        if self.solver.virtual_frame:
             return Step("stall", tuple(held), "The virtual frame was asked for, so the forward way is not tried.")
         return Step(
             "stall",
@@ -162,7 +162,7 @@ class Narrator:
         return Step("leftover", links, text, tuple(formulas))
 
     def steps(self) -> Iterator[Step]:
-        plan = self.machine.plan
+        plan = self.solver.plan
         yield from self.drive()
         for stage in plan.stages:
             step = stage.steps[0]
@@ -171,7 +171,7 @@ class Narrator:
             elif not isinstance(step, Assume):
                 yield self.dyad(step) if isinstance(step, Dyad) else self.leftover(step)
             self.known.update(stage.found)
-        driven = self.machine.chain.drives[0].body if plan.method == "backward" else None
+        driven = self.solver.chain.drives[0].body if plan.method == "backward" else None
         for step in plan.explicit.dyads if plan.explicit else ():
             if driven in step.parts:
                 last = self.dyad(step, "explicit")

@@ -9,7 +9,7 @@ import numpy as np
 from inverse.designs.batch import solve_many
 from inverse.poses.sampling import at_inputs
 from inverse.slips.resemblance import taken_from_sketch
-from inverse.solver import machine_of
+from inverse.solver import solver_of
 from loops.errors import BackstrideError, without_notes
 from loops.model.measures import measures_of
 from loops.model.stated import GROUND, Same
@@ -18,17 +18,17 @@ from loops.model.values import number
 
 def resized(mechanism: Same, changed: Mapping[str, float]) -> Same:
     """The mechanism with some dimensions changed. A sound sketch is moved with them, so that it keeps its assembly."""
-    machine, sizes = machine_of(mechanism), {}
+    solver, sizes = solver_of(mechanism), {}
     for word, value in changed.items():
-        dimension = machine.measures.dimensions.get(name := machine.dimension_name(word))
+        dimension = solver.measures.dimensions.get(name := solver.dimension_name(word))
         if dimension is None or (dimension.kind == "coordinate" and not name.startswith(f"{dimension.points[0]}.")):
             raise BackstrideError(f"{name} is no length, angle or frame coordinate. Change it with `replace`.")
         sizes[name] = number(value, (f"The value of {name}",))
-    machine.tell(taken_from_sketch(machine.measures))
+    solver.tell(taken_from_sketch(solver.measures))
     # The copy keeps the notes on the old dimensions from counting as given.
     copy = mechanism.replace()
     with contextlib.suppress(BackstrideError), without_notes():
-        before = machine_of(copy)
+        before = solver_of(copy)
         if before.is_fully_sketched and before.reference and not before.misgiving and (after := grown(copy, sizes)):
             return after
     return restated(mechanism, sizes)
@@ -51,14 +51,14 @@ def restated(mechanism: Same, changed: Mapping[str, float]) -> Same:
 
 def grown(mechanism: Same, changed: Mapping[str, float]) -> Same | None:
     """The same, sketched in the pose that the reference pose grows into. None if that pose is lost on the way."""
-    machine = machine_of(mechanism)
+    solver = solver_of(mechanism)
     table = {name: np.array([value]) for name, value in changed.items()}
-    pose = solve_many(machine, table, at_inputs(machine, machine.starts[None]))
+    pose = solve_many(solver, table, at_inputs(solver, solver.starts[None]))
     if not pose.assembles[0]:
         return None
     stated = restated(mechanism, changed)
-    moving = (point for point in machine.equations.names if point not in mechanism.links[GROUND])
+    moving = (point for point in solver.equations.names if point not in mechanism.links[GROUND])
     return stated.replace(
         points={**stated.points, **{point: tuple(pose.position(point)[0, 0]) for point in moving}},
-        drivers=[replace(driver, start=float(start)) for driver, start in zip(mechanism.drivers, machine.starts)],
+        drivers=[replace(driver, start=float(start)) for driver, start in zip(mechanism.drivers, solver.starts)],
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 from backstride.assembling import Assembly
 from backstride.drawing import scene_of, start_pose
 from backstride.mechanism import Mechanism
-from backstride.solving import machine_for, places_of
+from backstride.solving import places_of, solver_for
 from export.diagram.contact import Panel, contact_sheet
 from export.diagram.scene import Scene
 from export.diagram.sketch import Findings, sketch_drawing
@@ -46,11 +46,11 @@ def _motion_of(assembly: Assembly) -> str:
 def _scene(mechanism: Mechanism) -> Scene:
     traced = traced_points(mechanism) or floating_points(mechanism)
     try:
-        scene = scene_of(start_pose(machine_for(mechanism)), traced)
+        scene = scene_of(start_pose(solver_for(mechanism)), traced)
     except BackstrideError:
         # An assembly that cannot make the motion is still one to show, as it stands.
         held = mechanism.replace(duration=None, drivers=[replace(driver, stroke=None) for driver in mechanism.drivers])
-        scene = scene_of(start_pose(machine_for(held)), ())
+        scene = scene_of(start_pose(solver_for(held)), ())
     return replace(scene, view="iso" if is_spatial(mechanism) else None)
 
 
@@ -65,13 +65,13 @@ def _findings(mechanism: Mechanism) -> Findings:
     # A copy is solved, so that the mechanism still gives its own notes when it is used.
     mechanism = mechanism.replace()
     try:
-        machine = machine_for(mechanism)
+        solver = solver_for(mechanism)
         with without_notes():
-            solved = places_of(machine, machine.equations.points(machine.reference.u))
+            solved = places_of(solver, solver.equations.points(solver.reference.u))
     except (AssemblyError, MechanismError) as refusal:
         return _findings_in(mechanism, refusal)
     places = {**solved, **mechanism.points}
-    if not (found := machine.misgiving):
+    if not (found := solver.misgiving):
         return Findings(places, "The mechanism closes near its sketch.", solved=solved)
     note(found.text)
     return Findings(places, found.text, found.links, found.suspect, solved)
@@ -79,8 +79,8 @@ def _findings(mechanism: Mechanism) -> Findings:
 
 def _findings_in(mechanism: Mechanism, refusal: AssemblyError | MechanismError) -> Findings:
     if found := diagnosis_behind(refusal):
-        machine = machine_for(mechanism)
-        places = {**places_of(machine, machine.equations.points(found.u)), **mechanism.points}
+        solver = solver_for(mechanism)
+        places = {**places_of(solver, solver.equations.points(found.u)), **mechanism.points}
         findings = Findings(places, found.text, found.links, found.suspect)
     elif missing := [point for point in point_names(mechanism) if point not in mechanism.points]:
         raise BackstrideError(f"{refusal} To see it drawn, sketch {listed(missing)} in [points].") from None

@@ -7,21 +7,20 @@ from numpy.typing import ArrayLike
 from backstride.mechanism import Mechanism
 from inverse.derivation.explicit import Derivation, derive_poses
 from inverse.designs.batch import Designs, solve_many
-from inverse.formulation import Linkage
+from inverse.formulation import Formulation
 from inverse.poses import motion, sampling
-from inverse.solver import Machine, machine_of
+from inverse.solver import Solver, solver_of
 from loops.arrays import Array, Mask
 from loops.errors import BackstrideError
 from loops.files.storage import PathLike
-from loops.model import stated as model
-from loops.model.stated import GROUND
+from loops.model.stated import GROUND, StatedMechanism
 from loops.planner import Pair
 
 STEPS = 360
 Place = tuple[float, ...]
 
 
-class Motion(motion.Motion):
+class Motion(motion.Kinematics):
     """Poses of a mechanism. Positions are ready; rates are worked out when first asked for."""
 
     def save(self, path: PathLike, *, points: Sequence[str] | None = None) -> None:
@@ -44,24 +43,24 @@ def _pair(virtual_frame: Sequence[str] | None) -> Pair | None:
     return virtual_frame[0], virtual_frame[1]
 
 
-def machine_for(mechanism: model.Mechanism, virtual_frame: Sequence[str] | None = None) -> Machine:
-    if not isinstance(mechanism, model.Mechanism):
+def solver_for(mechanism: StatedMechanism, virtual_frame: Sequence[str] | None = None) -> Solver:
+    if not isinstance(mechanism, StatedMechanism):
         raise TypeError("Expected a Mechanism. Use backstride.load(path) or backstride.example(name) first.")
-    return machine_of(mechanism, _pair(virtual_frame))
+    return solver_of(mechanism, _pair(virtual_frame))
 
 
-def _samples(machine: Machine, at: ArrayLike | None, time: ArrayLike | None, steps: int | None) -> sampling.Samples:
+def _samples(solver: Solver, at: ArrayLike | None, time: ArrayLike | None, steps: int | None) -> sampling.Samples:
     if (at is not None) + (time is not None) + (steps is not None) > 1:
         raise BackstrideError("Give inputs, times or a number of steps, but only one of them.")
     if at is not None:
-        return sampling.at_inputs(machine, at)
+        return sampling.at_inputs(solver, at)
     if time is not None:
-        return sampling.at_times(machine, time)
-    return sampling.whole_motion(machine, STEPS if steps is None else steps)
+        return sampling.at_times(solver, time)
+    return sampling.whole_motion(solver, STEPS if steps is None else steps)
 
 
 def solve(
-    mechanism: model.Mechanism,
+    mechanism: StatedMechanism,
     at: ArrayLike | None = None,
     *,
     time: ArrayLike | None = None,
@@ -74,8 +73,8 @@ def solve(
     is the one reached from the reference pose by continuous motion. `virtual_frame` names the link to hold
     and the neighbour to assume, in place of the planner's choice.
     """
-    machine = machine_for(mechanism, virtual_frame)
-    return Motion(machine, _samples(machine, at, time, steps))
+    solver = solver_for(mechanism, virtual_frame)
+    return Motion(solver, _samples(solver, at, time, steps))
 
 
 def reachable(mechanism: Mechanism, at: ArrayLike) -> Mask:
@@ -87,7 +86,7 @@ def reachable(mechanism: Mechanism, at: ArrayLike) -> Mask:
     >>> backstride.reachable(backstride.example("five-bar"), [[0, 100], [0, 500]]).tolist()
     [True, False]
     """
-    return sampling.within_reach(machine_for(mechanism), at)
+    return sampling.within_reach(solver_for(mechanism), at)
 
 
 def derive(
@@ -102,19 +101,19 @@ def derive(
     An angle is in degrees from the held link to the assumed one, each pointing from its first point to its
     second. `signs` has 1 or -1 for each dyad; the default is that of the reference pose.
     """
-    return derive_poses(machine_for(mechanism, virtual_frame), assumed, signs)
+    return derive_poses(solver_for(mechanism, virtual_frame), assumed, signs)
 
 
-def places_of(machine: Linkage, places: Array) -> dict[str, Place]:
+def places_of(solver: Formulation, places: Array) -> dict[str, Place]:
     """A pose (points, axes) in the solver's coordinates, as the user's."""
-    mechanism, names = machine.mechanism, machine.equations.names
-    moved = dict(zip(names, map(tuple, (places + machine.measures.origin + 0.0).tolist())))
+    mechanism, names = solver.mechanism, solver.equations.names
+    moved = dict(zip(names, map(tuple, (places + solver.measures.origin + 0.0).tolist())))
     return moved | {point: tuple(mechanism.points[point]) for point in mechanism.links[GROUND]}
 
 
 def dimensions(mechanism: Mechanism) -> dict[str, float]:
     """The independent dimensions by name: lengths, angles, frame coordinates, and each driver's error, 0."""
-    return dict(machine_for(mechanism).dimensions)
+    return dict(solver_for(mechanism).dimensions)
 
 
 def solve_designs(
@@ -131,5 +130,5 @@ def solve_designs(
     >>> backstride.solve_designs(backstride.example("jansen"), {"O-A": [14, 15, 30]}).assembles.tolist()
     [True, True, False]
     """
-    machine = machine_for(mechanism)
-    return solve_many(machine, dimensions, _samples(machine, at, time, steps))
+    solver = solver_for(mechanism)
+    return solve_many(solver, dimensions, _samples(solver, at, time, steps))

@@ -1,4 +1,4 @@
-"""A mechanism made ready to solve: its chain, plan, geometry and equations, each made once."""
+"""A mechanism put as mathematics, with no pose yet: its chain, plan, geometry and equations, each made once."""
 
 import contextlib
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ from loops.chain import Chain, build_chain
 from loops.errors import BackstrideError, MechanismError, counted, listed, suggestion
 from loops.geometry import Geometry, planar_geometry
 from loops.model.measures import measures_of
-from loops.model.stated import GROUND, Mechanism, Same, driver_name, driver_unit, is_spatial
+from loops.model.stated import GROUND, Same, StatedMechanism, driver_name, driver_unit, is_spatial
 from loops.model.values import spelling
 from loops.plan import Method, Plan
 from loops.planner import Pair, make_plan
@@ -35,14 +35,14 @@ def unexamined(mechanism: Same) -> Same:
     return mechanism
 
 
-class Linkage:
+class Formulation:
     """Inside the solver an input is in radians or mechanism sizes: the user's value times its `scale`.
 
     `lowest` and `highest` are the ends of each driver's stroke, and infinite if it states none. The drivers that
     are `endless` are the angles with none.
     """
 
-    def __init__(self, mechanism: Mechanism, virtual_frame: Pair | None = None) -> None:
+    def __init__(self, mechanism: StatedMechanism, virtual_frame: Pair | None = None) -> None:
         self.mechanism, self.virtual_frame = mechanism, virtual_frame
         self.measures, self.examined = measures_of(mechanism), "_trial" not in vars(mechanism)
         self.size, self.spatial = self.measures.size, is_spatial(mechanism)

@@ -1,4 +1,4 @@
-"""A linkage in its reference pose, with the circuit that it can reach. Made once for each mechanism."""
+"""A formulation with its reference pose, and the circuit that can be reached from it. One for each mechanism."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -11,7 +11,7 @@ from inverse.circuits.departure import is_singular, locked, trace_reference
 from inverse.circuits.tracer import Node
 from inverse.derivation.sweep import Sweep
 from inverse.equations.newton import carry, solve_linear
-from inverse.formulation import Linkage, OneFreedomOver
+from inverse.formulation import Formulation, OneFreedomOver
 from inverse.mending.missing import with_missing_link
 from inverse.mending.rounding import adjustments, play_of, rounding_error
 from inverse.slips.corners import near_miss
@@ -20,7 +20,7 @@ from inverse.slips.resemblance import taken_from_sketch, unlike_sketch
 from loops import tolerances
 from loops.arrays import Array, Floats, Mask
 from loops.errors import BackstrideError, ReachError, listed, note, without_notes
-from loops.model.stated import Mechanism, driver_unit
+from loops.model.stated import StatedMechanism, driver_unit
 from loops.planner import Pair
 
 # A slider with no dead point is swept until some slider is this many sizes from where it started.
@@ -29,8 +29,8 @@ _SWEPT_TRAVEL = 3.0
 _WELL_OUTSIDE = 0.1
 
 
-class Machine(Linkage):
-    def __init__(self, mechanism: Mechanism, virtual_frame: Pair | None = None) -> None:
+class Solver(Formulation):
+    def __init__(self, mechanism: StatedMechanism, virtual_frame: Pair | None = None) -> None:
         super().__init__(mechanism, virtual_frame)
         self.notes: list[str] = []
         self.misgiving: Diagnosis | None = None
@@ -193,37 +193,37 @@ class Machine(Linkage):
         )
 
 
-def machine_of(mechanism: Mechanism, virtual_frame: Pair | None = None) -> Machine:
-    """The mechanism's machine. It is kept on the mechanism, which never changes."""
-    machines = vars(mechanism).setdefault("_machines", {})
-    if virtual_frame not in machines:
+def solver_of(mechanism: StatedMechanism, virtual_frame: Pair | None = None) -> Solver:
+    """The mechanism's solver. It is kept on the mechanism, which never changes."""
+    solvers = vars(mechanism).setdefault("_solvers", {})
+    if virtual_frame not in solvers:
         try:
-            machine = Machine(mechanism, virtual_frame)
+            solver = Solver(mechanism, virtual_frame)
         except OneFreedomOver as error:
             raise with_missing_link(mechanism, error) from None
-        machines[virtual_frame] = _unrounded(machine) if machine.has_surplus else machine
-    return machines[virtual_frame]
+        solvers[virtual_frame] = _unrounded(solver) if solver.has_surplus else solver
+    return solvers[virtual_frame]
 
 
-def _unrounded(machine: Machine) -> Machine:
-    """The machine itself, or one with slightly other dimensions if rounding keeps its surplus links from moving."""
-    play = play_of(machine)
+def _unrounded(solver: Solver) -> Solver:
+    """The solver itself, or one with slightly other dimensions if rounding keeps its surplus links from moving."""
+    play = play_of(solver)
     if play is None or play.gap < tolerances.CONVERGED:
-        return machine
-    for mechanism, notes in adjustments(machine, play):
-        mended = Machine(mechanism, machine.virtual_frame)
+        return solver
+    for mechanism, notes in adjustments(solver, play):
+        mended = Solver(mechanism, solver.virtual_frame)
         if _moves(mended):
-            mended.tell((*notes, *taken_from_sketch(machine.measures)))
-            vars(mended.mechanism)["_machines"] = {machine.virtual_frame: mended}
+            mended.tell((*notes, *taken_from_sketch(solver.measures)))
+            vars(mended.mechanism)["_solvers"] = {solver.virtual_frame: mended}
             return mended
-    if play.gap < tolerances.CLOSURE and _moves(machine):
-        return machine
-    raise rounding_error(machine, play)
+    if play.gap < tolerances.CLOSURE and _moves(solver):
+        return solver
+    raise rounding_error(solver, play)
 
 
-def _moves(machine: Machine) -> bool:
-    """Tried on a copy, so that the machine's notes come when it is used."""
-    trial = Machine(machine.mechanism, machine.virtual_frame)
+def _moves(solver: Solver) -> bool:
+    """Tried on a copy, so that the solver's notes come when it is used."""
+    trial = Solver(solver.mechanism, solver.virtual_frame)
     try:
         with without_notes():
             return bool(trial.circuit if len(trial.scale) == 1 else trial.reference)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from loops.errors import MechanismError, listed
-from loops.model.stated import GROUND, Driver, Mechanism, Slider, driver_name, links_with
+from loops.model.stated import GROUND, Driver, Slider, StatedMechanism, driver_name, links_with
 
 # A pin or any other point goes by its name, and a rail by its index.
 Joint = str | int
@@ -109,7 +109,7 @@ def owners_of(joints: Mapping[str, tuple[Joint, ...]]) -> dict[Joint, list[str]]
     return owners
 
 
-def guide_of(mechanism: Mechanism, slider: Slider) -> str:
+def guide_of(mechanism: StatedMechanism, slider: Slider) -> str:
     holders = links_with(mechanism, *slider.along)
     free = [link for link in holders if not set(slider.points) & set(mechanism.links[link])]
     if not free:
@@ -123,7 +123,7 @@ def guide_of(mechanism: Mechanism, slider: Slider) -> str:
     return free[0]
 
 
-def holder_of(mechanism: Mechanism, driver: Driver, key: str) -> str:
+def holder_of(mechanism: StatedMechanism, driver: Driver, key: str) -> str:
     """The link that holds the two points of a driver's `angle` or `relative_to`."""
     if not (points := getattr(driver, key)):
         return GROUND
@@ -135,7 +135,7 @@ def holder_of(mechanism: Mechanism, driver: Driver, key: str) -> str:
     return holders[0]
 
 
-def check_driver(mechanism: Mechanism, driver: Driver) -> None:
+def check_driver(mechanism: StatedMechanism, driver: Driver) -> None:
     key, why = "", ""
     if driver.distance and (rigid := links_with(mechanism, *driver.distance)):
         key, why = "distance", f"both points are on link {rigid[0]}. Choose points of two links"
@@ -150,7 +150,7 @@ def check_driver(mechanism: Mechanism, driver: Driver) -> None:
 
 
 class _Builder:
-    def __init__(self, mechanism: Mechanism, pins: Mapping[str, str]) -> None:
+    def __init__(self, mechanism: StatedMechanism, pins: Mapping[str, str]) -> None:
         self.mechanism, self.pins = mechanism, pins
         self.bodies = {link: tuple(dict.fromkeys(pins[p] for p in ps)) for link, ps in mechanism.links.items()}
         self.rails: list[Rail] = []
@@ -200,7 +200,7 @@ class _Builder:
 
 
 def build_chain(
-    mechanism: Mechanism, pins: Mapping[str, str], carriages: Mapping[str, Carriage] | None = None
+    mechanism: StatedMechanism, pins: Mapping[str, str], carriages: Mapping[str, Carriage] | None = None
 ) -> Chain:
     """`pins` maps each point to itself, or to the point that stands for a set of coincident ones."""
     builder = _Builder(mechanism, pins)

@@ -33,7 +33,7 @@ def members(kind, seen):
 
 def held_by(hint, seen):
     if inspect.isclass(hint) and hint.__module__.split(".")[0] in ("backstride", "inverse", "loops"):
-        if hint.__name__ != "Machine":
+        if hint.__name__ != "Solver":
             yield from members(hint, seen)
     for argument in typing.get_args(hint):
         yield from held_by(argument, seen)

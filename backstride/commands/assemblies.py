@@ -8,7 +8,7 @@ from backstride import assembling
 from backstride.commands.common import inputs_text, read_mechanism, report, rounded, table
 from backstride.mechanism import Mechanism
 from backstride.sheets import draw_assemblies
-from backstride.solving import machine_for
+from backstride.solving import solver_for
 from export.writers.output import DRAWINGS, check_formats
 from loops.errors import BackstrideError, counted, listed
 from loops.model.hands import open_hands
@@ -32,7 +32,7 @@ def assemblies(args: Namespace) -> None:
         else:
             draw_assemblies(shown, path)
     lines = list(_heading(args, mechanism, found)) if args.assembly is None else []
-    size = machine_for(mechanism).size
+    size = solver_for(mechanism).size
     for assembly in shown:
         lines.append(_title(assembly) if args.outputs else f"\n{_title(assembly)}")
         moving = [[p, *rounded(at, size)] for p, at in assembly.points.items() if p not in mechanism.links[GROUND]]
@@ -48,7 +48,7 @@ def _heading(args: Namespace, mechanism: Mechanism, found: assembling.Assemblies
         yield "They were found by a numerical search, so the list may be incomplete."
     if args.at is not None:
         yield "These numbers hold at this input only, so give --assembly the same --at."
-    if not args.mirrored and (hands := open_hands(machine_for(mechanism).measures)):
+    if not args.mirrored and (hands := open_hands(solver_for(mechanism).measures)):
         yield f"No sketch shows the hand of {listed(hands)}. --mirrored adds their mirror images."
 
 

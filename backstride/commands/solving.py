@@ -29,7 +29,7 @@ def solve(args: Namespace) -> None:
         limits.check_count(steps or 0, _MOST_PRINTED, "printed poses (-o OUT.csv takes more)")
     if args.at is None and args.time is None and steps is None:
         if len(mechanism.drivers) > 1 and duration_of(mechanism) is None:
-            args.at = [solving.machine_for(mechanism).starts]
+            args.at = [solving.solver_for(mechanism).starts]
         elif not (args.json or args.outputs):
             steps = _STEPS_ON_SCREEN
     motion = solving.solve(mechanism, args.at, time=args.time, steps=steps)
@@ -60,7 +60,7 @@ def _motion_document(motion: solving.Motion) -> dict[str, Any]:
 
 def _motion_lines(motion: solving.Motion, points: list[str] | None) -> Iterator[str]:
     inputs, units = input_columns(motion), motion.mechanism.units
-    size = solving.machine_for(motion.mechanism).size
+    size = solving.solver_for(motion.mechanism).size
     for index, point in enumerate(points or reported_points(motion)):
         values = [motion.position(point), motion.velocity(point), motion.acceleration(point)]
         heading = [name for name, _ in inputs] + [
@@ -92,7 +92,7 @@ def analyze(args: Namespace) -> None:
             raise BackstrideError("Give an input or a dead point, but not both.")
         at = args.at if args.dead_point is None else analysis.numbered_dead_point(mechanism, args.dead_point).input
         pose = analysis.one_pose(mechanism, None if at is None else [at])
-        centres, size = Centres(pose), solving.machine_for(mechanism).size
+        centres, size = Centres(pose), solving.solver_for(mechanism).size
         document |= {"input": pose.inputs[0], "instant_centres": centres.all()}
         lines += ["", f"Instant centres at {inputs_text(mechanism, pose.inputs)}"]
         lines += [_centre_line(centre, size) for centre in document["instant_centres"]]
@@ -135,7 +135,7 @@ def _analysis_lines(mechanism: Mechanism, found: analysis.Analysis, remedies: tu
         yield "\nThe crank does not turn fully. Any one of these changes would just free it"
         changes = [[one.dimension, one.stated, one.value, f"{one.value - one.stated:+.3g}"] for one in remedies]
         yield from (f"  {line}" for line in table([["length", "is", "needs", f"change ({mechanism.units})"], *changes]))
-    elif found.dead_points and is_crank(solving.machine_for(mechanism)):
+    elif found.dead_points and is_crank(solving.solver_for(mechanism)):
         yield "The crank does not turn fully, and a search found no change of one length, up to half, that frees it."
     if found.transmission_angles:
         yield "\nWorst transmission angles"

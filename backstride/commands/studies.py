@@ -7,7 +7,7 @@ import numpy as np
 
 import backstride
 from backstride.commands.common import open_mechanism, report, table
-from backstride.solving import machine_for
+from backstride.solving import solver_for
 from backstride.studies.subject import chosen_point
 from backstride.studies.tolerance import ToleranceStudy
 from export.writers.output import DRAWINGS, check_formats
@@ -67,7 +67,7 @@ def designs(args: Namespace) -> None:
         f"Tried {driver_name(driver)} from {low:.6g} to {high:.6g} {driver_unit(mechanism, driver)}."
         for driver, (low, high) in zip(mechanism.drivers, tried)
     ]
-    if args.at is None and len(mechanism.drivers) == 1 and machine_for(mechanism).circuit.dead_points:
+    if args.at is None and len(mechanism.drivers) == 1 and solver_for(mechanism).circuit.dead_points:
         lines.append("That is as far as the file's own lengths move. A design that assembles there may jam beyond it.")
     document = {"inputs": found.inputs, "tried": tried, "assembles": found.assembles, "full_turn": found.full_turn}
     report(args, document | {"points": {point: {"position": paths}}}, [*lines, *table([heading, *rows], False)])

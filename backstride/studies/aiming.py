@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
-from backstride.solving import Motion, machine_for, solve
+from backstride.solving import Motion, solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.analysis.aiming import aim
 from inverse.derivation.sweep import points_of
@@ -61,18 +61,18 @@ def solve_inputs(
 
     If no inputs are found that bring the point `within` a distance of a position, the refusal gives the nearest.
     """
-    machine, point = machine_for(mechanism), chosen_point(mechanism, point)
+    solver, point = solver_for(mechanism), chosen_point(mechanism, point)
     if not mechanism.drivers:
         raise BackstrideError("A structure has no inputs to find. Add a driver.")
-    origin = machine.measures.origin
+    origin = solver.measures.origin
     targets = _rows(positions, len(origin), "Positions")
-    within = _WITHIN * machine.size if within is None else within
-    found = aim(machine, machine.pin(point), targets - origin, within)
-    inputs = found.q / machine.scale
+    within = _WITHIN * solver.size if within is None else within
+    found = aim(solver, solver.pin(point), targets - origin, within)
+    inputs = found.q / solver.scale
     if found.direct.all():
         motion = solve(mechanism, inputs)
     else:
-        motion = Motion(machine, Samples(inputs, points_of(machine, found.u)))
+        motion = Motion(solver, Samples(inputs, points_of(solver, found.u)))
     miss = norm(motion.position(point) - targets)
     if not (miss <= within).all():
         row = int(miss.argmax())
@@ -94,7 +94,7 @@ def solve_inputs(
     wanted = _rows(velocities, len(origin), "Velocities")
     if len(wanted) != len(targets):
         raise BackstrideError(f"There are {len(targets)} positions and {len(wanted)} velocities. Give one for each.")
-    slopes = input_slopes_of(machine, unknowns_of(motion), point)
+    slopes = input_slopes_of(solver, unknowns_of(motion), point)
     rates = solve_linear(slopes, wanted, tolerances.SINGULAR)
     given = (slopes @ rates[..., None])[..., 0]
     if (wrong := np.flatnonzero(~(norm(given - wanted) <= _VELOCITY_WITHIN * norm(wanted)))).size:
@@ -102,4 +102,4 @@ def solve_inputs(
             f"At {_text(targets[wrong[0]])}, {point} cannot move with the velocity {_text(wanted[wrong[0]])}. "
             f"The nearest that it can is {_text(given[wrong[0]])}."
         )
-    return Inputs(inputs, rates * np.where(machine.turning, 1, machine.size), miss, motion)
+    return Inputs(inputs, rates * np.where(solver.turning, 1, solver.size), miss, motion)

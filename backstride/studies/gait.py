@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from backstride.mechanism import Mechanism
-from backstride.solving import machine_for, solve
+from backstride.solving import solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.poses.motion import unknowns_of
 from inverse.poses.rates import input_slopes
@@ -128,23 +128,23 @@ def gait(
     >>> round(jansen.width, 3), round(jansen.height, 3)
     (67.908, 22.457)
     """
-    machine, point = machine_for(mechanism), chosen_point(mechanism, point)
+    solver, point = solver_for(mechanism), chosen_point(mechanism, point)
     check_stance(stance)
-    if machine.spatial or machine.turning.tolist() != [True]:
+    if solver.spatial or solver.turning.tolist() != [True]:
         raise BackstrideError("A gait needs a planar leg with one driver, a crank.")
-    if not machine.circuit.turns:
-        low, high = machine.reach
+    if not solver.circuit.turns:
+        low, high = solver.reach
         raise BackstrideError(f"A gait needs a crank that turns fully. This one stops at {low:.6g} and {high:.6g} deg.")
-    leads = _phases(legs, phases, 360.0 * machine.circuit.turns)
-    crank = np.linspace(*machine.span, _SAMPLES, endpoint=False)
+    leads = _phases(legs, phases, 360.0 * solver.circuit.turns)
+    crank = np.linspace(*solver.span, _SAMPLES, endpoint=False)
     motion = solve(mechanism, crank)
     foot = motion.position(point)
-    if np.ptp(foot, axis=0).max() < tolerances.SINGULAR * machine.size:
+    if np.ptp(foot, axis=0).max() < tolerances.SINGULAR * solver.size:
         raise BackstrideError(f"Point {point} does not move. Choose the foot with --point.")
     figures = {name: float(value) for name, value in path_figures(foot, stance).items()}
     u, down = unknowns_of(motion), stance_shares(foot, stance) >= 0.5
-    slope = input_slopes(machine, u, np.radians(crank))[0]
-    lever = machine.equations.point_rates(machine.equations.names.index(point), u, slope, 0 * slope)[0]
+    slope = input_slopes(solver, u, np.radians(crank))[0]
+    lever = solver.equations.point_rates(solver.equations.names.index(point), u, slope, 0 * slope)[0]
     sense = -1 if driver_speed(mechanism.drivers[0]) < 0 else 1
     force = np.array([-number(drag, ("drag",)) * sense * np.sign(lever[down, 0].sum()), number(load, ("load",))])
     # Virtual work: the crank's torque and the ground's force together do none.

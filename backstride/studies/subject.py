@@ -1,7 +1,7 @@
 """What the studies share: the point that a study is about."""
 
 from backstride.mechanism import Mechanism
-from backstride.solving import machine_for
+from backstride.solving import solver_for
 from loops.errors import BackstrideError, listed
 from loops.model.stated import traced_points
 
@@ -9,7 +9,7 @@ from loops.model.stated import traced_points
 def chosen_point(mechanism: Mechanism, point: str | None) -> str:
     """The given point, or else the only traced one."""
     if point is not None:
-        machine_for(mechanism).pin(point)
+        solver_for(mechanism).pin(point)
         return point
     traced = traced_points(mechanism)
     if len(traced) != 1:

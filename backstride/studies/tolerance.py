@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
-from backstride.solving import STEPS, Motion, machine_for, solve
+from backstride.solving import STEPS, Motion, solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.designs.batch import solve_many
 from inverse.designs.sensitivity import point_slopes
 from inverse.poses.motion import samples_of, unknowns_of
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops import limits
 from loops import tolerances as solver_tolerances
 from loops.arrays import Array, norm
@@ -83,33 +83,33 @@ class ToleranceStudy:
         write_drawing(diagram(scene, Options(band=band, caption=caption)), path)
 
 
-def _poses(machine: Machine, mechanism: Mechanism, at: ArrayLike | None, steps: int) -> Motion:
+def _poses(solver: Solver, mechanism: Mechanism, at: ArrayLike | None, steps: int) -> Motion:
     limits.check_count(steps, _MOST_POSES, "poses in a tolerance study")
     drivers = len(mechanism.drivers)
     if at is None and duration_of(mechanism) is None:
         if drivers != 1:
-            return solve(mechanism, machine.starts[None])
-        if not machine.ends_at_speed and steps > 0:
-            low, high = machine.span
+            return solve(mechanism, solver.starts[None])
+        if not solver.ends_at_speed and steps > 0:
+            low, high = solver.span
             at = np.linspace(low + _MARGIN * (high - low), high - _MARGIN * (high - low), steps)
             note(f"Errors have no bound at a dead point, so the study covers inputs {at[0]:.6g} to {at[-1]:.6g}.")
     return solve(mechanism, steps=steps) if at is None else solve(mechanism, at)
 
 
-def _by_name(machine: Machine, given: Mapping[str, float], what: str) -> dict[str, float]:
-    sizes = {machine.dimension_name(name): number(value, (f"The {what} of {name}",)) for name, value in given.items()}
+def _by_name(solver: Solver, given: Mapping[str, float], what: str) -> dict[str, float]:
+    sizes = {solver.dimension_name(name): number(value, (f"The {what} of {name}",)) for name, value in given.items()}
     if any(value < 0 for value in sizes.values()):
         raise BackstrideError(f"A {what} cannot be negative.")
     return sizes
 
 
-def _even_weight(machine: Machine, name: str) -> float:
+def _even_weight(solver: Solver, name: str) -> float:
     """1 for a length. For an angle, the degrees that move the end of its longer arm by one unit."""
-    if not machine.is_angle(name):
+    if not solver.is_angle(name):
         return 1.0
-    drivers = {driver_name(driver): driver.angle for driver in machine.mechanism.drivers}
-    points = drivers.get(name) or machine.measures.dimensions[name].points
-    places = dict(zip(machine.equations.names, machine.equations.points(machine.reference.u)))
+    drivers = {driver_name(driver): driver.angle for driver in solver.mechanism.drivers}
+    points = drivers.get(name) or solver.measures.dimensions[name].points
+    places = dict(zip(solver.equations.names, solver.equations.points(solver.reference.u)))
     return float(np.degrees(1 / max(norm(places[point] - places[points[1]]) for point in points)))
 
 
@@ -133,18 +133,18 @@ def tolerance(
     Or an `allowed` error is shared out in proportion to `weights`, so that the worst case meets it, or the
     root-sum-square if `rss`. Either way `samples` random designs check the result.
     """
-    machine, point = machine_for(mechanism), chosen_point(mechanism, point)
+    solver, point = solver_for(mechanism), chosen_point(mechanism, point)
     stated = bool(tolerances) or general is not None
     if (allowed is not None and stated) or (allowed is None and (weights or rss)):
         raise BackstrideError("Give either tolerances, or an allowed error with any weights to share it out by.")
     limits.check_count(samples, _MOST_TRIALS, "Monte Carlo samples")
     if samples < 1 or seed < 0:
         raise BackstrideError("samples must be at least 1, and seed at least 0.")
-    motion, names = _poses(machine, mechanism, at, steps), list(machine.dimensions)
+    motion, names = _poses(solver, mechanism, at, steps), list(solver.dimensions)
     if not len(motion):
         raise BackstrideError("A tolerance study needs at least one pose.")
-    effects = norm(point_slopes(machine, unknowns_of(motion), point, names))
-    effects[~(effects < 1 / solver_tolerances.SINGULAR * max(1, machine.size))] = np.inf
+    effects = norm(point_slopes(solver, unknowns_of(motion), point, names))
+    effects[~(effects < 1 / solver_tolerances.SINGULAR * max(1, solver.size))] = np.inf
     if np.isinf(effects).any():
         note("The motion passes a singular pose, where some sensitivities have no bound. Choose inputs with --at.")
     ranking = dict(sorted(zip(names, effects.max(1).tolist()), key=lambda item: -item[1]))
@@ -153,14 +153,14 @@ def tolerance(
         return study
     if allowed is None:
         sizes = _by_name(
-            machine,
-            {n: general for n in machine.measures.dimensions if general is not None and not machine.is_angle(n)},
+            solver,
+            {n: general for n in solver.measures.dimensions if general is not None and not solver.is_angle(n)},
             "tolerance",
         )
-        sizes |= _by_name(machine, tolerances or {}, "tolerance")
+        sizes |= _by_name(solver, tolerances or {}, "tolerance")
     else:
-        sizes = {name: _even_weight(machine, name) for name in names}
-        sizes |= {name: sizes[name] * weight for name, weight in _by_name(machine, weights or {}, "weight").items()}
+        sizes = {name: _even_weight(solver, name) for name in names}
+        sizes |= {name: sizes[name] * weight for name, weight in _by_name(solver, weights or {}, "weight").items()}
     sizes = {name: sizes[name] for name in ranking if sizes.get(name)}
     shares = np.array([size * effects[names.index(name)] for name, size in sizes.items()]).reshape(-1, len(motion))
     if allowed is not None:
@@ -173,7 +173,7 @@ def tolerance(
             {name: float(size * allowed / total) for name, size in sizes.items()},
             shares * allowed / total,
         )
-    trials = _monte_carlo(machine, motion, point, sizes, samples, seed, allowed)
+    trials = _monte_carlo(solver, motion, point, sizes, samples, seed, allowed)
     return replace(
         study,
         tolerances=sizes,
@@ -185,7 +185,7 @@ def tolerance(
 
 
 def _monte_carlo(
-    machine: Machine,
+    solver: Solver,
     motion: Motion,
     point: str,
     sizes: Mapping[str, float],
@@ -197,8 +197,8 @@ def _monte_carlo(
     draws = np.random.default_rng(seed).uniform(-1, 1, (samples, len(sizes)))
     errors, step = np.zeros(samples), max(1, _POSES_AT_ONCE // len(motion))
     for rows in (slice(start, start + step) for start in range(0, samples, step)):
-        changed = {n: machine.dimensions[n] + size * draws[rows, i] for i, (n, size) in enumerate(sizes.items())}
-        designs = solve_many(machine, changed, samples_of(motion))
+        changed = {n: solver.dimensions[n] + size * draws[rows, i] for i, (n, size) in enumerate(sizes.items())}
+        designs = solve_many(solver, changed, samples_of(motion))
         errors[rows] = norm(designs.position(point) - motion.position(point)).max(-1)
     running = errors[np.isfinite(errors)]
     mean, high, largest = (running.mean(), np.percentile(running, 99), running.max()) if running.size else (np.inf,) * 3

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
-from backstride.solving import machine_for, solve
+from backstride.solving import solve, solver_for
 from backstride.studies.gait import STANCE, check_stance
 from backstride.studies.subject import chosen_point
 from backstride.synthesis.objectives import GaitGoals, TargetPath
@@ -52,7 +52,7 @@ class Fit:
         from export.diagram.layout import Options, diagram
         from export.writers.output import write_drawing
 
-        scene = scene_of(start_pose(machine_for(self.mechanism)), [self._point])
+        scene = scene_of(start_pose(solver_for(self.mechanism)), [self._point])
         write_drawing(
             diagram(scene, Options(others=self._shown, caption="".join(f"dashed: {name}" for name, _ in self._shown))),
             path,
@@ -84,10 +84,10 @@ def fit(
     `progress` gets the count of designs tried
     and the best relative misfit. An interrupt ends the search and returns the best so far.
     """
-    machine, point = machine_for(mechanism), chosen_point(mechanism, point)
+    solver, point = solver_for(mechanism), chosen_point(mechanism, point)
     goals = [goals] if isinstance(goals, str) else goals
-    full_turn = bool(machine.turning.all()) and not rocking
-    if machine.spatial or len(mechanism.drivers) != 1:
+    full_turn = bool(solver.turning.all()) and not rocking
+    if solver.spatial or len(mechanism.drivers) != 1:
         raise BackstrideError("A fit needs a planar mechanism with one driver.")
     if target is None and not goals:
         raise BackstrideError("A fit needs a target path (--target) or gait goals (--goal).")
@@ -100,12 +100,12 @@ def fit(
         target = target_for(mechanism, point, target)
     path = None if target is None else _target_path(target, mechanism.units, full_turn)
     try:
-        before = solve(mechanism, fitted_inputs(machine)).position(point)
-        usual = min(_USUAL_ANGLE, 0.9 * least_angle(machine) if machine.circuit.turns else _FLOOR_ANGLE) * full_turn
+        before = solve(mechanism, fitted_inputs(solver)).position(point)
+        usual = min(_USUAL_ANGLE, 0.9 * least_angle(solver) if solver.circuit.turns else _FLOOR_ANGLE) * full_turn
     except AssemblyError:
         # A design nearby may close where this one does not.
         before, usual = None, _FLOOR_ANGLE * full_turn
-    wishes = GaitGoals(goals, stance, machine.size) if goals else None
+    wishes = GaitGoals(goals, stance, solver.size) if goals else None
     space = DesignSpace(mechanism, [vary] if isinstance(vary, str) else vary, bounds or {}, spread)
     floor = min(usual, _FLOOR_ANGLE if path else 90) if min_transmission is None else min_transmission
     aims, pull = [aim for aim in (path, wishes) if aim], _PULL_FOR_PATHS if path else _PULL_FOR_GOALS
@@ -122,7 +122,7 @@ def fit(
             "Lower that angle, or widen the bounds."
         )
     design, fitted = search.best.design, search.best.mechanism
-    after = solve(fitted, fitted_inputs(machine_for(fitted), 3600)).position(point)
+    after = solve(fitted, fitted_inputs(solver_for(fitted), 3600)).position(point)
     rms, largest = path.misses(after) if path else (None, None)
     if path and largest is not None and isinstance(target, Target) and target.source == "table":
         if (between := path.miss_between_points(after)) > max(_MISS_BETWEEN_ROWS * path.size, 2 * largest):
@@ -132,7 +132,7 @@ def fit(
             )
     if wishes and (missed := wishes.missed(after)):
         note(f"The best design found misses the goal for {listed(missed)}. Widen the bounds, or try more starts.")
-    if (angle := least_angle(machine_for(fitted))) < usual and min_transmission is None:
+    if (angle := least_angle(solver_for(fitted))) < usual and min_transmission is None:
         note(f"The fit lowers the worst transmission angle to {angle:.1f} deg. --min-transmission sets a floor.")
     return Fit(
         {name: float(value) for name, value in space.values(design).items()},

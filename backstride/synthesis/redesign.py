@@ -6,7 +6,7 @@ import numpy as np
 
 from backstride.mechanism import Mechanism
 from backstride.resizing import grown, restated
-from backstride.solving import machine_for
+from backstride.solving import solver_for
 from inverse.formulation import unexamined
 from loops.arrays import Array, Floats
 from loops.errors import BackstrideError
@@ -19,13 +19,13 @@ class DesignSpace:
     def __init__(
         self, mechanism: Mechanism, vary: Sequence[str] | None, bounds: Mapping[str, Sequence[float]], spread: float
     ) -> None:
-        machine = machine_for(mechanism)
+        solver = solver_for(mechanism)
         self.original = mechanism
-        self.stated = dimensions = machine.measures.dimensions
-        limits = {machine.dimension_name(name): pair for name, pair in bounds.items()}
+        self.stated = dimensions = solver.measures.dimensions
+        limits = {solver.dimension_name(name): pair for name, pair in bounds.items()}
         # A straight link is straight on purpose.
         free = [name for name, d in dimensions.items() if d.kind != "angle" or abs(np.sin(np.radians(d.value))) > 1e-3]
-        self.names = list(dict.fromkeys([*(free if vary is None else map(machine.dimension_name, vary)), *limits]))
+        self.names = list(dict.fromkeys([*(free if vary is None else map(solver.dimension_name, vary)), *limits]))
         if drivers := [name for name in self.names if name not in dimensions]:
             raise BackstrideError(f"{drivers[0]} is a driver, and a fit varies dimensions only.")
         if not self.names or not 0 < spread < 1:
@@ -33,7 +33,7 @@ class DesignSpace:
         ends = []
         for name in self.names:
             d = dimensions[name]
-            reach = spread * {"length": d.value, "angle": 90.0, "coordinate": machine.size / 2}[d.kind]
+            reach = spread * {"length": d.value, "angle": 90.0, "coordinate": solver.size / 2}[d.kind]
             pair = [
                 number(end, (f"A bound of {name}",)) for end in limits.get(name, (d.value - reach, d.value + reach))
             ]

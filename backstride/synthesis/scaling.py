@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from backstride.mechanism import Mechanism
-from backstride.solving import machine_for, solve
+from backstride.solving import solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.poses.course import Course
 from loops.arrays import norm
@@ -27,10 +27,10 @@ class Scaling:
 
 
 def _highest(mechanism: Mechanism, point: str) -> float:
-    machine = machine_for(mechanism)
-    course = Course(machine)
+    solver = solver_for(mechanism)
+    course = Course(solver)
     if not course.exists:
-        return float(solve(mechanism, machine.starts[None]).position(point)[0, -1])
+        return float(solve(mechanism, solver.starts[None]).position(point)[0, -1])
     shares = np.linspace(0, 1, 3601)
     for _ in range(3):
         heights = course(shares % 1 if course.closed else shares.clip(0, 1)).position(point)[:, -1]
@@ -73,6 +73,6 @@ def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, a
         lengths={name: factor * length for name, length in mechanism.lengths.items()},
         drivers=[_scaled_driver(driver, factor, not runs_strokes(mechanism)) for driver in mechanism.drivers],
     )
-    links = machine_for(scaled).measures.stated.values()
+    links = solver_for(scaled).measures.stated.values()
     lengths = {f"{a}-{b}": float(norm(at[a] - at[b])) for at in links for a, b in combinations(at, 2)}
     return Scaling(factor, about, lengths, scaled)

@@ -10,13 +10,13 @@ import numpy as np
 from backstride.analysis import worst_transmission
 from backstride.assembling import assemblies
 from backstride.mechanism import Mechanism
-from backstride.solving import machine_for, solve
+from backstride.solving import solve, solver_for
 from backstride.synthesis.objectives import GaitGoals, TargetPath, beyond
 from backstride.synthesis.redesign import DesignSpace
 from inverse.analysis.transmission import transmission_angles
 from inverse.designs.sensitivity import nearby_poses
 from inverse.poses.motion import unknowns_of
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops.arrays import Array
 from loops.errors import BackstrideError, BackstrideWarning
 
@@ -34,16 +34,16 @@ _ANGLE_MARGIN = 0.5
 _GOOD_ENOUGH = 2e-4
 
 
-def fitted_inputs(machine: Machine, count: int = 360) -> Array:
+def fitted_inputs(solver: Solver, count: int = 360) -> Array:
     """A cycle; or the reach, less a little at each dead point so that nearby designs can follow it."""
-    low, high = machine.span
-    if machine.circuit.turns:
+    low, high = solver.span
+    if solver.circuit.turns:
         return np.linspace(low, high, count, endpoint=False)
     return low + (high - low) * np.sin(np.pi / 2 * np.linspace(0.01, 0.99, count)) ** 2
 
 
-def least_angle(machine: Machine) -> float:
-    return min((angle.worst for angle in worst_transmission(machine)), default=90.0)
+def least_angle(solver: Solver) -> float:
+    return min((angle.worst for angle in worst_transmission(solver)), default=90.0)
 
 
 def _scattered(centre: Array, radii: Array, random: np.random.Generator) -> Array:
@@ -79,15 +79,15 @@ class Search:
 
     def _residuals(self, mechanism: Mechanism, designs: Array) -> tuple[Array, Array]:
         """For designs very close to `mechanism`, which is the first: their residuals, and their least angles."""
-        machine = machine_for(mechanism)
-        nearby = machine.equations_for(self.space.values(designs), len(designs))
-        u = nearby_poses(machine, unknowns_of(solve(mechanism, fitted_inputs(machine))), nearby)
-        paths = nearby.points(u)[:, :, nearby.names.index(self.point)].swapaxes(0, 1) + machine.measures.origin
+        solver = solver_for(mechanism)
+        nearby = solver.equations_for(self.space.values(designs), len(designs))
+        u = nearby_poses(solver, unknowns_of(solve(mechanism, fitted_inputs(solver))), nearby)
+        paths = nearby.points(u)[:, :, nearby.names.index(self.point)].swapaxes(0, 1) + solver.measures.origin
         u = u[::_TRANSMISSION_EVERY]
         angles = np.full(u.shape[:2], 90.0)
         if self.floor:
             each = nearby.take(np.tile(np.arange(len(designs)), len(u)))
-            for found in transmission_angles(machine, each, u.reshape(-1, u.shape[-1])).values():
+            for found in transmission_angles(solver, each, u.reshape(-1, u.shape[-1])).values():
                 angles = np.minimum(angles, found.reshape(angles.shape))
         rows = [aim.near(paths[0])(paths) for aim in self.aims]
         rows.append(0.02 * beyond(self.floor + _ANGLE_MARGIN - angles.T, _ANGLE_MARGIN / 4))
@@ -97,7 +97,7 @@ class Search:
         """None if the design does not run."""
         self.tried += 1
         try:
-            if mechanism is None or (self.full_turn and not machine_for(mechanism).circuit.turns):
+            if mechanism is None or (self.full_turn and not solver_for(mechanism).circuit.turns):
                 return None
             (residuals,), (angle,) = self._residuals(mechanism, design[None])
         except BackstrideError:
@@ -106,7 +106,7 @@ class Search:
         if not np.isfinite(residuals).all():
             return None
         if angle >= self.floor and (not self.best or candidate.misfit < self.best.misfit):
-            if not self.floor or least_angle(machine_for(mechanism)) >= self.floor:
+            if not self.floor or least_angle(solver_for(mechanism)) >= self.floor:
                 self.best = candidate
         if self.progress:
             self.progress(self.tried, self.best.misfit if self.best else np.inf)
@@ -116,7 +116,7 @@ class Search:
         """The design as sketched, or each of its assemblies if the file leaves that open."""
         with contextlib.suppress(BackstrideError):
             mechanism = self.space.as_sketched(design)
-            if machine_for(mechanism).reference.notes:
+            if solver_for(mechanism).reference.notes:
                 yield from (assembly.mechanism for assembly in assemblies(mechanism))
             elif grown := self.space.grown_from(mechanism, design):
                 yield grown
@@ -133,7 +133,7 @@ class Search:
                         continue
                     # While every crank jams, the next round looks about the one that turns furthest.
                     with contextlib.suppress(BackstrideError):
-                        if (width := float(np.ptp(machine_for(mechanism).reach))) > widest:
+                        if (width := float(np.ptp(solver_for(mechanism).reach))) > widest:
                             centre, widest = design, width
             if found:
                 return sorted(

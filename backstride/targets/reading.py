@@ -17,7 +17,7 @@ from loops import limits
 from loops.errors import BackstrideError, locate, note
 from loops.files import storage
 from loops.files.storage import PathLike
-from loops.model.stated import MILLIMETRES, Mechanism, point_names, traced_points, unit_name
+from loops.model.stated import MILLIMETRES, StatedMechanism, point_names, traced_points, unit_name
 
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 _OTHER_DRAWINGS = (".dwg", ".svg", ".pdf", ".png", ".jpg", ".step", ".stp", ".iges", ".igs", ".sldprt", ".slddrw")
@@ -73,7 +73,7 @@ def target(
 
 
 def target_for(
-    mechanism: Mechanism,
+    mechanism: StatedMechanism,
     point: str,
     path: PathLike,
     *,

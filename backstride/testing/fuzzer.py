@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from backstride.analysis import analyze
 from backstride.mechanism import Mechanism
-from inverse.formulation import Linkage
+from inverse.formulation import Formulation
 from loops import limits
 from loops.errors import BackstrideError, suggestion, without_notes
 
@@ -152,7 +152,7 @@ def fuzz(
             raise
         if not faults:
             gaps.append(gap)
-            methods.update([] if gap is None else [Linkage(case.mechanism).method])
+            methods.update([] if gap is None else [Formulation(case.mechanism).method])
             tried[case.family] += 1
             if progress:
                 progress(len(gaps))

@@ -11,7 +11,7 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from backstride.mechanism import Mechanism
-from backstride.solving import machine_for
+from backstride.solving import solver_for
 from backstride.testing.closure import poses_of
 from backstride.testing.rigidity import stiffness
 from loops.model.stated import GROUND, Driver, Slider
@@ -165,7 +165,7 @@ def mechanisms(
 
 @st.composite
 def disturbed(draw: Draw, mechanism: Mechanism, spread: float) -> Mechanism:
-    measures = machine_for(mechanism).measures
+    measures = solver_for(mechanism).measures
     share = st.integers(-1000, 1000).map(lambda thousandths: spread * thousandths / 1000)
     stated = measures.dimensions.values()
     points = dict(mechanism.points)

@@ -8,7 +8,7 @@ import numpy as np
 import backstride
 from backstride.testing.closure import Poses, assert_closes, closure_gap, gaps, inputs_of, poses_of, size_of
 from backstride.testing.rigidity import stiffness
-from loops.model.stated import Mechanism
+from loops.model.stated import StatedMechanism
 
 _SAMPLES = 240
 _SUSPECTS = 4
@@ -130,7 +130,7 @@ def _assert_no_pose(mechanism: Any, refusal: Exception) -> None:
         raise AssertionError(f"a pose closes, but the solver refused: {refusal}")
 
 
-def start_of(mechanism: Mechanism, sketch: Poses) -> list[float]:
+def start_of(mechanism: StatedMechanism, sketch: Poses) -> list[float]:
     found = [np.zeros(1) if value is None else value for value in inputs_of(mechanism, sketch)]
     measured = (np.degrees(value[0]) if driver.angle else value[0] for driver, value in zip(mechanism.drivers, found))
     return [value if driver.start is None else driver.start for driver, value in zip(mechanism.drivers, measured)]

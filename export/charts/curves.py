@@ -7,7 +7,7 @@ import numpy as np
 
 from export.writers.plotting import canvas
 from export.writers.tables import input_columns
-from inverse.poses.motion import Motion
+from inverse.poses.motion import Kinematics
 from loops.arrays import Array
 from loops.files.storage import PathLike
 
@@ -22,7 +22,7 @@ def _legend(axes: Any, **placement: Any) -> None:
         text.set_text(line.get_label())
 
 
-def motion_charts(motion: Motion, points: Sequence[str], links: Sequence[str], path: PathLike) -> None:
+def motion_charts(motion: Kinematics, points: Sequence[str], links: Sequence[str], path: PathLike) -> None:
     (label, across), units = input_columns(motion)[0], motion.mechanism.units
     columns: list[tuple[Sequence[str], Sequence[str], Sequence[Any]]] = []
     if points:

@@ -14,7 +14,7 @@ from export.diagram.scene import Scene
 from export.shapes import Drawing, Plain, Shape, Text
 from export.writers.svg import Writer
 from export.writers.tables import input_columns, reported_points
-from inverse.poses.motion import Motion
+from inverse.poses.motion import Kinematics
 from loops.arrays import Array
 from loops.model.stated import GROUND, point_names
 
@@ -30,11 +30,11 @@ class Film:
 
     drawing: Drawing
     frames: dict[Plain, list[Plain]]
-    motion: Motion
+    motion: Kinematics
     closed: bool
 
 
-def film(scene: Scene, motion: Motion, closed: bool) -> Film:
+def film(scene: Scene, motion: Kinematics, closed: bool) -> Film:
     drawn: list[Shape] = []
     frames: dict[Plain, list[Plain]] = {}
     for view in scene.views:

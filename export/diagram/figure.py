@@ -12,19 +12,28 @@ from export.diagram.symbols import heading, line
 from export.shapes import Circle, Plain, Polyline
 from loops.arrays import Array, dot
 from loops.chain import guide_of
-from loops.model.stated import GROUND, Driver, Mechanism, Slider, driver_speed, is_spatial, links_with, point_names
+from loops.model.stated import (
+    GROUND,
+    Driver,
+    Slider,
+    StatedMechanism,
+    driver_speed,
+    is_spatial,
+    links_with,
+    point_names,
+)
 
 Pose = Mapping[str, complex]
 
 
-def pins_of(mechanism: Mechanism) -> list[str]:
+def pins_of(mechanism: StatedMechanism) -> list[str]:
     """The points at which something turns: those of two links, pins in slots, and the ends of rams."""
     loose = {point for driver in mechanism.drivers for point in driver.distance or ()}
     loose |= {point for slider in mechanism.sliders if not is_prismatic(mechanism, slider) for point in slider.points}
     return [point for point in point_names(mechanism) if point in loose or len(links_with(mechanism, point)) > 1]
 
 
-def is_prismatic(mechanism: Mechanism, slider: Slider) -> bool:
+def is_prismatic(mechanism: StatedMechanism, slider: Slider) -> bool:
     return len(slider.points) > 1 and bool(links_with(mechanism, *slider.points))
 
 
@@ -42,7 +51,7 @@ class Figure:
     Every pose gives the same list of shapes with other coordinates, so that poses can be animated.
     """
 
-    def __init__(self, mechanism: Mechanism, pose: Pose, tracks: Mapping[str, Array], module: float) -> None:
+    def __init__(self, mechanism: StatedMechanism, pose: Pose, tracks: Mapping[str, Array], module: float) -> None:
         self.mechanism, self.pose, self.m = mechanism, pose, module
         self.pins = pins_of(mechanism)
         self._travels = [travel_of(slider, tracks) for slider in mechanism.sliders]

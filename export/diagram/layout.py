@@ -14,7 +14,7 @@ from export.diagram.scene import Scene, View
 from export.diagram.splines import fit_splines
 from export.shapes import Circle, Drawing, Plain, Polyline, Shape, Spline, Text, corners
 from inverse.analysis.centres import Centre
-from inverse.poses.motion import Motion, machine_behind
+from inverse.poses.motion import Kinematics, solver_behind
 from loops.arrays import Array, norm
 from loops.errors import BackstrideError
 from loops.model.stated import GROUND, MILLIMETRES
@@ -27,7 +27,7 @@ class Options:
     dimensions: bool = False
     spline: bool = False
     path_only: bool = False
-    marks: Motion | None = None
+    marks: Kinematics | None = None
     centres: Sequence[Centre] = ()
     four_bar: Sequence[Centre] = ()
     band: tuple[Array, Array] | None = None
@@ -35,7 +35,7 @@ class Options:
     caption: str = ""
 
 
-def poses_in(scene: Scene, view: View, motion: Motion) -> list[Pose]:
+def poses_in(scene: Scene, view: View, motion: Kinematics) -> list[Pose]:
     places = {point: view(place) for point, place in scene.places(motion).items()}
     return [{point: complex(place[index]) for point, place in places.items()} for index in range(len(motion))]
 
@@ -118,7 +118,7 @@ def _add_dimensions(sheet: Sheet, scene: Scene, figure: Figure) -> None:
     mechanism, at = scene.mechanism, figure.pose
     pivots = [point for point in mechanism.links[GROUND] if point in figure.pins]
     owners: dict[tuple[str, ...], Sequence[str]] = {(pivots[0], other): list(at) for other in pivots[1:]}
-    for link, shape in machine_behind(scene.poses).measures.shapes.items():
+    for link, shape in solver_behind(scene.poses).measures.shapes.items():
         owners |= {d.points: mechanism.links[link] for d in shape.dimensions if d.kind == "length"}
     places, wanted = scene.places(scene.poses[:1]), []
     for (a, b), members in sorted(owners.items(), key=lambda item: abs(at[item[0][0]] - at[item[0][1]])):

@@ -9,10 +9,10 @@ import numpy as np
 from export.diagram.paths import DEFAULT_TOLERANCE_MM, FINEST_TOLERANCE_MM, SHORTEST_MM, TracedPath
 from export.shapes import corners
 from inverse.poses.course import Course
-from inverse.poses.motion import Motion
+from inverse.poses.motion import Kinematics
 from loops.arrays import Array, Floats
 from loops.errors import BackstrideError, note, suggestion
-from loops.model.stated import MILLIMETRES, Mechanism, is_spatial, point_names
+from loops.model.stated import MILLIMETRES, StatedMechanism, is_spatial, point_names
 
 # Where x, y and z go on the sheet.
 VIEWS = {
@@ -40,7 +40,7 @@ class Scene:
     `workspaces` gives some points' patches, as `inverse.analysis.workspace` makes them.
     """
 
-    poses: Motion
+    poses: Kinematics
     course: Course
     traced: Sequence[str]
     units: str
@@ -50,14 +50,14 @@ class Scene:
     workspaces: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
-    def mechanism(self) -> Mechanism:
+    def mechanism(self) -> StatedMechanism:
         return self.poses.mechanism
 
     @property
     def factor(self) -> float:
         return MILLIMETRES[self.mechanism.units] / MILLIMETRES[self.units]
 
-    def places(self, motion: Motion) -> dict[str, Array]:
+    def places(self, motion: Kinematics) -> dict[str, Array]:
         return {point: motion.position(point) * self.factor for point in point_names(self.mechanism)}
 
     @cached_property

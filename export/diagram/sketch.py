@@ -16,7 +16,7 @@ from export.diagram.symbols import heading, line
 from export.shapes import Drawing, Polyline, Style, corners
 from loops.errors import figure
 from loops.model.dimensions import Dimension, measure
-from loops.model.stated import MILLIMETRES, Mechanism, is_spatial
+from loops.model.stated import MILLIMETRES, StatedMechanism, is_spatial
 
 _OPEN = Style("#ef6c00", 0.8, index=30)
 _SUSPECT = Style("#c62828", 1.2, index=1)
@@ -36,7 +36,7 @@ class Findings:
     solved: Places | None = None
 
 
-def sketch_drawing(mechanism: Mechanism, findings: Findings) -> Drawing:
+def sketch_drawing(mechanism: StatedMechanism, findings: Findings) -> Drawing:
     view = View("", VIEWS["iso"] if is_spatial(mechanism) else (1, 1j))
     at, solved = (
         {point: complex(view(np.array(place))) for point, place in places.items()}
@@ -74,7 +74,7 @@ def sketch_drawing(mechanism: Mechanism, findings: Findings) -> Drawing:
     return Drawing((*rest, *marks), mechanism.units, m, mechanism.name)
 
 
-def _label_suspect(sheet: Sheet, mechanism: Mechanism, findings: Findings, at: Pose) -> None:
+def _label_suspect(sheet: Sheet, mechanism: StatedMechanism, findings: Findings, at: Pose) -> None:
     suspect = findings.suspect
     assert suspect
     text = f"{suspect.name}: typed {suspect.value:.10g}"

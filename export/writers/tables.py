@@ -8,7 +8,7 @@ import numpy as np
 
 from export.diagram.paths import TracedPath
 from export.writers.fit_points import fit_points
-from inverse.poses.motion import Motion
+from inverse.poses.motion import Kinematics
 from loops.arrays import Array
 from loops.files.storage import PathLike, replacing, write_text
 from loops.model.stated import GROUND, MILLIMETRES, driver_name, driver_unit, is_spatial, point_names, traced_points
@@ -18,13 +18,13 @@ _ROWS = 16_384
 Column = tuple[str, Array]
 
 
-def reported_points(motion: Motion) -> Sequence[str]:
+def reported_points(motion: Kinematics) -> Sequence[str]:
     """The traced points, or every moving one if none is traced."""
     mechanism = motion.mechanism
     return traced_points(mechanism) or [p for p in point_names(mechanism) if p not in mechanism.links[GROUND]]
 
 
-def input_columns(motion: Motion) -> list[Column]:
+def input_columns(motion: Kinematics) -> list[Column]:
     mechanism, inputs = motion.mechanism, motion.inputs.reshape(len(motion), len(motion.mechanism.drivers))
     columns = [] if motion.times is None else [("t (s)", motion.times)]
     return columns + [
@@ -32,7 +32,7 @@ def input_columns(motion: Motion) -> list[Column]:
     ]
 
 
-def _columns(motion: Motion, points: Sequence[str], units: str) -> Iterator[Column]:
+def _columns(motion: Kinematics, points: Sequence[str], units: str) -> Iterator[Column]:
     yield from input_columns(motion)
     factor = MILLIMETRES[motion.mechanism.units] / MILLIMETRES[units]
     for point in points:
@@ -50,7 +50,9 @@ def _columns(motion: Motion, points: Sequence[str], units: str) -> Iterator[Colu
             yield f"{link} alpha (rad/s^2)", motion.alpha(link)
 
 
-def write_motion(motion: Motion, path: PathLike, points: Sequence[str] | None = None, units: str | None = None) -> None:
+def write_motion(
+    motion: Kinematics, path: PathLike, points: Sequence[str] | None = None, units: str | None = None
+) -> None:
     blocks = (motion[start : start + _ROWS] for start in range(0, max(len(motion), 1), _ROWS))
     chosen = points or reported_points(motion)
     write_columns((list(_columns(block, chosen, units or motion.mechanism.units)) for block in blocks), path)

@@ -11,8 +11,8 @@ import numpy as np
 
 from inverse.circuits import hermite
 from inverse.equations.newton import solve_linear
-from inverse.poses.motion import Motion, machine_behind, unknown_rates_of, unknowns_of
-from inverse.solver import Machine
+from inverse.poses.motion import Kinematics, solver_behind, unknown_rates_of, unknowns_of
+from inverse.solver import Solver
 from loops import tolerances
 from loops.arrays import Array, as_complex, norm
 from loops.chain import holder_of
@@ -46,17 +46,17 @@ class EquivalentFourBar:
     collinear: bool
 
 
-def _direction_of_motion(machine: Machine, motion: Motion) -> tuple[Array, Array, Array]:
+def _direction_of_motion(solver: Solver, motion: Kinematics) -> tuple[Array, Array, Array]:
     """u with its first two derivatives. With one driver these come from the null space of the velocity
     equations, which is there at a dead point too."""
     u = unknowns_of(motion)[0]
-    if len(machine.scale) > 1:
+    if len(solver.scale) > 1:
         first, second = (rates[0] for rates in unknown_rates_of(motion))
         if not norm(first) > 0:
             raise BackstrideError("There are no instant centres: the pose is singular, or no driver moves.")
         return u, first / norm(first), second / norm(first) ** 2
-    circuit, equations = machine.circuit, machine.equations
-    (y, tangent), parameter = (circuit.table, circuit.within_cycle(machine.reachable(motion.inputs * machine.scale)))
+    circuit, equations = solver.circuit, solver.equations
+    (y, tangent), parameter = (circuit.table, circuit.within_cycle(solver.reachable(motion.inputs * solver.scale)))
     cell = circuit.cells(parameter)[0]
     piece = hermite.arc(y[cell], y[cell + 1], tangent[cell], tangent[cell + 1])
     heading = hermite.slope(piece, hermite.invert(piece[:, -1], parameter[0]))[:-1]
@@ -68,12 +68,12 @@ def _direction_of_motion(machine: Machine, motion: Motion) -> tuple[Array, Array
 class Centres:
     """The instant centres in one pose, held as unit vectors (x, y, w) so that infinity is no special case."""
 
-    def __init__(self, motion: Motion) -> None:
-        self.machine = machine = machine_behind(motion)
-        if not len(machine.scale):
+    def __init__(self, motion: Kinematics) -> None:
+        self.solver = solver = solver_behind(motion)
+        if not len(solver.scale):
             raise BackstrideError("A structure does not move, so it has no instant centres.")
-        equations, chain = machine.planar, machine.chain
-        u, first, second = _direction_of_motion(machine, motion)
+        equations, chain = solver.planar, solver.chain
+        u, first, second = _direction_of_motion(solver, motion)
         self._joints = equations.joints(u)
         self._middle = as_complex(equations.points(u)).mean()
         self.bodies = [b for b, pins in chain.bodies.items() if pins and not (b in chain.helpers and " slide of " in b)]
@@ -83,12 +83,12 @@ class Centres:
             velocity, acceleration = as_complex(equations.point_rates(equations.names.index(pin), u, first, second))
             omega, alpha = equations.turning(body, first), equations.turning(body, second)
             arm = self._joints[pin] - self._middle
-            twist = (arm * omega + 1j * velocity) / machine.size
-            change = (arm * alpha + velocity * omega + 1j * acceleration) / machine.size
+            twist = (arm * omega + 1j * velocity) / solver.size
+            change = (arm * alpha + velocity * omega + 1j * acceleration) / solver.size
             self._twists[body] = np.array([[twist.real, twist.imag, omega], [change.real, change.imag, alpha]])
 
     def _joint(self, a: str, b: str) -> str | int | None:
-        joints = self.machine.chain.joints
+        joints = self.solver.chain.joints
         return next((joint for joint in joints[a] if joint in joints[b]), None)
 
     def vector(self, a: str, b: str) -> Array:
@@ -97,7 +97,7 @@ class Centres:
                 raise BackstrideError(f"There is no link '{link}'. {suggestion(link, self.bodies)}")
         joint = self._joint(a, b)
         if isinstance(joint, str):
-            place = (self._joints[joint] - self._middle) / self.machine.size
+            place = (self._joints[joint] - self._middle) / self.solver.size
             candidates = np.array([[place.real, place.imag, 1.0]])
         elif joint is not None:
             candidates = np.array([[-self._joints[joint][1].imag, self._joints[joint][1].real, 0.0]])
@@ -109,7 +109,7 @@ class Centres:
     def centre(self, a: str, b: str) -> Centre:
         x, y, w = self.vector(a, b).tolist()
         if abs(w) > tolerances.CLOSURE:
-            place = complex(x, y) / w * self.machine.size + self._middle + as_complex(self.machine.measures.origin)
+            place = complex(x, y) / w * self.solver.size + self._middle + as_complex(self.solver.measures.origin)
             return Centre((a, b), (float(place.real), float(place.imag)), None)
         return Centre((a, b), None, (x, y) if x or y else None)
 
@@ -117,11 +117,11 @@ class Centres:
         return [self.centre(a, b) for a, b in combinations(self.bodies, 2)]
 
     def four_bar(self, floating: Sequence[str]) -> EquivalentFourBar:
-        machine = self.machine
-        if len(machine.scale) != 1:
+        solver = self.solver
+        if len(solver.scale) != 1:
             raise BackstrideError("An equivalent four-bar needs a mechanism with one driver.")
-        (driver,), (drive,) = machine.mechanism.drivers, machine.chain.drives
-        frame = holder_of(machine.mechanism, driver, "relative_to") if driver.angle else drive.base
+        (driver,), (drive,) = solver.mechanism.drivers, solver.chain.drives
+        frame = holder_of(solver.mechanism, driver, "relative_to") if driver.angle else drive.base
         if len(floating) != 2 or len({frame, drive.body, *floating}) < 4:
             raise BackstrideError(f"An equivalent four-bar needs two links other than {frame} and {drive.body}.")
         p, q = floating

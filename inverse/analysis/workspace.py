@@ -13,7 +13,7 @@ import numpy as np
 
 from inverse.equations.newton import carry
 from inverse.poses.timetable import LAW_SAMPLES, timetable
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops.arrays import Floats, Mask, norm
 from loops.errors import BackstrideError
 from loops.model.stated import driver_name
@@ -47,18 +47,18 @@ class _Cells:
     arrived: Mask
 
 
-def patches(machine: Machine, points: Sequence[str]) -> dict[str, Floats]:
+def patches(solver: Solver, points: Sequence[str]) -> dict[str, Floats]:
     """For each point: sets of places, (patches, places, axes), whose convex hulls together cover its workspace."""
-    drivers = len(machine.scale)
+    drivers = len(solver.scale)
     if drivers not in _CELLS:
         raise BackstrideError(f"A workspace needs 2 to {max(_CELLS)} drivers. With one, a point has only its path.")
-    indices, found = [machine.equations.names.index(machine.pin(point)) for point in points], []
-    budget = int(_MOST_POSES * min(1.0, _CHEAP_UNKNOWNS / machine.equations.unknowns) ** 1.5)
+    indices, found = [solver.equations.names.index(solver.pin(point)) for point in points], []
+    budget = int(_MOST_POSES * min(1.0, _CHEAP_UNKNOWNS / solver.equations.unknowns) ** 1.5)
     count = min(_CELLS[drivers], max(2, int((budget / 3 / (2**drivers + 1)) ** (1 / drivers))))
-    cells = _flood(machine, *_box(machine), count)
+    cells = _flood(solver, *_box(solver), count)
     budget -= cells.arrived.size
     for remaining in range(_HALVINGS, -1, -1):
-        places = machine.equations.points(cells.u)[:, :, indices] / machine.size
+        places = solver.equations.points(cells.u)[:, :, indices] / solver.size
         whole: Mask = np.asarray(cells.arrived.all(1))
         bend, extent = norm(places[:, -1] - places[:, :-1].mean(1)), norm(np.ptp(places, axis=1))
         error = np.where(whole, bend.max(-1), extent.max(-1))
@@ -70,25 +70,25 @@ def patches(machine: Machine, points: Sequence[str]) -> dict[str, Floats]:
         # A cell that is unsure after every halving lies on a singular pose. Any other was only too dear to halve.
         kept = ~halved & (sure | (remaining > 0))
         if (kept & ~sure).any():
-            machine.tell((_COARSE,))
-        found.append(places[kept] * machine.size)
+            solver.tell((_COARSE,))
+        found.append(places[kept] * solver.size)
         if not halved.any():
             break
-        cells = _halves(machine, cells, halved)
-    return dict(zip(points, np.moveaxis(np.concatenate(found) + machine.measures.origin, 2, 0)))
+        cells = _halves(solver, cells, halved)
+    return dict(zip(points, np.moveaxis(np.concatenate(found) + solver.measures.origin, 2, 0)))
 
 
-def _box(machine: Machine) -> tuple[Floats, Floats]:
+def _box(solver: Solver) -> tuple[Floats, Floats]:
     """Each input's stroke; or else a whole turn, or what the sweep in time covers."""
-    low, high, start = machine.lowest.copy(), machine.highest.copy(), machine.reference.inputs
+    low, high, start = solver.lowest.copy(), solver.highest.copy(), solver.reference.inputs
     for index in np.flatnonzero(np.isinf(low)).tolist():
-        if machine.turning[index]:
+        if solver.turning[index]:
             low[index], high[index] = start[index] - np.pi, start[index] + np.pi
-        elif duration := machine.mechanism.duration:
-            swept = timetable(machine, np.linspace(0, duration, LAW_SAMPLES))[0][:, index] * machine.scale[index]
+        elif duration := solver.mechanism.duration:
+            swept = timetable(solver, np.linspace(0, duration, LAW_SAMPLES))[0][:, index] * solver.scale[index]
             low[index], high[index] = min(swept.min(), start[index]), max(swept.max(), start[index])
         if not 0 < high[index] - low[index] < np.inf:
-            name = driver_name(machine.mechanism.drivers[index])
+            name = driver_name(solver.mechanism.drivers[index])
             raise BackstrideError(f"A workspace needs the ends of the driver {name}. Give it `stroke = [LOW, HIGH]`.")
     return low, high
 
@@ -97,19 +97,17 @@ def _stations(drivers: int) -> Floats:
     return np.array([*product((0.0, 1.0), repeat=drivers), (0.5,) * drivers])
 
 
-def _visit(machine: Machine, low: Floats, width: Floats, u: Floats, q: Floats) -> _Cells:
+def _visit(solver: Solver, low: Floats, width: Floats, u: Floats, q: Floats) -> _Cells:
     """Moves through each cell from a pose `u` that lies in it, at inputs `q`."""
     stations = low[:, None] + width * _stations(len(width))
     count = stations.shape[1]
     ends = stations.reshape(-1, len(width))
-    moved, arrived = carry(
-        machine.equations, u.repeat(count, 0), q.repeat(count, 0), ends, _SHORTEST_STEP * width.min()
-    )
+    moved, arrived = carry(solver.equations, u.repeat(count, 0), q.repeat(count, 0), ends, _SHORTEST_STEP * width.min())
     return _Cells(low, width, moved.reshape(len(low), count, -1), arrived.reshape(-1, count))
 
 
-def _flood(machine: Machine, low: Floats, high: Floats, count: int) -> _Cells:
-    reference = machine.reference
+def _flood(solver: Solver, low: Floats, high: Floats, count: int) -> _Cells:
+    reference = solver.reference
     width = (high - low) / count
     corners = _stations(len(low))[:-1].astype(int)
     first = ((reference.inputs - low) // width).clip(0, count - 1).astype(int)
@@ -117,12 +115,12 @@ def _flood(machine: Machine, low: Floats, high: Floats, count: int) -> _Cells:
     entries = [(first, reference.u, reference.inputs)]
     while entries:
         cells, u, q = map(np.array, zip(*entries))
-        waves.append(wave := _visit(machine, low + cells * width, width, u, q))
+        waves.append(wave := _visit(solver, low + cells * width, width, u, q))
         entries = []
         for row, corner in np.argwhere(wave.arrived[:, :-1]):
             node = cells[row] + corners[corner]
             for cell in node - corners:
-                key = tuple(np.where(machine.endless, cell % count, cell).tolist())
+                key = tuple(np.where(solver.endless, cell % count, cell).tolist())
                 if key not in seen and min(key) >= 0 and max(key) < count:
                     seen.add(key)
                     entries.append((cell, wave.u[row, corner], low + node * width))
@@ -130,7 +128,7 @@ def _flood(machine: Machine, low: Floats, high: Floats, count: int) -> _Cells:
     return _Cells(lows, width, poses, arrived)
 
 
-def _halves(machine: Machine, cells: _Cells, chosen: Mask) -> _Cells:
+def _halves(solver: Solver, cells: _Cells, chosen: Mask) -> _Cells:
     """The halves of some cells. Each station is found once, from the nearest pose that the whole cell reached."""
     drivers = len(cells.width)
     stations, rows = _stations(drivers), np.flatnonzero(chosen & cells.arrived.any(1))
@@ -142,7 +140,7 @@ def _halves(machine: Machine, cells: _Cells, chosen: Mask) -> _Cells:
         np.concatenate(corner + cells.width * finer),
     )
     u, arrived = carry(
-        machine.equations,
+        solver.equations,
         np.concatenate(cells.u[rows[:, None], nearest]),
         starts,
         ends,

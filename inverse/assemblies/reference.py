@@ -10,7 +10,7 @@ from inverse.assemblies.search import driven_pose, rough_pose, spatial_poses, st
 from inverse.circuits.circuit import Circuit
 from inverse.circuits.departure import trace_reference
 from inverse.equations.newton import carry, correct
-from inverse.formulation import Linkage
+from inverse.formulation import Formulation
 from inverse.slips.diagnosis import does_not_close, refusal
 from loops import tolerances
 from loops.arrays import Array, Floats
@@ -36,18 +36,18 @@ class Reference:
     circuit: Circuit | None = None
 
 
-def stated_starts(linkage: Linkage) -> Array:
+def stated_starts(formulation: Formulation) -> Array:
     """Each driver's start in the solver's units, NaN where neither the file nor the sketch gives it."""
-    starts = linkage.sketched_inputs()
-    for index, (driver, scale) in enumerate(zip(linkage.mechanism.drivers, linkage.scale)):
+    starts = formulation.sketched_inputs()
+    for index, (driver, scale) in enumerate(zip(formulation.mechanism.drivers, formulation.scale)):
         if driver.start is not None:
             starts[index] = driver.start * scale
         elif driver.law and np.isnan(starts[index]):
             starts[index] = Law(driver.law)(0.0)[0] * scale
-    return linkage.turned_into_strokes(starts)
+    return formulation.turned_into_strokes(starts)
 
 
-def _trial_starts(linkage: Linkage, stated: Array) -> Iterator[Array]:
+def _trial_starts(formulation: Formulation, stated: Array) -> Iterator[Array]:
     """The stated starts, with the open ones filled in from round values to ever finer ones."""
     unset = np.flatnonzero(np.isnan(stated))
     for count in range(64 * len(unset) or 1):
@@ -56,11 +56,13 @@ def _trial_starts(linkage: Linkage, stated: Array) -> Iterator[Array]:
             digits = np.base_repr(count, base)[::-1]
             share = int(digits, base) / base ** len(digits)
             signed = share if share <= 0.5 else share - 1
-            if linkage.turning[index]:
+            if formulation.turning[index]:
                 q[index] = 2 * np.pi * signed
             else:
-                q[index] = 4 ** (2 * signed) if linkage.mechanism.drivers[index].distance else 0.5 + 5 * signed
-        yield np.where(np.isnan(stated), linkage.turned_into_strokes(q).clip(linkage.lowest, linkage.highest), q)
+                q[index] = 4 ** (2 * signed) if formulation.mechanism.drivers[index].distance else 0.5 + 5 * signed
+        yield np.where(
+            np.isnan(stated), formulation.turned_into_strokes(q).clip(formulation.lowest, formulation.highest), q
+        )
 
 
 class _Nearest:
@@ -70,21 +72,21 @@ class _Nearest:
     """
 
     def __init__(
-        self, linkage: Linkage, q: Array, banned: list[tuple[Array, Array]], within: float = tolerances.CLOSED
+        self, formulation: Formulation, q: Array, banned: list[tuple[Array, Array]], within: float = tolerances.CLOSED
     ) -> None:
-        self.linkage, self.q = linkage, q
+        self.formulation, self.q = formulation, q
         self.cost, self.u, self.tied, self.deepest = np.inf, None, False, 1
-        equations, sketch = linkage.planar, linkage.measures.sketch
+        equations, sketch = formulation.planar, formulation.measures.sketch
         self._drawn = [index for index, name in enumerate(equations.names) if name in sketch]
         self._sketch = np.array([sketch[equations.names[index]] for index in self._drawn])
-        owners = [linkage.chain.owners[equations.pins[equations.names[index]]] for index in self._drawn]
+        owners = [formulation.chain.owners[equations.pins[equations.names[index]]] for index in self._drawn]
         self._stages = np.array([min(equations.stage_of[body] for body in bodies) for bodies in owners])
-        if equations.redundant and not banned and (near := _from_sketch(linkage, q, 12)[0]) is not None:
+        if equations.redundant and not banned and (near := _from_sketch(formulation, q, 12)[0]) is not None:
             # Surplus links rule out most poses only at the last stage, so a first answer saves much searching.
             self.u = near
             self.cost = sum(float(self._costs(near[None], stage)[0]) for stage in set(self._stages))
             self.cost += 2 * tolerances.ROUNDING
-        start = driven_pose(linkage, q)
+        start = driven_pose(formulation, q)
         stack = [(0, float(self._costs(start, 0)[0]), start[0], False)]
         self.furthest = start[0]
         to_blame: set[int] = set()
@@ -98,13 +100,13 @@ class _Nearest:
             stage, cost, u, tied = stack.pop()
             if cost >= self.cost - tolerances.ROUNDING:
                 continue
-            if stage == len(linkage.plan.stages):
+            if stage == len(formulation.plan.stages):
                 self.cost, self.u, self.tied = cost, u, tied
                 continue
             if stage + 1 > self.deepest:
                 self.deepest, self.furthest = stage + 1, u
             waiting = len(stack)
-            poses = stage_poses(linkage, stage + 1, u[None], q, thorough=False, within=within)
+            poses = stage_poses(formulation, stage + 1, u[None], q, thorough=False, within=within)
             costs = self._costs(poses, stage + 1).round(12)
             for index in np.argsort(costs, kind="stable")[::-1]:
                 if not any(self._repeats(poses[index], stage + 1, *ban) for ban in banned):
@@ -114,106 +116,108 @@ class _Nearest:
                 to_blame |= equations.groundwork[stage + 1]
 
     def _repeats(self, u: Array, stage: int, columns: Array, banned: Array) -> bool:
-        equations = self.linkage.planar
+        equations = self.formulation.planar
         if equations.column_stage[columns].max() != stage:
             return False
         mask = np.isin(np.arange(len(u)), columns)
         return bool(equations.apart(u * mask, banned * mask) < tolerances.SAME_POSE)
 
     def _costs(self, poses: Array, stage: int) -> Array:
-        away = self.linkage.planar.points(poses)[:, self._drawn] - self._sketch
-        return ((away[:, self._stages == stage] / self.linkage.size) ** 2).sum((1, 2))
+        away = self.formulation.planar.points(poses)[:, self._drawn] - self._sketch
+        return ((away[:, self._stages == stage] / self.formulation.size) ** 2).sum((1, 2))
 
 
-def _from_sketch(linkage: Linkage, q: Array, iterations: int) -> tuple[Array | None, float]:
+def _from_sketch(formulation: Formulation, q: Array, iterations: int) -> tuple[Array | None, float]:
     """The pose that Newton's method reaches from a full sketch, and how far it is from the sketch."""
-    equations, sketch = linkage.equations, linkage.measures.sketch
-    if not linkage.is_fully_sketched:
+    equations, sketch = formulation.equations, formulation.measures.sketch
+    if not formulation.is_fully_sketched:
         return None, np.inf
     guess = equations.wound(equations.coordinates(sketch), q)
     u, closes = correct(equations, guess[None], q, iterations=iterations, cutoff=tolerances.SINGULAR)
-    away = abs(equations.points(u[0]) - [sketch[name] for name in equations.names]).max() / linkage.size
+    away = abs(equations.points(u[0]) - [sketch[name] for name in equations.names]).max() / formulation.size
     return (u[0], float(away)) if closes[0] and equations.genuine(u)[0] else (None, np.inf)
 
 
-def nearly_closed_poses(linkage: Linkage, within: float) -> Iterator[Floats]:
+def nearly_closed_poses(formulation: Formulation, within: float) -> Iterator[Floats]:
     """Poses that may be the one meant, if gaps up to `within` are let pass: the sketch, and then assemblies."""
-    equations, sketch = linkage.equations, linkage.measures.sketch
-    if linkage.is_fully_sketched:
+    equations, sketch = formulation.equations, formulation.measures.sketch
+    if formulation.is_fully_sketched:
         yield equations.coordinates(sketch)
-    for q in () if linkage.spatial else islice(_trial_starts(linkage, stated_starts(linkage)), _LOOSE_STARTS):
-        if (u := _Nearest(linkage, q, [], within).u) is not None:
+    for q in (
+        () if formulation.spatial else islice(_trial_starts(formulation, stated_starts(formulation)), _LOOSE_STARTS)
+    ):
+        if (u := _Nearest(formulation, q, [], within).u) is not None:
             yield u
 
 
-def find_reference(linkage: Linkage) -> Reference:
-    stated = stated_starts(linkage)
+def find_reference(formulation: Formulation) -> Reference:
+    stated = stated_starts(formulation)
     if np.isfinite(stated).all():
-        u, away = _from_sketch(linkage, stated, 0)
+        u, away = _from_sketch(formulation, stated, 0)
         if u is not None and away < tolerances.SINGULAR:
             return Reference(u, stated)
-    if linkage.spatial:
-        return Reference(_spatial_reference(linkage, stated), stated)
-    sketched = any(name not in linkage.mechanism.links[GROUND] for name in linkage.mechanism.points)
+    if formulation.spatial:
+        return Reference(_spatial_reference(formulation, stated), stated)
+    sketched = any(name not in formulation.mechanism.links[GROUND] for name in formulation.mechanism.points)
     searches: list[_Nearest] = []
-    for q in _trial_starts(linkage, stated):
-        searches.append(_Nearest(linkage, q, []))
+    for q in _trial_starts(formulation, stated):
+        searches.append(_Nearest(formulation, q, []))
         if searches[-1].u is not None and not sketched:
             break
     best = min(searches, key=lambda search: (search.cost, -search.deepest))
     if best.u is None:
         # Special dimensions can make a step of the plan degenerate where the loop equations are not.
-        if (u := _from_sketch(linkage, best.q, 30)[0]) is None:
-            raise _no_pose(linkage, best, len(stated) == len(searches) == 1)
+        if (u := _from_sketch(formulation, best.q, 30)[0]) is None:
+            raise _no_pose(formulation, best, len(stated) == len(searches) == 1)
         return Reference(u, best.q)
-    return _among_equals(linkage, best) if best.tied else Reference(best.u, best.q)
+    return _among_equals(formulation, best) if best.tied else Reference(best.u, best.q)
 
 
-def _no_pose(linkage: Linkage, search: _Nearest, try_other_inputs: bool) -> AssemblyError:
-    if not linkage.examined:
-        return AssemblyError("No pose was found that closes.", links=linkage.links_of_stages([search.deepest]))
+def _no_pose(formulation: Formulation, search: _Nearest, try_other_inputs: bool) -> AssemblyError:
+    if not formulation.examined:
+        return AssemblyError("No pose was found that closes.", links=formulation.links_of_stages([search.deepest]))
 
     def closes_at() -> Floats | None:
-        tries = _OTHER_INPUTS if try_other_inputs and not linkage.has_surplus else 0
-        others = islice(_trial_starts(linkage, np.full(1, np.nan)), tries)
-        return next((q for q in others if _Nearest(linkage, q, []).u is not None), None)
+        tries = _OTHER_INPUTS if try_other_inputs and not formulation.has_surplus else 0
+        others = islice(_trial_starts(formulation, np.full(1, np.nan)), tries)
+        return next((q for q in others if _Nearest(formulation, q, []).u is not None), None)
 
-    stuck = rough_pose(linkage, search.deepest, search.furthest, search.q)
-    return refusal(does_not_close(linkage, search.q, stuck, closes_at))
+    stuck = rough_pose(formulation, search.deepest, search.furthest, search.q)
+    return refusal(does_not_close(formulation, search.q, stuck, closes_at))
 
 
-def _spatial_reference(linkage: Linkage, q: Array) -> Array:
-    equations, sketch = linkage.equations, linkage.measures.sketch
+def _spatial_reference(formulation: Formulation, q: Array) -> Array:
+    equations, sketch = formulation.equations, formulation.measures.sketch
     drawn = equations.drive @ equations.coordinates(sketch)
-    found = [spatial_poses(linkage, q)]
-    if (u := _from_sketch(linkage, drawn, 30)[0]) is not None:
+    found = [spatial_poses(formulation, q)]
+    if (u := _from_sketch(formulation, drawn, 30)[0]) is not None:
         moved, arrived = carry(equations, u[None], drawn, q[None])
         found.append(moved[arrived])
     poses = np.concatenate(found)
     if not len(poses):
-        raise refusal(does_not_close(linkage, q, equations.coordinates(sketch), lambda: None))
+        raise refusal(does_not_close(formulation, q, equations.coordinates(sketch), lambda: None))
     return poses[((equations.points(poses) - [sketch[name] for name in equations.names]) ** 2).sum((1, 2)).argmin()]
 
 
-def _among_equals(linkage: Linkage, first: _Nearest) -> Reference:
+def _among_equals(formulation: Formulation, first: _Nearest) -> Reference:
     """Where the sketch does not decide, prefers an assembly that turns fully."""
     chosen, search, circuit = first, first, None
     banned: list[tuple[Array, Array]] = []
-    for _ in range(_TRIES_FOR_A_FULL_TURN if linkage.turning.tolist() == [True] else 0):
+    for _ in range(_TRIES_FOR_A_FULL_TURN if formulation.turning.tolist() == [True] else 0):
         if search.u is None or search.cost > first.cost + tolerances.ROUNDING:
             break
-        traced = trace_reference(linkage, search.u, first.q)[0]
-        if traced and (traced.turns or (linkage.mechanism.drivers[0].stroke and not traced.dead_points)):
+        traced = trace_reference(formulation, search.u, first.q)[0]
+        if traced and (traced.turns or (formulation.mechanism.drivers[0].stroke and not traced.dead_points)):
             chosen, circuit = search, traced
             break
-        jam = traced.nodes[-1].jacobian if traced else linkage.equations.system(search.u, first.q)[1]
-        banned.append((linkage.equations.weakest_block(jam)[1], search.u))
-        search = _Nearest(linkage, first.q, banned)
+        jam = traced.nodes[-1].jacobian if traced else formulation.equations.system(search.u, first.q)[1]
+        banned.append((formulation.equations.weakest_block(jam)[1], search.u))
+        search = _Nearest(formulation, first.q, banned)
     which = "one" if not circuit else "one that turns fully" if circuit.turns else "one that runs the whole stroke"
     message = (
         f"The file does not say which assembly is meant, so {which} was chosen. There are others: see them with "
         "`backstride assemblies FILE -o sheet.svg`, and keep one with `--assembly N -o NEW.toml`."
     )
-    if hands := open_hands(linkage.measures):
+    if hands := open_hands(formulation.measures):
         message += f" Add --mirrored for those with {listed(hands, 'or')} as a mirror image."
     return Reference(chosen.u, first.q, (message,), circuit)

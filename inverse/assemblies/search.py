@@ -8,8 +8,8 @@ from inverse.assemblies.seeds import Seeder
 from inverse.circuits.circuit import TURN
 from inverse.circuits.tracer import Node, Tracer
 from inverse.equations.base import Equations
-from inverse.equations.newton import correct
-from inverse.formulation import Linkage
+from inverse.equations.newton import correct, distinct
+from inverse.formulation import Formulation
 from loops import limits, tolerances
 from loops.arrays import Array, Floats, norm
 from loops.errors import BackstrideError
@@ -18,17 +18,6 @@ _SCAN_SAMPLES = 360
 _THOROUGH = 4
 _STARTS = 400
 _MOST_ROUNDS = 120
-
-
-def distinct(equations: Equations, poses: Array) -> tuple[Array, Array]:
-    """The different poses among these, and how often each occurs."""
-    kept, counts = [], []
-    while len(poses):
-        same = equations.apart(poses, poses[0]) < tolerances.SAME_POSE
-        kept.append(poses[0])
-        counts.append(same.sum())
-        poses = poses[~same]
-    return np.array(kept).reshape(-1, equations.unknowns), np.array(counts, int)
 
 
 def _polished(
@@ -52,14 +41,14 @@ def _until_no_more(equations: Equations, draw: Callable[[np.random.Generator], A
 
 
 def stage_poses(
-    linkage: Linkage, index: int, poses: Array, q: Array, thorough: bool, within: float = tolerances.CLOSED
+    formulation: Formulation, index: int, poses: Array, q: Array, thorough: bool, within: float = tolerances.CLOSED
 ) -> Array:
     """Every way to add stage `index`, from 1, to each of the poses, with no gap wider than `within`."""
-    equations, effort = linkage.planar, _THOROUGH if thorough else 1
+    equations, effort = formulation.planar, _THOROUGH if thorough else 1
     found = []
     with np.errstate(all="ignore"):
         for u in poses:
-            seeder = Seeder(linkage, index, u[None], q)
+            seeder = Seeder(formulation, index, u[None], q)
             if not seeder.stage.assumed:
                 roots = _polished(equations, seeder.outright(), q, index, 0, within)
             elif seeder.scans:
@@ -74,43 +63,43 @@ def stage_poses(
     return np.concatenate(found)
 
 
-def driven_pose(linkage: Linkage, q: Array) -> Array:
+def driven_pose(formulation: Formulation, q: Array) -> Array:
     """A pose, shape (1, unknowns), in which only the links driven straight from the frame are placed."""
-    equations = linkage.planar
+    equations = formulation.planar
     return correct(equations, ((q + equations.offsets) @ np.linalg.pinv(equations.drive).T)[None], q, stage=0)[0]
 
 
-def rough_pose(linkage: Linkage, index: int, u: Floats, q: Floats) -> Floats:
+def rough_pose(formulation: Formulation, index: int, u: Floats, q: Floats) -> Floats:
     """The pose `u` with stage `index` added as nearly as it goes."""
-    seeder = Seeder(linkage, index, u[None], q)
+    seeder = Seeder(formulation, index, u[None], q)
     with np.errstate(all="ignore"):
         seeds = seeder.sampled(np.random.default_rng(0), _STARTS) if seeder.stage.assumed else seeder.outright()
-    seeds = np.vstack([linkage.planar.wound(seeds, q), u])
-    return seeds[norm(linkage.planar.system(seeds, q)[0][:, linkage.planar.row_stage == index]).argmin()]
+    seeds = np.vstack([formulation.planar.wound(seeds, q), u])
+    return seeds[norm(formulation.planar.system(seeds, q)[0][:, formulation.planar.row_stage == index]).argmin()]
 
 
-def all_poses(linkage: Linkage, q: Array) -> Array:
+def all_poses(formulation: Formulation, q: Array) -> Array:
     """Every assembly at the inputs, in an order that depends on the poses alone."""
-    equations = linkage.equations
-    if linkage.spatial:
-        poses = spatial_poses(linkage, q)
+    equations = formulation.equations
+    if formulation.spatial:
+        poses = spatial_poses(formulation, q)
     else:
-        poses = driven_pose(linkage, q)
-        for index in range(1, len(linkage.plan.stages) + 1):
-            poses = stage_poses(linkage, index, poses, q, thorough=True)
+        poses = driven_pose(formulation, q)
+        for index in range(1, len(formulation.plan.stages) + 1):
+            poses = stage_poses(formulation, index, poses, q, thorough=True)
             if not len(poses):
                 break
             if len(poses) > limits.ASSEMBLIES:
                 raise BackstrideError(
                     f"There are more than {limits.ASSEMBLIES:,} assemblies. List those of one leg at a time."
                 )
-    keys = (equations.points(poses) / linkage.size).reshape(len(poses), -1 if len(poses) else 1).round(7)
+    keys = (equations.points(poses) / formulation.size).reshape(len(poses), -1 if len(poses) else 1).round(7)
     return poses[np.lexsort(keys.T[::-1])]
 
 
-def spatial_poses(linkage: Linkage, q: Array) -> Array:
-    equations = linkage.equations
-    sketch = equations.coordinates(linkage.measures.sketch)
+def spatial_poses(formulation: Formulation, q: Array) -> Array:
+    equations = formulation.equations
+    sketch = equations.coordinates(formulation.measures.sketch)
 
     def draw(random: np.random.Generator) -> Array:
         seeds = sketch + random.normal(size=(_STARTS // 2, len(sketch))) * ~equations.drive.any(0)
@@ -119,18 +108,18 @@ def spatial_poses(linkage: Linkage, q: Array) -> Array:
     return _until_no_more(equations, draw, 2)
 
 
-def is_complete(linkage: Linkage) -> bool:
+def is_complete(formulation: Formulation) -> bool:
     """Whether the list is complete by construction, rather than by a search."""
-    return linkage.method == "forward"
+    return formulation.method == "forward"
 
 
-def circuits_of(linkage: Linkage, poses: Array, q: Array) -> list[tuple[int, bool]]:
+def circuits_of(formulation: Formulation, poses: Array, q: Array) -> list[tuple[int, bool]]:
     """For each assembly of a mechanism with one driver: its circuit, from 1, and whether that turns fully."""
-    equations, tracer = linkage.equations, Tracer(linkage.equations)
+    equations, tracer = formulation.equations, Tracer(formulation.equations)
     found: dict[int, tuple[int, bool]] = {}
     for index, u in enumerate(poses):
         if index not in found:
-            met, full_turn = _round_trip(tracer, u, float(q[0]), bool(linkage.turning[0]))
+            met, full_turn = _round_trip(tracer, u, float(q[0]), bool(formulation.turning[0]))
             number = len({circuit for circuit, _ in found.values()}) + 1
             for other in [u, *met]:
                 apart = equations.apart(poses, other)

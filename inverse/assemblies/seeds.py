@@ -10,7 +10,7 @@ import numpy as np
 
 from inverse.derivation.dyads import has_sign
 from inverse.derivation.steps import Trial
-from inverse.formulation import Linkage
+from inverse.formulation import Formulation
 from loops.arrays import Array, as_vectors
 from loops.model.stated import GROUND
 from loops.plan import Stage
@@ -26,11 +26,11 @@ _MOST_SIGNS = 10
 class Seeder:
     """Runs stage number `index`, from 1, on top of poses `u` whose earlier stages are solved."""
 
-    def __init__(self, linkage: Linkage, index: int, u: Array, q: Array) -> None:
-        self.linkage, self.index, self.u = linkage, index, u
-        self.stage: Stage = linkage.plan.stages[index - 1]
-        self.shapes = linkage.shapes(q)
-        self.shapes[GROUND].update(linkage.planar.joints(u))
+    def __init__(self, formulation: Formulation, index: int, u: Array, q: Array) -> None:
+        self.formulation, self.index, self.u = formulation, index, u
+        self.stage: Stage = formulation.plan.stages[index - 1]
+        self.shapes = formulation.shapes(q)
+        self.shapes[GROUND].update(formulation.planar.joints(u))
         self.choices = [(1.0, -1.0) if has_sign(dyad) else (1.0,) for dyad in self.stage.dyads]
 
     @property
@@ -41,12 +41,12 @@ class Seeder:
         """A travel is unbounded, so it is scanned as the tangent of half an angle."""
         assumed = [a if isinstance(s.joint, str) else np.tan(a / 2) for s, a in zip(self.stage.assumed, angles)]
         shortfalls: list[Array] = []
-        trial = Trial(self.stage, self.shapes, self.linkage.size, signs, assumed, shortfalls)
+        trial = Trial(self.stage, self.shapes, self.formulation.size, signs, assumed, shortfalls)
         return trial, sum(shortfalls, np.zeros(np.shape(angles)[1:]))
 
     def _poses(self, signs: Array, angles: Array) -> Array:
         self._trial(signs, angles)[0].commit()
-        equations, world = self.linkage.planar, self.shapes[GROUND]
+        equations, world = self.formulation.planar, self.shapes[GROUND]
         fresh = equations.coordinates({j: as_vectors(np.asarray(z)) for j, z in world.items() if isinstance(j, str)})
         poses: Array = np.where(equations.column_stage == self.index, fresh, self.u)
         return poses[np.isfinite(poses).all(-1)]
@@ -73,7 +73,7 @@ class Seeder:
             if zoom < _ZOOMS:
                 cells |= closes[:, 1:] != closes[:, :-1]
                 for joint in (trial.at[j] for j in self.stage.found if isinstance(j, str)):
-                    cells |= (abs(np.diff(joint + np.zeros_like(angles))) > _LEAP * self.linkage.size) & either
+                    cells |= (abs(np.diff(joint + np.zeros_like(angles))) > _LEAP * self.formulation.size) & either
             else:
                 dips &= score[:, 1:-1] < 0.01
             cells[:, 1:] |= dips

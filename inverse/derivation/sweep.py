@@ -15,7 +15,7 @@ from inverse.circuits import hermite
 from inverse.circuits.circuit import Circuit, widened
 from inverse.derivation.dyads import sign_of
 from inverse.derivation.steps import Shapes, Trial
-from inverse.formulation import Linkage
+from inverse.formulation import Formulation
 from loops import tolerances
 from loops.arrays import Array, as_complex, as_vectors
 from loops.errors import AssemblyError
@@ -46,18 +46,20 @@ class Guide:
     slope: Array = None
 
 
-def assumed_row(linkage: Linkage, stage: Stage) -> Array:
+def assumed_row(formulation: Formulation, stage: Stage) -> Array:
     """The row that picks a group's assumed parameter from u."""
     step = stage.assumed[0]
-    row = linkage.planar.relative(stage.frame, step.part, step.joint)
-    if isinstance(step.joint, int) and linkage.chain.rails[step.joint].block not in dict(linkage.plan.parts[step.part]):
+    row = formulation.planar.relative(stage.frame, step.part, step.joint)
+    if isinstance(step.joint, int) and formulation.chain.rails[step.joint].block not in dict(
+        formulation.plan.parts[step.part]
+    ):
         return -row
     return row
 
 
-def _tips(linkage: Linkage, moving: list[str]) -> list[str]:
+def _tips(formulation: Formulation, moving: list[str]) -> list[str]:
     """The points to look at for NaN. One that a dyad of pins builds on hands its NaN on, and need not be."""
-    dyads = [stage.dyads[0] for stage in linkage.plan.stages if stage.dyads and not stage.assumed]
+    dyads = [stage.dyads[0] for stage in formulation.plan.stages if stage.dyads and not stage.assumed]
     used = {joint for dyad in dyads if dyad.kind == "RRR" for joint in dyad.outer}
     used |= {
         dyad.inner for dyad in dyads if dyad.kind == "RRR" and any(isinstance(j, str) for j in sum(dyad.carried, ()))
@@ -66,9 +68,9 @@ def _tips(linkage: Linkage, moving: list[str]) -> list[str]:
 
 
 class Sweep:
-    def __init__(self, linkage: Linkage, circuit: Circuit) -> None:
-        self.linkage, self.circuit = linkage, circuit
-        self.explicit = linkage.method != "numeric"
+    def __init__(self, formulation: Formulation, circuit: Circuit) -> None:
+        self.formulation, self.circuit = formulation, circuit
+        self.explicit = formulation.method != "numeric"
         self.poor = circuit.singular.copy()
         self.guides: list[Guide] = []
         # Once it has freed a large block, glibc stops handing small ones back to the kernel after every
@@ -77,17 +79,17 @@ class Sweep:
         if self.explicit:
             with np.errstate(all="ignore"):
                 self._read_guides()
-            self._pins = list(dict.fromkeys(linkage.measures.pins.values()))
-            self._moving = [pin for pin in self._pins if pin not in linkage.chain.bodies[GROUND]]
-            self.tips = _tips(linkage, self._moving)
-        self.plain = self.explicit and not self.poor.any() and linkage.method == "forward"
+            self._pins = list(dict.fromkeys(formulation.measures.pins.values()))
+            self._moving = [pin for pin in self._pins if pin not in formulation.chain.bodies[GROUND]]
+            self.tips = _tips(formulation, self._moving)
+        self.plain = self.explicit and not self.poor.any() and formulation.method == "forward"
 
     def _read_guides(self) -> None:
-        linkage, (y, tangent) = self.linkage, self.circuit.table
-        joints = linkage.planar.joints(y[:, :-1])
-        shapes = linkage.shapes(self.circuit.tracer.path(y[:, -1])[0].T)
+        formulation, (y, tangent) = self.formulation, self.circuit.table
+        joints = formulation.planar.joints(y[:, :-1])
+        shapes = formulation.shapes(self.circuit.tracer.path(y[:, -1])[0].T)
         folds = np.zeros_like(self.poor)
-        for stage in linkage.plan.stages:
+        for stage in formulation.plan.stages:
             signs = [sign_of(dyad, joints) for dyad in stage.dyads]
             by_cell = []
             for sign in signs:
@@ -99,15 +101,15 @@ class Sweep:
             if not stage.assumed:
                 self.guides.append(Guide(tuple(by_cell)))
                 continue
-            row, width = assumed_row(linkage, stage), np.diff(y[:, -1])
+            row, width = assumed_row(formulation, stage), np.diff(y[:, -1])
             value, rate = (y[:, :-1] @ row, np.nan_to_num(tangent[:, :-1] @ row / tangent[:, -1], posinf=0, neginf=0))
             shapes[GROUND].update(joints)
             probes = value + np.array([[_PROBE], [-_PROBE]])
-            above, below = Trial(stage, shapes, linkage.size, signs, [probes]).leftovers[0] + np.zeros_like(probes)
+            above, below = Trial(stage, shapes, formulation.size, signs, [probes]).leftovers[0] + np.zeros_like(probes)
             slope = (above - below) / (2 * _PROBE)
             cubic = hermite.cubic(value[:-1], value[1:], width * rate[:-1], width * rate[1:])
             self.guides.append(Guide(tuple(by_cell), cubic, np.stack([slope[:-1], np.diff(slope)])))
-        far_out = abs(y[1:, :-1] * ~linkage.equations.periodic).max(-1) > _FAR_OUT
+        far_out = abs(y[1:, :-1] * ~formulation.equations.periodic).max(-1) > _FAR_OUT
         self.poor |= widened(folds | far_out, self.circuit.turns > 0)
 
     def points(self, parameters: Array, inputs: Sequence[Array]) -> Points:
@@ -135,7 +137,7 @@ class Sweep:
         for pin in self.tips:
             if not cmath.isfinite(np.add.reduce(points[pin], None)):
                 doubtful = doubtful | ~np.isfinite(points[pin])
-        if self.linkage.equations.redundant:
+        if self.formulation.equations.redundant:
             doubtful = doubtful | ~self._closes(points)
         if doubtful is not False and doubtful.any():
             doubtful = np.broadcast_to(doubtful, parameters.shape)
@@ -147,7 +149,7 @@ class Sweep:
 
     def _closes(self, points: Points) -> Array:
         """Whether the surplus constraints, which the plan does not use, are met as well."""
-        equations = self.linkage.planar
+        equations = self.formulation.planar
         u = equations.coordinates({pin: as_vectors(np.asarray(z)) for pin, z in points.items()})
         return abs(equations.gaps(u)).max(-1) < tolerances.CLOSED
 
@@ -155,17 +157,17 @@ class Sweep:
         self, parameters: Array, inputs: Sequence[Array], designs: Geometry | None = None
     ) -> tuple[dict[str | int, Array], Array]:
         """Every joint by the plan alone, and the samples to doubt. `designs` stands in for the stated geometry."""
-        linkage, circuit = self.linkage, self.circuit
-        shapes = linkage.shapes(inputs, designs)
+        formulation, circuit = self.formulation, self.circuit
+        shapes = formulation.shapes(inputs, designs)
         doubtful: Array = False
         if not self.plain:
             within = circuit.within_cycle(parameters)
             cells = circuit.cells(within)
             doubtful = self.poor[cells]
-        for stage, guide in zip(linkage.plan.stages, self.guides):
+        for stage, guide in zip(formulation.plan.stages, self.guides):
             signs = [sign if isinstance(sign, float) else sign[cells] for sign in guide.signs]
             if guide.assumed is None:
-                Trial(stage, shapes, linkage.size, signs)
+                Trial(stage, shapes, formulation.size, signs)
                 continue
             left = circuit.knots[cells]
             s = (within - left) / (circuit.knots[cells + 1] - left)
@@ -187,7 +189,7 @@ class Sweep:
 
         Returns where the leftover is met, how far the parameter moved, and the last slope.
         """
-        size, assumed, step, before = self.linkage.size, guess, None, 0.0
+        size, assumed, step, before = self.formulation.size, guess, None, 0.0
         for remaining in range(_CORRECTIONS, -1, -1):
             trial = Trial(stage, shapes, size, signs, [assumed])
             (gap,) = trial.leftovers
@@ -204,12 +206,12 @@ class Sweep:
     def _from_loops(self, parameters: Array) -> Points:
         u, closes = self.circuit.poses(self.circuit.within_cycle(parameters))
         if not closes.all():
-            where = self.linkage.inputs_text(self.circuit.tracer.path(parameters[~closes][0])[0])
+            where = self.formulation.inputs_text(self.circuit.tracer.path(parameters[~closes][0])[0])
             raise AssemblyError(f"No pose closes to {tolerances.CLOSURE:g} at {where}: it is singular there.")
-        return points_of(self.linkage, u)
+        return points_of(self.formulation, u)
 
 
-def points_of(linkage: Linkage, u: Array) -> Points:
-    places = linkage.equations.points(u)
-    places = places if linkage.spatial else as_complex(places)
-    return {name: np.ascontiguousarray(places[:, index]) for index, name in enumerate(linkage.equations.names)}
+def points_of(formulation: Formulation, u: Array) -> Points:
+    places = formulation.equations.points(u)
+    places = places if formulation.spatial else as_complex(places)
+    return {name: np.ascontiguousarray(places[:, index]) for index, name in enumerate(formulation.equations.names)}

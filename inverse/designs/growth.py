@@ -5,22 +5,22 @@ from collections.abc import Mapping
 import numpy as np
 
 from inverse.equations.newton import correct
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops.arrays import Floats, Mask
 
 # Dimensions are changed by this share of the mechanism's size at a time.
 _BLEND = 0.01
 
 
-def start_poses(machine: Machine, changed: Mapping[str, Floats], count: int) -> tuple[Floats, Mask]:
+def start_poses(solver: Solver, changed: Mapping[str, Floats], count: int) -> tuple[Floats, Mask]:
     """Each design's reference pose, reached by changing the dimensions gradually, and which have one."""
-    stated, q = machine.dimensions, machine.reference.inputs
-    shifts = [abs(v - stated[n]).max() / (60 if machine.is_angle(n) else machine.size) for n, v in changed.items()]
+    stated, q = solver.dimensions, solver.reference.inputs
+    shifts = [abs(v - stated[n]).max() / (60 if solver.is_angle(n) else solver.size) for n, v in changed.items()]
     steps = int(np.clip(np.ceil(max(shifts, default=0) / _BLEND), 1, 50))
-    u, alive = np.tile(machine.reference.u, (count, 1)), np.ones(count, bool)
-    before = machine.equations.system(u, q)[1]
+    u, alive = np.tile(solver.reference.u, (count, 1)), np.ones(count, bool)
+    before = solver.equations.system(u, q)[1]
     for share in np.arange(1, steps + 1) / steps:
-        equations = machine.equations_for({n: stated[n] + share * (v - stated[n]) for n, v in changed.items()}, count)
+        equations = solver.equations_for({n: stated[n] + share * (v - stated[n]) for n, v in changed.items()}, count)
         moved, closes = correct(equations, u, q, iterations=12)
         after = np.nan_to_num(equations.system(moved, q)[1])
         alive &= closes & (equations.growth(before, after) > 0).all(-1) & (abs(moved - u).max(-1) < 1)

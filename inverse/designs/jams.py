@@ -11,7 +11,7 @@ from inverse.circuits.tracer import Tracer
 from inverse.designs.growth import start_poses
 from inverse.equations.base import Equations
 from inverse.equations.newton import at_dead_point, carry
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops import limits, tolerances
 from loops.arrays import Floats, Mask
 from loops.errors import note
@@ -32,22 +32,22 @@ class Remedy:
     value: float
 
 
-def is_crank(machine: Machine) -> bool:
+def is_crank(solver: Solver) -> bool:
     """Whether the one driver is an angle with no stroke, and so may be expected to go round."""
-    return machine.endless.tolist() == [True]
+    return solver.endless.tolist() == [True]
 
 
-def note_jam(machine: Machine) -> None:
+def note_jam(solver: Solver) -> None:
     """Says so if a crank or a ram is stopped by dead points, where the file gives it no ends of its own."""
-    mechanism = machine.mechanism
+    mechanism = solver.mechanism
     if (
         len(mechanism.drivers) != 1
         or mechanism.drivers[0].stroke
         or mechanism.duration
-        or not machine.circuit.dead_points
+        or not solver.circuit.dead_points
     ):
         return
-    (low, high), why = machine.span, machine.obstacle(machine.circuit.dead_points[-1])[1]
+    (low, high), why = solver.span, solver.obstacle(solver.circuit.dead_points[-1])[1]
     if mechanism.drivers[0].angle:
         note(
             f"The crank does not turn fully: it runs from {low:.4g} to {high:.4g} deg, where {why}. `backstride "
@@ -60,11 +60,11 @@ def note_jam(machine: Machine) -> None:
         )
 
 
-def turn_fully(machine: Machine, changed: Mapping[str, Floats], count: int) -> Mask:
+def turn_fully(solver: Solver, changed: Mapping[str, Floats], count: int) -> Mask:
     """Marks the designs whose crank goes round and round, on the stated mechanism's branch."""
     with np.errstate(all="ignore"):
-        first, going = start_poses(machine, changed, count)
-        equations, start = machine.equations_for(changed, count), machine.reference.inputs
+        first, going = start_poses(solver, changed, count)
+        equations, start = solver.equations_for(changed, count), solver.reference.inputs
     u, turned = first.copy(), np.zeros(count, bool)
     for turn in range(limits.TURNS_IN_A_CYCLE):
         if not (rows := np.flatnonzero(going)).size:
@@ -83,46 +83,46 @@ def _passes_change_points(equations: Equations, u: Floats, start: float) -> bool
     return bool(circuit and circuit.turns)
 
 
-def search_remedies(machine: Machine) -> list[Remedy]:
+def search_remedies(solver: Solver) -> list[Remedy]:
     """Changes of one length that free the crank, the least first. A search, among the lengths that count most."""
-    if not is_crank(machine) or not machine.circuit.dead_points or machine.has_surplus:
+    if not is_crank(solver) or not solver.circuit.dead_points or solver.has_surplus:
         return []
     trials = [
-        (name, machine.dimensions[name] * (1 + way * np.append(0, _SHARES))) for name, way in _widening_lengths(machine)
+        (name, solver.dimensions[name] * (1 + way * np.append(0, _SHARES))) for name, way in _widening_lengths(solver)
     ]
     finer = []
-    for (name, values), turns in zip(trials, _try(machine, trials)):
+    for (name, values), turns in zip(trials, _try(solver, trials)):
         if first := int(turns.argmax()):
             digits = 1 - math.floor(math.log10(abs(values[first] - values[first - 1])))
             finer.append((name, np.linspace(values[first - 1], values[first], _FINE_STEPS).round(digits)))
     found = [
-        Remedy(name, machine.dimensions[name], float(values[turns.argmax()]))
-        for (name, values), turns in zip(finer, _try(machine, finer))
+        Remedy(name, solver.dimensions[name], float(values[turns.argmax()]))
+        for (name, values), turns in zip(finer, _try(solver, finer))
         if turns.any()
     ]
     return sorted(found, key=lambda remedy: abs(remedy.value - remedy.stated))
 
 
-def _try(machine: Machine, trials: list[tuple[str, Floats]]) -> list[Mask]:
+def _try(solver: Solver, trials: list[tuple[str, Floats]]) -> list[Mask]:
     """For each length and its values, all of one count, the values with which the crank turns fully."""
     if not trials:
         return []
     changed = {
-        name: np.concatenate([v if other == name else np.full(len(v), machine.dimensions[name]) for other, v in trials])
+        name: np.concatenate([v if other == name else np.full(len(v), solver.dimensions[name]) for other, v in trials])
         for name, _ in trials
     }
-    return np.split(turn_fully(machine, changed, len(trials) * len(trials[0][1])), len(trials))
+    return np.split(turn_fully(solver, changed, len(trials) * len(trials[0][1])), len(trials))
 
 
-def _widening_lengths(machine: Machine) -> list[tuple[str, float]]:
+def _widening_lengths(solver: Solver) -> list[tuple[str, float]]:
     """The lengths that move the dead points most, each with the sign of the change that widens the range."""
-    names = [name for name, d in machine.measures.dimensions.items() if d.kind == "length"]
+    names = [name for name, d in solver.measures.dimensions.items() if d.kind == "length"]
     nudges = _NUDGE * np.eye(len(names))
-    nudged = machine.equations_for(
-        {name: machine.dimensions[name] * (1 + nudges[index]) for index, name in enumerate(names)}, len(names)
+    nudged = solver.equations_for(
+        {name: solver.dimensions[name] * (1 + nudges[index]) for index, name in enumerate(names)}, len(names)
     )
     strengths: dict[tuple[str, float], float] = {}
-    for end, outward in ((machine.circuit.nodes[0], -1), (machine.circuit.nodes[-1], 1)):
+    for end, outward in ((solver.circuit.nodes[0], -1), (solver.circuit.nodes[-1], 1)):
         if end.dead and names:
             # No motion closes a gap along this direction, so there the input alone must make up for a length.
             stuck = np.linalg.svd(end.jacobian)[0][:, -1]

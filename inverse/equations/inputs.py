@@ -8,10 +8,10 @@ from loops import tolerances
 from loops.arrays import Array, norm
 from loops.chain import holder_of
 from loops.errors import MechanismError
-from loops.model.stated import GROUND, Driver, Mechanism, driver_name
+from loops.model.stated import GROUND, Driver, StatedMechanism, driver_name
 
 
-def measured_input(mechanism: Mechanism, driver: Driver, at: Mapping[str, Array]) -> Array:
+def measured_input(mechanism: StatedMechanism, driver: Driver, at: Mapping[str, Array]) -> Array:
     """A driver's input in a pose, planar or spatial: radians, or the units of `at`."""
     if driver.distance:
         return norm(at[driver.distance[1]] - at[driver.distance[0]])
@@ -29,7 +29,7 @@ def measured_input(mechanism: Mechanism, driver: Driver, at: Mapping[str, Array]
     return np.arctan2((span * across).sum(-1) + 0.0, (span * zero).sum(-1))
 
 
-def angle_axes(mechanism: Mechanism, driver: Driver) -> tuple[Array, Array]:
+def angle_axes(mechanism: StatedMechanism, driver: Driver) -> tuple[Array, Array]:
     """The directions of 0 and 90 degrees: square to the link's hinge on the frame, or else to z."""
     at = {name: np.array(place) for name, place in mechanism.points.items()}
     link = holder_of(mechanism, driver, "angle")

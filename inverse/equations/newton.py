@@ -123,6 +123,17 @@ def carry(
     return u, done >= 1 - 1e-15
 
 
+def distinct(equations: Equations, poses: Array) -> tuple[Array, Array]:
+    """The different poses among these, and how often each occurs."""
+    kept, counts = [], []
+    while len(poses):
+        same = equations.apart(poses, poses[0]) < tolerances.SAME_POSE
+        kept.append(poses[0])
+        counts.append(same.sum())
+        poses = poses[~same]
+    return np.array(kept).reshape(-1, equations.unknowns), np.array(counts, int)
+
+
 def at_dead_point(equations: Equations, u: Floats, travel: Floats) -> Mask:
     """Marks the poses in which `carry` stopped because the links race ahead of the inputs' `travel`.
 

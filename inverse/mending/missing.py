@@ -6,9 +6,9 @@ from itertools import combinations
 
 from inverse.assemblies.reference import find_reference
 from inverse.circuits.departure import trace_reference
-from inverse.formulation import Linkage, unexamined
+from inverse.formulation import Formulation, unexamined
 from loops.errors import BackstrideError, MechanismError, figure, listed
-from loops.model.stated import GROUND, Mechanism, links_with, point_names
+from loops.model.stated import GROUND, StatedMechanism, links_with, point_names
 
 _PAIRS_TRIED = 150
 _OFFERED = 3
@@ -16,18 +16,18 @@ _OFFERED = 3
 _MOVED = 6
 
 
-def with_missing_link(mechanism: Mechanism, error: MechanismError) -> MechanismError:
+def with_missing_link(mechanism: StatedMechanism, error: MechanismError) -> MechanismError:
     """The refusal for too few drivers, led by the pins that one more bar would best join, if there are any."""
     bars = []
     for pair in _unjoined(mechanism)[:_PAIRS_TRIED]:
         with contextlib.suppress(BackstrideError):
-            if not (linkage := _joined(mechanism, pair)).equations.redundant:
-                bars.append((pair, linkage))
+            if not (formulation := _joined(mechanism, pair)).equations.redundant:
+                bars.append((pair, formulation))
         if len(bars) == _MOVED:
             break
     if not bars:
         return MechanismError(str(error), key=error.key, links=error.links)
-    (a, b), *others = [pair for pair, linkage in sorted(bars, key=lambda bar: not _turns_fully(bar[1]))][:_OFFERED]
+    (a, b), *others = [pair for pair, formulation in sorted(bars, key=lambda bar: not _turns_fully(bar[1]))][:_OFFERED]
     apart = _distance(mechanism, (a, b))
     sketched = f", which are sketched {figure(apart)} {mechanism.units} apart" if math.isfinite(apart) else ""
     instead = f" A bar {listed(map('-'.join, others), 'or')} would also do." if others else ""
@@ -36,12 +36,12 @@ def with_missing_link(mechanism: Mechanism, error: MechanismError) -> MechanismE
     return MechanismError(f"{error} {guess}" if error.links else f"{guess} {error}", key=("links",), links=error.links)
 
 
-def _distance(mechanism: Mechanism, pair: tuple[str, str]) -> float:
+def _distance(mechanism: StatedMechanism, pair: tuple[str, str]) -> float:
     places = [mechanism.points[point] for point in pair if point in mechanism.points]
     return math.dist(*places) if len(places) == 2 else math.inf
 
 
-def _unjoined(mechanism: Mechanism) -> list[tuple[str, str]]:
+def _unjoined(mechanism: StatedMechanism) -> list[tuple[str, str]]:
     """Pairs of points, pins and near ones first. A bar between two links that meet would only weld them together."""
     guides = {point for slider in mechanism.sliders for point in slider.along}
     owners = {point: links_with(mechanism, point) for point in point_names(mechanism) if point not in guides}
@@ -64,20 +64,20 @@ def _unjoined(mechanism: Mechanism) -> list[tuple[str, str]]:
     return sorted(pairs, key=lambda pair: (sum(map(unlikely, pair)), _distance(mechanism, pair)))
 
 
-def _joined(mechanism: Mechanism, pair: tuple[str, str]) -> Linkage:
+def _joined(mechanism: StatedMechanism, pair: tuple[str, str]) -> Formulation:
     sketched = math.isfinite(_distance(mechanism, pair))
     length = {} if sketched else {"-".join(pair): max(mechanism.lengths.values(), default=1.0)}
     name = "'".join(mechanism.links)[:99] + "+"
     trial = mechanism.replace(links={**mechanism.links, name: pair}, lengths={**mechanism.lengths, **length})
-    return Linkage(unexamined(trial))
+    return Formulation(unexamined(trial))
 
 
-def _turns_fully(linkage: Linkage) -> bool:
-    if linkage.turning.tolist() != [True] or not linkage.is_fully_sketched:
+def _turns_fully(formulation: Formulation) -> bool:
+    if formulation.turning.tolist() != [True] or not formulation.is_fully_sketched:
         return False
     try:
-        reference = find_reference(linkage)
-        circuit = trace_reference(linkage, reference.u, reference.inputs)[0]
+        reference = find_reference(formulation)
+        circuit = trace_reference(formulation, reference.u, reference.inputs)[0]
     except BackstrideError:
         return False
     return bool(circuit and circuit.turns)

@@ -13,13 +13,13 @@ import numpy as np
 
 from inverse.assemblies.reference import nearly_closed_poses
 from inverse.equations.base import Equations
-from inverse.formulation import Linkage
+from inverse.formulation import Formulation
 from inverse.slips.closing import Nearly, settled
 from loops import tolerances
 from loops.arrays import Floats, norm
 from loops.errors import AssemblyError, listed
 from loops.model.dimensions import measure
-from loops.model.stated import GROUND, Mechanism, rounding_spread
+from loops.model.stated import GROUND, StatedMechanism, rounding_spread
 
 # A step of the walk moves no unknown by more than this, in radians or sizes.
 _STRIDE = 0.1
@@ -81,21 +81,21 @@ def _play(equations: Equations, u: Floats, steps: int) -> Play | None:
     return Play(np.array([pose.u for pose in kept]), max(pose.gap for pose in kept))
 
 
-def play_of(linkage: Linkage) -> Play | None:
+def play_of(formulation: Formulation) -> Play | None:
     """How nearly the mechanism closes as it moves. None if it is further from that than rounding explains."""
-    plays = (_play(linkage.equations, u, _FIRST_STEPS) for u in nearly_closed_poses(linkage, _WIDEST_GAP))
+    plays = (_play(formulation.equations, u, _FIRST_STEPS) for u in nearly_closed_poses(formulation, _WIDEST_GAP))
     return next(filter(None, plays), None)
 
 
 class _Adjustment:
     """The change of each dimension, in sizes or radians. Distances within `alike` of each other become equal."""
 
-    def __init__(self, linkage: Linkage, alike: float) -> None:
-        self.linkage = linkage
+    def __init__(self, formulation: Formulation, alike: float) -> None:
+        self.formulation = formulation
         # A straight link is straight on purpose.
-        free = [d for d in linkage.measures.dimensions.values() if d.kind != "angle" or d.value % 180]
+        free = [d for d in formulation.measures.dimensions.values() if d.kind != "angle" or d.value % 180]
         self.names, self.stated = [d.name for d in free], np.array([d.value for d in free])
-        self.units = np.array([np.degrees(1) if d.kind == "angle" else linkage.size for d in free])
+        self.units = np.array([np.degrees(1) if d.kind == "angle" else formulation.size for d in free])
         self.change = np.zeros(len(free))
         spans = self._spans(self.change[None])[0]
         order = np.argsort(spans)
@@ -107,16 +107,16 @@ class _Adjustment:
 
     def _spans(self, changes: Floats) -> Floats:
         """The distances within each link, in sizes, (designs, distances)."""
-        links = self.linkage.measures.places(self._values(changes)).values()
+        links = self.formulation.measures.places(self._values(changes)).values()
         spans = [norm(a - b) for link in links for a, b in combinations(list(link.values())[:_POINTS_COMPARED], 2)]
-        return np.stack([np.broadcast_to(span, len(changes)) for span in spans], -1) / self.linkage.size
+        return np.stack([np.broadcast_to(span, len(changes)) for span in spans], -1) / self.formulation.size
 
     def _differences(self, changes: Floats) -> Floats:
         spans = self._spans(changes)
         return spans[:, self._longer] - spans[:, self._shorter]
 
     def equations(self) -> Equations:
-        return self.linkage.equations_for(self._values(self.change[None]), 1).only()
+        return self.formulation.equations_for(self._values(self.change[None]), 1).only()
 
     def close(self, poses: Floats) -> Floats:
         """Changes the dimensions until the poses close, and gives those poses."""
@@ -134,7 +134,7 @@ class _Adjustment:
                 self.change = before
                 break
             before, missed, nearby = self.change, float(norm(misses)), self.change + nudges
-            nudged = self.linkage.equations_for(self._values(nearby), len(nearby))
+            nudged = self.formulation.equations_for(self._values(nearby), len(nearby))
             above, below = np.split(
                 np.hstack([self._differences(nearby), *(nudged.gaps(p.u) @ p.stuck.T for p in nearly)]), 2
             )
@@ -159,20 +159,20 @@ def _damped_step(slopes: Floats, misses: Floats, longest: float) -> Floats:
     return step
 
 
-def adjustments(linkage: Linkage, play: Play) -> Iterator[tuple[Mechanism, tuple[str, ...]]]:
+def adjustments(formulation: Formulation, play: Play) -> Iterator[tuple[StatedMechanism, tuple[str, ...]]]:
     """Nearby mechanisms that close throughout, each with a note of any change that matters.
 
     The first keeps equal lengths equal. Other changes may close the loops and yet part two branches that
     should cross, which would end the motion there.
     """
-    typed, by_gap = rounding_spread(linkage.mechanism) / linkage.size, _ALIKE * play.gap
+    typed, by_gap = rounding_spread(formulation.mechanism) / formulation.size, _ALIKE * play.gap
     for alike in dict.fromkeys(min(spread, 2 * _WIDEST_GAP) for spread in (max(typed, by_gap), by_gap, 0.0)):
-        adjustment = _Adjustment(linkage, alike)
+        adjustment = _Adjustment(formulation, alike)
         if (start := _closed_throughout(adjustment, play)) is not None:
             equations = adjustment.equations()
-            places = dict(zip(equations.names, equations.points(start) + linkage.measures.origin))
+            places = dict(zip(equations.names, equations.points(start) + formulation.measures.origin))
             matters = abs(adjustment.change).max() > tolerances.CLOSED
-            yield _with_shapes_of(linkage, places), (_account(linkage, adjustment),) if matters else ()
+            yield _with_shapes_of(formulation, places), (_account(formulation, adjustment),) if matters else ()
 
 
 def _closed_throughout(adjustment: _Adjustment, play: Play) -> Floats | None:
@@ -189,10 +189,10 @@ def _closed_throughout(adjustment: _Adjustment, play: Play) -> Floats | None:
     return longer.poses[0] if longer and longer.gap < tolerances.CLOSED else None
 
 
-def _with_shapes_of(linkage: Linkage, places: Mapping[str, Floats]) -> Mechanism:
-    mechanism, dimensions = linkage.mechanism, linkage.measures.dimensions.values()
+def _with_shapes_of(formulation: Formulation, places: Mapping[str, Floats]) -> StatedMechanism:
+    mechanism, dimensions = formulation.mechanism, formulation.measures.dimensions.values()
     # In space a link may take its shape from its coordinates, so there the whole sketch is replaced.
-    exact = places if linkage.spatial else mechanism.links[GROUND]
+    exact = places if formulation.spatial else mechanism.links[GROUND]
     sizes = [
         replace(d, value=float(measure(d, places))) if d.kind == "length" or d.value % 180 else d
         for d in dimensions
@@ -205,10 +205,10 @@ def _with_shapes_of(linkage: Linkage, places: Mapping[str, Floats]) -> Mechanism
     )
 
 
-def _account(linkage: Linkage, adjustment: _Adjustment) -> str:
+def _account(formulation: Formulation, adjustment: _Adjustment) -> str:
     most = int(abs(adjustment.change).argmax())
     name, change = adjustment.names[most], abs(adjustment.change[most]) * adjustment.units[most]
-    unit = "deg" if linkage.is_angle(name) else linkage.mechanism.units
+    unit = "deg" if formulation.is_angle(name) else formulation.mechanism.units
     return (
         "This mechanism has surplus links, which move only if their dimensions agree exactly, and the file's "
         f"seem to be rounded. They were adjusted to agree, by at most {change:.2g} {unit} ({name}). Build it "
@@ -216,14 +216,14 @@ def _account(linkage: Linkage, adjustment: _Adjustment) -> str:
     )
 
 
-def rounding_error(linkage: Linkage, play: Play) -> AssemblyError:
-    gaps = abs(linkage.equations.gaps(play.poses)).max(0)
-    links = linkage.links_of_stages([linkage.equations.row_stage[gaps.argmax()]])
+def rounding_error(formulation: Formulation, play: Play) -> AssemblyError:
+    gaps = abs(formulation.equations.gaps(play.poses)).max(0)
+    links = formulation.links_of_stages([formulation.equations.row_stage[gaps.argmax()]])
     return AssemblyError(
-        f"The loop through {listed(links)} misses closing by up to {play.gap * linkage.size:.2g} "
-        f"{linkage.mechanism.units}, most likely because the numbers are rounded. Surplus links move only if "
+        f"The loop through {listed(links)} misses closing by up to {play.gap * formulation.size:.2g} "
+        f"{formulation.mechanism.units}, most likely because the numbers are rounded. Surplus links move only if "
         "their dimensions agree exactly, and no small change was found that makes them. Give the numbers to 12 "
         "digits, or remove a surplus link.",
         links=links,
-        gap=play.gap * linkage.size,
+        gap=play.gap * formulation.size,
     )

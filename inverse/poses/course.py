@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from inverse.poses.motion import Motion
+from inverse.poses.motion import Kinematics
 from inverse.poses.sampling import at_inputs, at_times, timed_parameters
 from inverse.poses.timetable import timetable
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops import tolerances
 from loops.arrays import Array
 from loops.model.stated import duration_of
@@ -17,29 +17,29 @@ class Course:
     It slows toward a dead point, where the links would otherwise move infinitely fast.
     """
 
-    def __init__(self, machine: Machine) -> None:
-        self.machine, mechanism = machine, machine.mechanism
+    def __init__(self, solver: Solver) -> None:
+        self.solver, mechanism = solver, solver.mechanism
         self.timed = len(mechanism.drivers) > 1
         self.exists = len(mechanism.drivers) == 1 or (self.timed and duration_of(mechanism) is not None)
         self.closed, self.eased, self.ends = False, False, (0.0, duration_of(mechanism) or 0.0)
         if self.exists and self.timed:
             ends = self(np.array([0.0, 1.0]))
-            gap = max(abs(np.diff(ends.position(point), axis=0)).max() for point in machine.equations.names)
-            self.closed = bool(gap < tolerances.SINGULAR * machine.size)
+            gap = max(abs(np.diff(ends.position(point), axis=0)).max() for point in solver.equations.names)
+            self.closed = bool(gap < tolerances.SINGULAR * solver.size)
         elif self.exists:
-            self.ends, self.closed = machine.ends, machine.circuit.turns > 0
+            self.ends, self.closed = solver.ends, solver.circuit.turns > 0
             if mechanism.duration is not None:
                 self._keep_to_duration(mechanism.duration)
             self.eased = not self.closed
 
     def _keep_to_duration(self, duration: float) -> None:
-        machine = self.machine
+        solver = self.solver
         times = np.linspace(0, duration, 20_001)
-        inputs = timed_parameters(machine, timetable(machine, times)[0][:, 0], 0.0, duration) / machine.scale[0]
+        inputs = timed_parameters(solver, timetable(solver, times)[0][:, 0], 0.0, duration) / solver.scale[0]
         if not self.closed or np.ptp(inputs) < (self.ends[1] - self.ends[0]) * (1 - tolerances.SINGULAR):
             self.ends, self.closed = (float(inputs.min()), float(inputs.max())), False
 
-    def __call__(self, shares: Array) -> Motion:
+    def __call__(self, shares: Array) -> Kinematics:
         low, high = self.ends
         values = low + (high - low) * (np.sin(np.pi / 2 * shares) ** 2 if self.eased else shares)
-        return Motion(self.machine, (at_times if self.timed else at_inputs)(self.machine, values))
+        return Kinematics(self.solver, (at_times if self.timed else at_inputs)(self.solver, values))

@@ -4,7 +4,7 @@ import numpy as np
 
 from inverse.equations.base import Equations
 from inverse.equations.newton import pieces, solve_system
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops import tolerances
 from loops.arrays import Array
 
@@ -37,10 +37,10 @@ def singular(equations: Equations, u: Array) -> Array:
     return marks
 
 
-def input_slopes(machine: Machine, u: Array, parameters: Array) -> tuple[Array, Array]:
+def input_slopes(solver: Solver, u: Array, parameters: Array) -> tuple[Array, Array]:
     """du/dq and d²u/dq² of a mechanism with one driver. NaN at a dead point."""
-    circuit, ones = machine.circuit, np.ones((len(u), 1))
-    first, second = rates(machine.equations, u, ones, 0 * ones)
+    circuit, ones = solver.circuit, np.ones((len(u), 1))
+    first, second = rates(solver.equations, u, ones, 0 * ones)
     for y in circuit.change_points:
         # The motion is smooth here though its equations are singular, so exact rates from either side
         # are interpolated across.
@@ -51,7 +51,7 @@ def input_slopes(machine: Machine, u: Array, parameters: Array) -> tuple[Array, 
         if (near := abs(offset) < spacing).any():
             beside = circuit.poses(circuit.within_cycle(y[-1] + spacing * _STENCIL))[0]
             weights = np.vander(offset[near] / spacing, 6) @ np.linalg.inv(np.vander(_STENCIL))
-            slopes = rates(machine.equations, beside, np.ones((6, 1)), np.zeros((6, 1)))
+            slopes = rates(solver.equations, beside, np.ones((6, 1)), np.zeros((6, 1)))
             first[near], second[near] = weights @ slopes[0], weights @ slopes[1]
     for node in circuit.dead_points:
         dead = abs(parameters - node.parameter) < 10 * tolerances.CONVERGED * max(1, abs(node.parameter))

@@ -11,7 +11,7 @@ from inverse.circuits.circuit import TURN
 from inverse.derivation.sweep import BLOCK, Points, points_of
 from inverse.poses.several import points_at_times, reach_inputs, try_inputs
 from inverse.poses.timetable import LAW_SAMPLES, timetable
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops import limits
 from loops.arrays import Array, Mask
 from loops.errors import BackstrideError, MechanismError, counted
@@ -41,9 +41,9 @@ def numbers(values: Array, what: str) -> Array:
     return array
 
 
-def input_rows(machine: Machine, at: Array) -> Array:
+def input_rows(solver: Solver, at: Array) -> Array:
     """The user's inputs as (samples, drivers)."""
-    inputs, drivers = numbers(at, "The inputs"), len(machine.scale)
+    inputs, drivers = numbers(at, "The inputs"), len(solver.scale)
     if inputs.ndim < 2:
         inputs = inputs.reshape(-1, 1) if drivers == 1 else inputs.reshape(1, -1)
     if inputs.ndim != 2 or inputs.shape[1] != drivers:
@@ -51,73 +51,73 @@ def input_rows(machine: Machine, at: Array) -> Array:
             f"The mechanism has {counted(drivers, 'driver')}, so each pose needs {counted(drivers, 'input')}, "
             f"not {inputs.shape[-1]}." + (" Give them as V1,V2." if drivers > 1 else "")
         )
-    limits.check_poses(len(inputs), len(machine.equations.names))
+    limits.check_poses(len(inputs), len(solver.equations.names))
     return inputs
 
 
-def at_inputs(machine: Machine, at: Array) -> Samples:
-    inputs = input_rows(machine, at)
-    if len(machine.scale) == 1:
-        parameters = machine.reachable(inputs[:, 0] * machine.scale[0])
-        return Samples(inputs, machine.sweep.points(parameters, [parameters]))
-    return Samples(inputs, points_of(machine, reach_inputs(machine, inputs * machine.scale)))
+def at_inputs(solver: Solver, at: Array) -> Samples:
+    inputs = input_rows(solver, at)
+    if len(solver.scale) == 1:
+        parameters = solver.reachable(inputs[:, 0] * solver.scale[0])
+        return Samples(inputs, solver.sweep.points(parameters, [parameters]))
+    return Samples(inputs, points_of(solver, reach_inputs(solver, inputs * solver.scale)))
 
 
-def within_reach(machine: Machine, at: ArrayLike) -> Mask:
+def within_reach(solver: Solver, at: ArrayLike) -> Mask:
     """Marks the inputs that `at_inputs` would solve. They may have any shape, with the drivers last if several."""
-    inputs, drivers = numbers(at, "The inputs"), len(machine.scale)
+    inputs, drivers = numbers(at, "The inputs"), len(solver.scale)
     if drivers == 1:
-        return ~machine.beyond_reach(inputs * machine.scale[0])[1]
+        return ~solver.beyond_reach(inputs * solver.scale[0])[1]
     grid = inputs.shape[:-1]
-    rows = input_rows(machine, inputs.reshape(math.prod(grid), inputs.shape[-1] if inputs.ndim else 1)) * machine.scale
+    rows = input_rows(solver, inputs.reshape(math.prod(grid), inputs.shape[-1] if inputs.ndim else 1)) * solver.scale
     blocks = np.split(rows, range(BLOCK, len(rows), BLOCK))
-    return np.concatenate([try_inputs(machine, block)[1] for block in blocks]).reshape(grid)
+    return np.concatenate([try_inputs(solver, block)[1] for block in blocks]).reshape(grid)
 
 
-def whole_motion(machine: Machine, steps: int) -> Samples:
+def whole_motion(solver: Solver, steps: int) -> Samples:
     """The duration if the file has one; otherwise a cycle, the stroke, or from dead point to dead point."""
     if isinstance(steps, bool) or not isinstance(steps, int | np.integer) or steps < 1:
         raise BackstrideError(f"The number of steps must be a whole number above zero, not {steps!r}.")
-    limits.check_poses(steps, len(machine.equations.names))
-    mechanism = machine.mechanism
+    limits.check_poses(steps, len(solver.equations.names))
+    mechanism = solver.mechanism
     if not mechanism.drivers:
-        return at_inputs(machine, np.empty((1, 0)))
+        return at_inputs(solver, np.empty((1, 0)))
     if duration := duration_of(mechanism):
-        return at_times(machine, np.linspace(0, duration, steps))
+        return at_times(solver, np.linspace(0, duration, steps))
     if len(mechanism.drivers) > 1:
         raise MechanismError(
             "With several drivers the whole motion is a sweep in time. Add `duration = SECONDS` at the top "
             "of the file, or a `stroke` to each driver; or give inputs or times.",
             key=("duration",),
         )
-    (low, high), cyclic = machine.ends, machine.circuit.turns > 0
+    (low, high), cyclic = solver.ends, solver.circuit.turns > 0
     if cyclic and driver_speed(mechanism.drivers[0]) < 0:
         high = 2 * low - high
-    samples = at_inputs(machine, np.linspace(low, high, steps, endpoint=not cyclic))
+    samples = at_inputs(solver, np.linspace(low, high, steps, endpoint=not cyclic))
     return Samples(samples.inputs, samples.points, closed=cyclic)
 
 
-def at_times(machine: Machine, time: Array) -> Samples:
+def at_times(solver: Solver, time: Array) -> Samples:
     times = numbers(time, "The times").reshape(-1)
-    limits.check_poses(len(times), len(machine.equations.names))
-    inputs = numbers(timetable(machine, times)[0], "The inputs")
+    limits.check_poses(len(times), len(solver.equations.names))
+    inputs = numbers(timetable(solver, times)[0], "The inputs")
     first, last = times.min(initial=0.0), times.max(initial=0.0)
-    if len(machine.scale) == 1:
-        parameters = timed_parameters(machine, inputs[:, 0], first, last)
-        return Samples(inputs, machine.sweep.points(parameters, [parameters]), times)
-    if not len(machine.scale) or first == last:
-        return Samples(inputs, at_inputs(machine, inputs).points, times)
-    return Samples(inputs, points_at_times(machine, times, first, last), times)
+    if len(solver.scale) == 1:
+        parameters = timed_parameters(solver, inputs[:, 0], first, last)
+        return Samples(inputs, solver.sweep.points(parameters, [parameters]), times)
+    if not len(solver.scale) or first == last:
+        return Samples(inputs, at_inputs(solver, inputs).points, times)
+    return Samples(inputs, points_at_times(solver, times, first, last), times)
 
 
-def timed_parameters(machine: Machine, inputs: Array, first: float, last: float) -> Array:
+def timed_parameters(solver: Solver, inputs: Array, first: float, last: float) -> Array:
     """In time the input moves continuously, so only its first value may be taken whole turns over."""
-    parameters = inputs * machine.scale[0]
-    if machine.circuit.turns:
+    parameters = inputs * solver.scale[0]
+    if solver.circuit.turns:
         return parameters
-    times = np.r_[0.0, np.linspace(first, last, LAW_SAMPLES if machine.mechanism.drivers[0].law else 2)]
-    passed = timetable(machine, times)[0][:, 0] * machine.scale[0]
-    shift = TURN * np.rint((machine.reachable(passed[:1])[0] - passed[0]) / TURN)
-    wanted = machine.reachable(parameters + shift, turn_over=False)
-    machine.reachable(passed + shift, turn_over=False)
+    times = np.r_[0.0, np.linspace(first, last, LAW_SAMPLES if solver.mechanism.drivers[0].law else 2)]
+    passed = timetable(solver, times)[0][:, 0] * solver.scale[0]
+    shift = TURN * np.rint((solver.reachable(passed[:1])[0] - passed[0]) / TURN)
+    wanted = solver.reachable(parameters + shift, turn_over=False)
+    solver.reachable(passed + shift, turn_over=False)
     return wanted

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from inverse.solver import Machine
+from inverse.solver import Solver
 from loops.arrays import Array
 from loops.model.law import Jet, Law
 from loops.model.stated import driver_speed, runs_strokes
@@ -11,11 +11,11 @@ from loops.model.stated import driver_speed, runs_strokes
 LAW_SAMPLES = 20_000
 
 
-def timetable(machine: Machine, times: Array) -> Jet:
+def timetable(solver: Solver, times: Array) -> Jet:
     """The inputs, their rates and their accelerations, each (..., drivers) in the user's units."""
-    table = np.zeros((3, *np.shape(times), len(machine.scale)))
-    for index, (driver, start) in enumerate(zip(machine.mechanism.drivers, machine.starts)):
-        if runs_strokes(machine.mechanism) and driver.stroke:
+    table = np.zeros((3, *np.shape(times), len(solver.scale)))
+    for index, (driver, start) in enumerate(zip(solver.mechanism.drivers, solver.starts)):
+        if runs_strokes(solver.mechanism) and driver.stroke:
             first, last = driver.stroke
             table[0, ..., index], table[1, ..., index] = first + (last - first) * times, last - first
         elif driver.law:

@@ -6,7 +6,7 @@ import numpy as np
 
 from inverse.equations.base import Equations
 from inverse.equations.newton import correct
-from inverse.formulation import Linkage
+from inverse.formulation import Formulation
 from loops import tolerances
 from loops.arrays import Floats, Mask, norm
 
@@ -57,16 +57,18 @@ def settled(equations: Equations, u: Floats) -> Nearly:
     return found
 
 
-def open_loop(linkage: Linkage, u: Floats, q: Floats) -> OpenLoop | None:
+def open_loop(formulation: Formulation, u: Floats, q: Floats) -> OpenLoop | None:
     """Closes a rough pose stage by stage, as far as each will go. None if all of them close."""
-    equations, u, first = linkage.equations, linkage.equations.wound(u, q), None
+    equations, u, first = formulation.equations, formulation.equations.wound(u, q), None
     for stage in range(equations.row_stage.max(initial=0) + 1):
         u, gaps = _narrowed(equations, u, q, stage)
         if first is None and not abs(gaps).max(initial=0) < tolerances.SINGULAR:
             # In the plane a stage's rows are its loops' gaps in x, then in y, and then its drivers'.
-            loops = 0 if linkage.spatial else int((equations.row_stage[: linkage.chain.loop_count] == stage).sum())
+            loops = (
+                0 if formulation.spatial else int((equations.row_stage[: formulation.chain.loop_count] == stage).sum())
+            )
             widest = np.hypot(gaps[:loops], gaps[loops : 2 * loops]).max() if loops else norm(gaps)
-            first = stage, float(widest) * linkage.size
+            first = stage, float(widest) * formulation.size
     return None if first is None else OpenLoop(*first, u)
 
 
@@ -89,14 +91,14 @@ def _narrowed(equations: Equations, u: Floats, q: Floats, stage: int) -> tuple[F
 
 
 class Variation:
-    """A linkage at inputs `q`, with one dimension free. Only its stages up to `last` need close."""
+    """A mechanism at inputs `q`, with one dimension free. Only its stages up to `last` need close."""
 
-    def __init__(self, linkage: Linkage, name: str, q: Floats, last: int | None = None) -> None:
-        self.linkage, self.name, self.q, self.last = linkage, name, q, last
-        self.unit = float(np.degrees(1)) if linkage.is_angle(name) else linkage.size
+    def __init__(self, formulation: Formulation, name: str, q: Floats, last: int | None = None) -> None:
+        self.formulation, self.name, self.q, self.last = formulation, name, q, last
+        self.unit = float(np.degrees(1)) if formulation.is_angle(name) else formulation.size
 
     def _equations(self, values: Floats) -> Equations:
-        return self.linkage.equations_for({self.name: values}, len(values))
+        return self.formulation.equations_for({self.name: values}, len(values))
 
     def poses(self, values: Floats, guess: Floats, iterations: int = 30) -> tuple[Floats, Floats, Mask]:
         """For each value: the pose that Newton's method reaches from `guess`, its points, and whether it closes."""

@@ -8,7 +8,7 @@ import numpy as np
 from inverse.circuits.circuit import Circuit
 from inverse.circuits.tracer import Node
 from inverse.equations.base import Equations
-from inverse.formulation import Linkage
+from inverse.formulation import Formulation
 from loops import tolerances
 from loops.arrays import Floats, norm
 from loops.errors import figure, listed
@@ -23,17 +23,17 @@ _WIDEST_MISS = 0.3 * tolerances.TYPED
 _STEPS_IN_A_LOOP = 5.0
 
 
-def near_miss(linkage: Linkage, circuit: Circuit) -> tuple[str, ...]:
+def near_miss(formulation: Formulation, circuit: Circuit) -> tuple[str, ...]:
     """A note, if the motion misses a change point by no more than the file's rounding."""
     y, tangents = np.array([n.y for n in circuit.nodes]), np.array([n.tangent for n in circuit.nodes])
     bends = norm(np.diff(tangents, axis=0)) / np.maximum(norm(np.diff(y, axis=0)), tolerances.SINGULAR)
     for step in (step for step in np.argsort(-bends)[:_BENDS_TRIED] if bends[step] > _SHARP):
         node = circuit.nodes[step + 1 if circuit.nodes[step + 1].dead else step]
-        miss = _miss(linkage.equations, node) * linkage.size
-        if miss < min(_WIDEST_MISS * linkage.size, _STEPS_IN_A_LOOP * typed_step(linkage.mechanism)):
-            links, units = listed(linkage.jammed_links(node.jacobian)), linkage.mechanism.units
+        miss = _miss(formulation.equations, node) * formulation.size
+        if miss < min(_WIDEST_MISS * formulation.size, _STEPS_IN_A_LOOP * typed_step(formulation.mechanism)):
+            links, units = listed(formulation.jammed_links(node.jacobian)), formulation.mechanism.units
             return (
-                f"Near {linkage.inputs_text(node.y[-1:])} the loop through {links} misses a change point by only "
+                f"Near {formulation.inputs_text(node.y[-1:])} the loop through {links} misses a change point by only "
                 f"{figure(miss, 2)} {units}, so it jams there or turns onto another branch. If it is meant to go "
                 "straight on, as a parallelogram does, rounding is the cause: state the lengths that are equal.",
             )

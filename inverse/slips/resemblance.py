@@ -6,7 +6,7 @@ import numpy as np
 
 from inverse.circuits.circuit import Circuit
 from inverse.equations.newton import carry
-from inverse.formulation import Linkage
+from inverse.formulation import Formulation
 from inverse.slips.diagnosis import Diagnosis, distances_from_sketch, far_from_sketch, is_sketched_at
 from loops.arrays import Floats, norm, wrapped
 from loops.errors import listed
@@ -25,31 +25,35 @@ _NEARBY_INPUTS = 64
 _MOST_LISTED = 12
 
 
-def unlike_sketch(linkage: Linkage, u: Floats, q: Floats, circuit: Callable[[], Circuit | None]) -> Diagnosis | None:
+def unlike_sketch(
+    formulation: Formulation, u: Floats, q: Floats, circuit: Callable[[], Circuit | None]
+) -> Diagnosis | None:
     """What is wrong with the reference pose, if anything. `circuit` is called only if the pose alone looks wrong."""
-    away = float(distances_from_sketch(linkage, linkage.equations.points(u)).max())
-    if away < _NEAR * linkage.size:
+    away = float(distances_from_sketch(formulation, formulation.equations.points(u)).max())
+    if away < _NEAR * formulation.size:
         return None
-    evidence = Evidence(linkage.mechanism)
-    far = evidence.far * (evidence.size if evidence.compared else linkage.size)
+    evidence = Evidence(formulation.mechanism)
+    far = evidence.far * (evidence.size if evidence.compared else formulation.size)
     is_far = away > far
     slip = any(suspect.meant is not None and suspect.misfit > _VISIBLE for suspect in evidence.suspects[:1])
-    unrecognisable = away > max(3 * far, _UNRECOGNISABLE * evidence.size) and is_sketched_at(linkage, q)
+    unrecognisable = away > max(3 * far, _UNRECOGNISABLE * evidence.size) and is_sketched_at(formulation, q)
     if is_far and len(q) and not slip and not unrecognisable:
-        nearby = _poses_at_sketched_inputs(linkage, evidence, u, q, circuit)
-        is_far = distances_from_sketch(linkage, linkage.equations.points(nearby)).max(-1).min(initial=away) > far
+        nearby = _poses_at_sketched_inputs(formulation, evidence, u, q, circuit)
+        is_far = (
+            distances_from_sketch(formulation, formulation.equations.points(nearby)).max(-1).min(initial=away) > far
+        )
     if is_far or evidence.shows_a_slip:
-        return far_from_sketch(linkage, evidence, u, q, is_far)
+        return far_from_sketch(formulation, evidence, u, q, is_far)
     return None
 
 
 def _poses_at_sketched_inputs(
-    linkage: Linkage, evidence: Evidence, u: Floats, q: Floats, circuit: Callable[[], Circuit | None]
+    formulation: Formulation, evidence: Evidence, u: Floats, q: Floats, circuit: Callable[[], Circuit | None]
 ) -> Floats:
     """Poses of the same motion that the sketch may show: it is rough, and need not be at the driver's `start`."""
-    drawn = linkage.sketched_inputs()
+    drawn = formulation.sketched_inputs()
     window = np.full(len(q), _INPUT_ERROR * evidence.roughness)
-    for index, driver in enumerate(linkage.mechanism.drivers):
+    for index, driver in enumerate(formulation.mechanism.drivers):
         if not np.isfinite(drawn[index]):
             drawn[index], window[index] = q[index], np.pi
         elif driver.angle:
@@ -58,13 +62,13 @@ def _poses_at_sketched_inputs(
     if len(q) == 1 and (traced := circuit()):
         nodes = traced.table[0]
         offsets = nodes[:, -1] - drawn[0]
-        offsets = abs(wrapped(offsets) if linkage.turning[0] else offsets)
+        offsets = abs(wrapped(offsets) if formulation.turning[0] else offsets)
         return nodes[offsets <= window[0] + np.diff(nodes[:, -1]).max(), :-1]
     shares = (
         np.random.default_rng(0).uniform(-1, 1, (_NEARBY_INPUTS, len(q))) * np.linspace(0, 1, _NEARBY_INPUTS)[:, None]
     )
-    travel = linkage.within_half_a_turn(drawn - q)
-    return carry(linkage.equations, np.tile(u, (_NEARBY_INPUTS, 1)), q, q + travel + window * shares)[0]
+    travel = formulation.within_half_a_turn(drawn - q)
+    return carry(formulation.equations, np.tile(u, (_NEARBY_INPUTS, 1)), q, q + travel + window * shares)[0]
 
 
 def taken_from_sketch(measures: Measures) -> tuple[str, ...]:

@@ -10,10 +10,10 @@ import tomli_w
 
 from loops.errors import MechanismError, note
 from loops.model import values
-from loops.model.stated import Mechanism, known_keys
+from loops.model.stated import StatedMechanism, known_keys
 
 FORMAT = 1
-_KEYS = ["format", *(entry.name for entry in dataclasses.fields(Mechanism))]
+_KEYS = ["format", *(entry.name for entry in dataclasses.fields(StatedMechanism))]
 _HEADING = ("format", "name", "units", "trace", "duration")
 _STRING_OR_COMMENT = r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)"""
 
@@ -99,7 +99,7 @@ def line_of(key: tuple[str, ...], text: str) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
-def dumps(mechanism: Mechanism) -> str:
+def dumps(mechanism: StatedMechanism) -> str:
     """The file's text. Every number reads back exactly."""
     heading = {"format": FORMAT, "name": mechanism.name or None}
     heading |= {key: getattr(mechanism, key) for key in ("units", "trace", "duration")}

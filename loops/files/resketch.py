@@ -4,7 +4,7 @@ from collections.abc import Mapping, MutableMapping, Sequence
 
 from loops.files import file
 from loops.model import values
-from loops.model.stated import Mechanism, Same
+from loops.model.stated import Same, StatedMechanism
 
 
 def keeping_source(mechanism: Same, text: str) -> Same:
@@ -12,7 +12,7 @@ def keeping_source(mechanism: Same, text: str) -> Same:
     return mechanism
 
 
-def source_of(mechanism: Mechanism) -> str:
+def source_of(mechanism: StatedMechanism) -> str:
     """The text that the mechanism was read from, or else what saving it would write."""
     return vars(mechanism).get("_source") or file.dumps(mechanism)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from loops.arrays import Array, norm, wrapped
 from loops.model import values
-from loops.model.stated import Mechanism, point_names
+from loops.model.stated import StatedMechanism, point_names
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Dimension:
     sketched: bool = False
 
 
-def stated_dimensions(mechanism: Mechanism) -> list[Dimension]:
+def stated_dimensions(mechanism: StatedMechanism) -> list[Dimension]:
     known = set(point_names(mechanism))
     return [
         Dimension(key, "length", values.split(key, 2, known, ("lengths", key)), value)

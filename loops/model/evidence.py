@@ -14,7 +14,7 @@ import numpy as np
 from loops.arrays import Floats, norm
 from loops.errors import listed
 from loops.model.dimensions import Dimension, gradient, measure, miss, stated_dimensions
-from loops.model.stated import GROUND, Mechanism
+from loops.model.stated import GROUND, StatedMechanism
 
 # A few lengths can agree with a rough sketch by luck, so one more is imagined that is off by this share of the size.
 _USUAL_ROUGHNESS = 0.03
@@ -65,7 +65,7 @@ class Suspect:
 class Evidence:
     """Distances are in `size`, the longest within a sketched link, which no mistyped length can inflate."""
 
-    def __init__(self, mechanism: Mechanism) -> None:
+    def __init__(self, mechanism: StatedMechanism) -> None:
         self.mechanism = mechanism
         self.sketch = sketch = {point: np.array(place) for point, place in mechanism.points.items()}
         drawn = ([sketch[point] for point in link if point in sketch] for link in mechanism.links.values())

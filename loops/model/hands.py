@@ -13,7 +13,7 @@ from loops.model.dimensions import stated_dimensions
 from loops.model.linkshape import LinkShape
 from loops.model.measures import Measures, measures_of
 from loops.model.shaping import contradicted
-from loops.model.stated import Mechanism
+from loops.model.stated import StatedMechanism
 
 
 def _other_shapes(measures: Measures, link: str) -> Iterator[LinkShape]:
@@ -38,7 +38,7 @@ def open_hands(measures: Measures) -> list[str]:
     return [link for link in measures.shapes if any(_other_shapes(measures, link))]
 
 
-def mirror_images(mechanism: Mechanism) -> list[tuple[tuple[str, ...], Mechanism]]:
+def mirror_images(mechanism: StatedMechanism) -> list[tuple[tuple[str, ...], StatedMechanism]]:
     """The mechanism with every other choice of hands, and the links that each choice changes. Fewest first."""
     measures = measures_of(mechanism)
     shapes = {link: [measures.shapes[link], *_other_shapes(measures, link)] for link in open_hands(measures)}

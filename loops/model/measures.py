@@ -11,7 +11,7 @@ from loops.errors import MechanismError, listed
 from loops.model.dimensions import Dimension
 from loops.model.linkshape import LinkShape
 from loops.model.shaping import link_shapes
-from loops.model.stated import GROUND, Mechanism, links_with, point_names
+from loops.model.stated import GROUND, StatedMechanism, links_with, point_names
 
 Places = Mapping[str, Mapping[str, Array]]
 
@@ -19,7 +19,7 @@ Places = Mapping[str, Mapping[str, Array]]
 class Measures:
     """A mechanism's dimensions, and the places of each link's points for any values of them."""
 
-    def __init__(self, mechanism: Mechanism, shapes: dict[str, LinkShape] | None = None) -> None:
+    def __init__(self, mechanism: StatedMechanism, shapes: dict[str, LinkShape] | None = None) -> None:
         self.mechanism = mechanism
         self.shapes = shapes or link_shapes(mechanism)
         frame = np.array([mechanism.points[point] for point in mechanism.links[GROUND]])
@@ -90,7 +90,7 @@ class Measures:
                     )
 
 
-def measures_of(mechanism: Mechanism) -> Measures:
+def measures_of(mechanism: StatedMechanism) -> Measures:
     """Made and checked once, and kept on the mechanism, which never changes."""
     if "_measures" not in vars(mechanism):
         measures = Measures(mechanism)

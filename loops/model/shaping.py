@@ -12,7 +12,7 @@ from loops.errors import MechanismError, counted, listed
 from loops.model.dimensions import Dimension, gradient, measure, miss, stated_dimensions
 from loops.model.evidence import Evidence
 from loops.model.linkshape import LinkShape, Placement, construction
-from loops.model.stated import GROUND, Mechanism, is_spatial
+from loops.model.stated import GROUND, StatedMechanism, is_spatial
 
 # A measured dimension must add this much that is new. The third side of a flat triangle does not.
 _INDEPENDENT = 1e-3
@@ -24,7 +24,7 @@ class _Misshapen(MechanismError):
     """A link's dimensions make no shape."""
 
 
-def link_shapes(mechanism: Mechanism) -> dict[str, LinkShape]:
+def link_shapes(mechanism: StatedMechanism) -> dict[str, LinkShape]:
     """The shape of every moving link. The frame's dimensions are checked against its coordinates."""
     stated = stated_dimensions(mechanism)
     shapes = {}
@@ -47,7 +47,7 @@ def _key(dimension: Dimension) -> tuple[str, str]:
     return f"{dimension.kind}s", dimension.name
 
 
-def _with_suspect(mechanism: Mechanism, given: list[Dimension], error: MechanismError) -> MechanismError:
+def _with_suspect(mechanism: StatedMechanism, given: list[Dimension], error: MechanismError) -> MechanismError:
     """The same refusal, led by the dimension that the sketch speaks against, if it shows them all."""
     evidence = Evidence(mechanism)
     suspects = [suspect for suspect in evidence.suspects if suspect.dimension in given]

@@ -96,7 +96,7 @@ def _stroke(given: object, driver: Driver) -> tuple[float, ...]:
 
 
 @dataclass(frozen=True)
-class Mechanism:
+class StatedMechanism:
     """Links, their dimensions, sliders and drivers. Names and numbers are checked on construction."""
 
     _: KW_ONLY
@@ -150,33 +150,33 @@ class Mechanism:
 
 
 # A function that is given a kind of mechanism gives back the same kind.
-Same = TypeVar("Same", bound=Mechanism)
+Same = TypeVar("Same", bound=StatedMechanism)
 
 
-def point_names(mechanism: Mechanism) -> tuple[str, ...]:
+def point_names(mechanism: StatedMechanism) -> tuple[str, ...]:
     """Every point: the sketched ones in their order, then the rest."""
     rest = (point for members in mechanism.links.values() for point in members)
     return tuple(dict.fromkeys((*mechanism.points, *rest)))
 
 
-def links_with(mechanism: Mechanism, *points: str) -> list[str]:
+def links_with(mechanism: StatedMechanism, *points: str) -> list[str]:
     """The links that hold all of `points`, the frame first."""
     found = [link for link, members in mechanism.links.items() if all(p in members for p in points)]
     return sorted(found, key=lambda link: link != GROUND)
 
 
-def is_spatial(mechanism: Mechanism) -> bool:
+def is_spatial(mechanism: StatedMechanism) -> bool:
     return len(next(iter(mechanism.points.values()))) == 3
 
 
-def traced_points(mechanism: Mechanism) -> tuple[str, ...]:
+def traced_points(mechanism: StatedMechanism) -> tuple[str, ...]:
     if mechanism.trace is not None:
         return tuple(mechanism.trace)
     owners = {point: links_with(mechanism, point) for point in point_names(mechanism)}
     return tuple(point for point, links in owners.items() if len(links) == 1 and links != [GROUND])
 
 
-def floating_points(mechanism: Mechanism) -> tuple[str, ...]:
+def floating_points(mechanism: StatedMechanism) -> tuple[str, ...]:
     """The points on no link that is pinned to the frame, and so on no simple circle."""
     frame = set(mechanism.links[GROUND])
     pivoted = {point for members in mechanism.links.values() if frame.intersection(members) for point in members}
@@ -193,7 +193,7 @@ def driver_name(driver: Driver) -> str:
     return f"slide {driver.slide}"
 
 
-def driver_unit(mechanism: Mechanism, driver: Driver) -> str:
+def driver_unit(mechanism: StatedMechanism, driver: Driver) -> str:
     return "deg" if driver.angle else mechanism.units
 
 
@@ -205,19 +205,19 @@ def driver_speed(driver: Driver) -> float:
     return math.degrees(speed) if driver.angle else speed
 
 
-def runs_strokes(mechanism: Mechanism) -> bool:
+def runs_strokes(mechanism: StatedMechanism) -> bool:
     """Whether several drivers state their strokes and nothing of time. They then run them together in a second."""
     drivers = mechanism.drivers
     timed = any(rate is not None for driver in drivers for rate in (driver.speed, driver.rpm, driver.law))
     return len(drivers) > 1 and all(driver.stroke for driver in drivers) and not timed and mechanism.duration is None
 
 
-def duration_of(mechanism: Mechanism) -> float | None:
+def duration_of(mechanism: StatedMechanism) -> float | None:
     """The seconds that the whole motion takes, if it is a sweep in time."""
     return 1.0 if runs_strokes(mechanism) else mechanism.duration
 
 
-def typed_step(mechanism: Mechanism) -> float:
+def typed_step(mechanism: StatedMechanism) -> float:
     """The last decimal place of the numbers that fix the mechanism: the coarser of its lengths' and its points'."""
     exact = mechanism.links[GROUND] if mechanism.lengths else mechanism.points
     tables = [x for point in exact for x in mechanism.points[point]], list(mechanism.lengths.values())
@@ -225,7 +225,7 @@ def typed_step(mechanism: Mechanism) -> float:
     return 10.0 ** -min((count for count in decimals if count), default=0)
 
 
-def rounding_spread(mechanism: Mechanism) -> float:
+def rounding_spread(mechanism: StatedMechanism) -> float:
     """How far rounding may part two equal distances. Whole numbers are more often exact than rounded."""
     step = typed_step(mechanism)
     return 3 * step if step < 1 else 0.0

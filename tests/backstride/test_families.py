@@ -4,7 +4,7 @@ import pytest
 
 from backstride import BackstrideError
 from backstride.testing import fuzz
-from inverse import solver as machine
+from inverse import solver
 
 
 @pytest.mark.parametrize("family", ["special", "rounded", "rough", "mistyped"])
@@ -16,12 +16,12 @@ def test_each_family_passes(family):
 
 @pytest.mark.parametrize("family", ["special", "rough"])
 def test_a_false_note_is_a_fault(family, monkeypatch):
-    monkeypatch.setattr(machine, "taken_from_sketch", lambda measures: ("Something is wrong.",))
+    monkeypatch.setattr(solver, "taken_from_sketch", lambda measures: ("Something is wrong.",))
     assert "was questioned: Something is wrong." in fuzz(examples=8, seed=1, families=[family]).fault
 
 
 def test_another_machine_in_silence_is_a_fault(monkeypatch):
-    monkeypatch.setattr(machine, "unlike_sketch", lambda *args: None)
+    monkeypatch.setattr(solver, "unlike_sketch", lambda *args: None)
     assert "without a word" in fuzz(examples=100, seed=1, families=["mistyped"]).fault
 
 

@@ -81,7 +81,7 @@ def test_the_worst_transmission_angle_follows_the_cosine_rule_in_any_frame():
     assert found.worst == pytest.approx(np.degrees(np.arccos((50**2 + 40**2 - 30**2) / 4000)), abs=1e-6)
     assert found.input % 360 == pytest.approx(0, abs=0.01) or found.input % 360 == pytest.approx(360, abs=0.01)
     from backstride.analysis import worst_transmission
-    from backstride.solving import machine_for
+    from backstride.solving import solver_for
 
-    as_group = worst_transmission(machine_for(four_bar(20, 50, 40), ("coupler", "rocker")))
+    as_group = worst_transmission(solver_for(four_bar(20, 50, 40), ("coupler", "rocker")))
     assert [angle.worst for angle in as_group] == pytest.approx([found.worst] * 2, abs=1e-6)

@@ -10,7 +10,7 @@ import shapely
 
 import backstride
 from backstride import BackstrideWarning, Driver, Mechanism, ReachError
-from backstride.solving import machine_for
+from backstride.solving import solver_for
 from inverse.analysis import workspace
 from inverse.analysis.workspace import patches
 from tests.builders import four_bar, links, track
@@ -119,7 +119,7 @@ def test_the_mask_marks_what_solve_reaches():
 
 def test_the_workspace_of_an_arm_has_the_area_of_the_formula():
     region = shapely.union_all(
-        shapely.convex_hull(shapely.multipoints(patches(machine_for(arm([-30, 60], [20, 120])), ["T"])["T"]))
+        shapely.convex_hull(shapely.multipoints(patches(solver_for(arm([-30, 60], [20, 120])), ["T"])["T"]))
     )
     assert region.area == pytest.approx(50 * 30 * np.pi / 2 * (np.cos(np.radians(20)) + 0.5), rel=2e-3)
 
@@ -127,7 +127,7 @@ def test_the_workspace_of_an_arm_has_the_area_of_the_formula():
 def test_a_workspace_too_dear_to_search_finely_says_so(monkeypatch):
     monkeypatch.setattr(workspace, "_MOST_POSES", 400)
     with pytest.warns(BackstrideWarning, match="only roughly drawn"):
-        found = patches(machine_for(arm()), ["T", "E"])
+        found = patches(solver_for(arm()), ["T", "E"])
     np.testing.assert_allclose(np.linalg.norm(found["E"], axis=-1), 50)
     assert np.linalg.norm(found["T"], axis=-1).max() == pytest.approx(80, rel=0.02)
 
