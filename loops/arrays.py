@@ -10,6 +10,7 @@ Array: TypeAlias = Any
 Floats: TypeAlias = NDArray[np.float64]
 Complexes: TypeAlias = NDArray[np.complexfloating]
 Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
 
 
 def dot(a: Array, b: Array) -> Array:
