@@ -19,7 +19,7 @@ _STRING_OR_COMMENT = r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)"""
 
 
 def parse(text: str) -> dict[str, Any]:
-    """The arguments of `Mechanism` that the text holds."""
+    """The arguments of `Mechanism` that the text holds. Their values may be anything until it checks them."""
     try:
         document = tomllib.loads(as_toml(text))
     except (ValueError, RecursionError) as error:
@@ -112,7 +112,7 @@ def dumps(mechanism: StatedMechanism) -> str:
     return "\n".join(sections)
 
 
-def _lines(entries: Mapping[str, Any]) -> str:
+def _lines(entries: Mapping[str, object]) -> str:
     """Each entry on one line: tomli_w spreads a list over several, which is hard to edit."""
     text = tomli_w.dumps({key: value for key, value in entries.items() if value is not None}, indent=0)
     return text.replace("[\n", "[").replace(",\n]", "]").replace(",\n", ", ")

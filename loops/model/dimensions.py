@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from loops.arrays import Array, norm, wrapped
+from loops.arrays import FloatOrArray, Floats, norm, wrapped
 from loops.model import values
 from loops.model.stated import StatedMechanism, point_names
 
@@ -37,7 +37,7 @@ def stated_dimensions(mechanism: StatedMechanism) -> list[Dimension]:
     ]
 
 
-def measure(dimension: Dimension, places: Mapping[str, Array]) -> Array:
+def measure(dimension: Dimension, places: Mapping[str, Floats]) -> Floats:
     """The dimension's size on coordinates of shape (..., 2) or (..., 3). In space angles have no sign."""
     a, b, *rest = (places[point] for point in dimension.points)
     if not rest:
@@ -47,7 +47,7 @@ def measure(dimension: Dimension, places: Mapping[str, Array]) -> Array:
     return np.degrees(np.arctan2(across, (u * v).sum(-1)))
 
 
-def miss(dimension: Dimension, wanted: Array, places: Mapping[str, Array], scale: float) -> Array:
+def miss(dimension: Dimension, wanted: FloatOrArray, places: Mapping[str, Floats], scale: float) -> Floats:
     """How far the coordinates are from a wanted value: in lengths of `scale`, or in radians."""
     found = measure(dimension, places)
     if dimension.kind == "length":
@@ -57,7 +57,7 @@ def miss(dimension: Dimension, wanted: Array, places: Mapping[str, Array], scale
     return wrapped(np.radians(found - wanted))
 
 
-def gradient(dimension: Dimension, points: Sequence[str], coordinates: Array, scale: float) -> Array:
+def gradient(dimension: Dimension, points: Sequence[str], coordinates: Floats, scale: float) -> Floats:
     """The slope of `miss` in the coordinates, (..., points, axes), which are counted in `scale`."""
     slope = np.zeros_like(coordinates)
     a, b, *rest = (points.index(point) for point in dimension.points)
@@ -76,9 +76,9 @@ def gradient(dimension: Dimension, points: Sequence[str], coordinates: Array, sc
     return slope.reshape(*slope.shape[:-2], -1)
 
 
-def _length(vectors: Array) -> Array:
+def _length(vectors: Floats) -> Floats:
     return np.maximum(norm(vectors), 1e-30)[..., None]
 
 
-def _unit(vectors: Array) -> Array:
+def _unit(vectors: Floats) -> Floats:
     return vectors / _length(vectors)

@@ -6,14 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from loops import limits
-from loops.arrays import Array
+from loops.arrays import FloatOrArray, Floats
 from loops.errors import MechanismError, suggestion
 
-# A value with its first and second derivatives.
-Jet = tuple[Array, Array, Array]
+# Values with their first and second derivatives.
+Jet = tuple[Floats, Floats, Floats]
+# The same within an expression, where a part that does not change with time is one number.
+_Jet = tuple[FloatOrArray, FloatOrArray, FloatOrArray]
 
 _CONSTANTS = {"pi": np.pi, "e": np.e}
-_FUNCTIONS: dict[str, Callable[[Array], Jet]] = {
+_FUNCTIONS: dict[str, Callable[[FloatOrArray], _Jet]] = {
     "sin": lambda x: (np.sin(x), np.cos(x), -np.sin(x)),
     "cos": lambda x: (np.cos(x), -np.sin(x), -np.cos(x)),
     "tan": lambda x: (np.tan(x), np.cos(x) ** -2, 2 * np.tan(x) * np.cos(x) ** -2),
@@ -49,7 +51,7 @@ class Law:
             raise _refusal(f'The law "{text}" is not arithmetic in t. Write it like "100 + 50*sin(10*t)".') from None
         self(0.0)
 
-    def __call__(self, times: Array) -> Jet:
+    def __call__(self, times: FloatOrArray) -> Jet:
         times = np.asarray(times, float)
         with np.errstate(all="ignore"):
             value, rate, change = (part + np.zeros_like(times) for part in self._jet(self._tree, times))
@@ -58,7 +60,7 @@ class Law:
             raise _refusal(f'The law "{self.text}" has no finite value at t = {times[undefined].flat[0]:g}.')
         return value, rate, change
 
-    def _jet(self, node: ast.expr, t: Array) -> Jet:
+    def _jet(self, node: ast.expr, t: Floats) -> _Jet:
         match node:
             case ast.Constant(value=int(number) | float(number)) if not isinstance(number, bool):
                 return np.float64(min(number, 1e308)), 0.0, 0.0
@@ -86,25 +88,25 @@ def _refusal(message: str) -> MechanismError:
     return MechanismError(message, key=("drivers", "law"))
 
 
-def _times(a: Array, b: Array) -> Array:
+def _times(a: FloatOrArray, b: FloatOrArray) -> Floats:
     """A product in which zero wins over infinity, as in the slope of sqrt(0) or of t^1 at 0."""
     return np.where((a == 0) | (b == 0), 0.0, a * b)
 
 
-def _chain(function: Callable[[Array], Jet], inner: Jet) -> Jet:
+def _chain(function: Callable[[FloatOrArray], _Jet], inner: _Jet) -> _Jet:
     value, slope, bend = function(inner[0])
     return value, _times(slope, inner[1]), _times(bend, inner[1] ** 2) + _times(slope, inner[2])
 
 
-def _product(a: Jet, b: Jet) -> Jet:
+def _product(a: _Jet, b: _Jet) -> _Jet:
     return a[0] * b[0], a[1] * b[0] + a[0] * b[1], a[2] * b[0] + 2 * a[1] * b[1] + a[0] * b[2]
 
 
-def _power(base: Jet, n: Array) -> Jet:
+def _power(base: _Jet, n: FloatOrArray) -> _Jet:
     return _chain(lambda x: (x**n, _times(n, x ** (n - 1)), _times(n * (n - 1), x ** (n - 2))), base)
 
 
-def _combine(op: ast.operator, a: Jet, b: Jet) -> Jet:
+def _combine(op: ast.operator, a: _Jet, b: _Jet) -> _Jet:
     match op:
         case ast.Add():
             return a[0] + b[0], a[1] + b[1], a[2] + b[2]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from loops import tolerances
-from loops.arrays import Array, as_vectors, norm
+from loops.arrays import Complexes, FloatOrArray, Floats, as_vectors, norm
 from loops.model.dimensions import Dimension, gradient, miss
 
 
@@ -62,17 +62,17 @@ class LinkShape:
     points: tuple[str, ...]
     twins: Mapping[str, str]
     dimensions: tuple[Dimension, ...]
-    coordinates: Array
+    coordinates: Floats
     placements: tuple[Placement, ...] | None
     hands: tuple[float, ...]
 
-    def places(self, changed: Mapping[str, Array]) -> dict[str, Array]:
+    def places(self, changed: Mapping[str, FloatOrArray]) -> dict[str, Floats]:
         """Each point in the link's own frame, (..., axes). NaN where the dimensions make no shape."""
         touched = any(d.name in changed for d in self.dimensions)
         coordinates = self.build(changed) if touched else self.coordinates
         return {point: coordinates[..., self.points.index(twin), :] for point, twin in self.twins.items()}
 
-    def build(self, changed: Mapping[str, Array]) -> Array:
+    def build(self, changed: Mapping[str, FloatOrArray]) -> Floats:
         sizes = {d.name: np.asarray(changed.get(d.name, d.value), float) for d in self.dimensions}
         if self.dimensions[0].kind == "coordinate":
             flat = np.stack(np.broadcast_arrays(*sizes.values()), -1)
@@ -80,13 +80,13 @@ class LinkShape:
         with np.errstate(all="ignore"):
             return self._construct(sizes) if self.placements else self._adjust(sizes)
 
-    def _construct(self, sizes: Mapping[str, Array]) -> Array:
+    def _construct(self, sizes: Mapping[str, Floats]) -> Floats:
         assert self.placements
         base, *steps = self.placements
         # Every design starts from the stated one's base line, so that their frames can be compared.
         start, end = (complex(*self.coordinates[self.points.index(p)]) for p in (base.centre, base.point))
         lengths = {name: np.where(size > 0, size, np.nan) for name, size in sizes.items()}
-        at: dict[str, Array] = {base.centre: np.complex128(start)}
+        at: dict[str, Complexes] = {base.centre: np.array(start)}
         at[base.point] = start + lengths[base.reach.name] * (end - start) / abs(end - start)
         for step, hand in zip(steps, self.hands):
             span, reach = at[step.other] - at[step.centre], lengths[step.reach.name]
@@ -102,7 +102,7 @@ class LinkShape:
             at[step.point] = at[step.centre] + offset * span / gap
         return as_vectors(np.stack(np.broadcast_arrays(*(at[point] for point in self.points)), -1))
 
-    def _adjust(self, sizes: Mapping[str, Array]) -> Array:
+    def _adjust(self, sizes: Mapping[str, Floats]) -> Floats:
         """The least change to the stated coordinates that meets the dimensions."""
         batch = np.broadcast_shapes(*(size.shape for size in sizes.values()))
         now = np.broadcast_to(self.coordinates, batch + self.coordinates.shape).copy()

@@ -17,7 +17,7 @@ GROUND = "ground"
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 
 
-def _assign(frozen: object, **fields: Any) -> None:
+def _assign(frozen: object, **fields: object) -> None:
     for key, value in fields.items():
         object.__setattr__(frozen, key, MappingProxyType(value) if isinstance(value, dict) else value)
 
@@ -78,6 +78,9 @@ class Driver:
             raise MechanismError("start must be above zero for a distance driver.", key=("drivers", "start"))
         if self.stroke is not None:
             _assign(self, stroke=_stroke(self.stroke, self))
+
+
+_Entry = TypeVar("_Entry", Slider, Driver)
 
 
 def _stroke(given: object, driver: Driver) -> tuple[float, ...]:
@@ -141,11 +144,11 @@ class StatedMechanism:
     def __hash__(self) -> int:
         return hash(frozenset(self.links.items()))
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         state = {entry.name: getattr(self, entry.name) for entry in dataclasses.fields(self)}
         return {key: dict(value) if isinstance(value, Mapping) else value for key, value in state.items()}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         _assign(self, **state)
 
 
@@ -231,14 +234,14 @@ def rounding_spread(mechanism: StatedMechanism) -> float:
     return 3 * step if step < 1 else 0.0
 
 
-def unit_name(value: Any) -> str:
+def unit_name(value: object) -> str:
     word = unicodedata.normalize("NFKC", values.text(value, ("units",))).lower()
     if word not in MILLIMETRES:
         raise MechanismError(f"units cannot be '{value}'. Choose mm, cm, m or in.", key=("units",))
     return word
 
 
-def _links(given: Any) -> dict[str, tuple[str, ...]]:
+def _links(given: object) -> dict[str, tuple[str, ...]]:
     entries = values.table(given, "links")
     limits.check_count(len(entries), limits.LINKS, "links")
     frame = values.spelling(GROUND, entries)
@@ -257,7 +260,7 @@ def _links(given: Any) -> dict[str, tuple[str, ...]]:
     return links
 
 
-def _points(given: Any, known: Collection[str], fixed: Sequence[str]) -> dict[str, tuple[float, ...]]:
+def _points(given: object, known: Collection[str], fixed: Sequence[str]) -> dict[str, tuple[float, ...]]:
     points = {}
     for word, place in values.table(given, "points").items():
         key = ("points", word)
@@ -280,7 +283,9 @@ def _points(given: Any, known: Collection[str], fixed: Sequence[str]) -> dict[st
     return points
 
 
-def _measures(given: Any, table: str, known: Collection[str], links: Mapping[str, Sequence[str]]) -> dict[str, float]:
+def _measures(
+    given: object, table: str, known: Collection[str], links: Mapping[str, Sequence[str]]
+) -> dict[str, float]:
     measures = {}
     for joined, typed in values.table(given, table).items():
         key = (table, joined)
@@ -300,14 +305,15 @@ def _measures(given: Any, table: str, known: Collection[str], links: Mapping[str
     return measures
 
 
-def _entries(given: Any, table: str, kind: type, known: Collection[str]) -> tuple[Any, ...]:
+def _entries(given: object, table: str, kind: type[_Entry], known: Collection[str]) -> tuple[_Entry, ...]:
     """Sliders or drivers, from objects or from tables, with their points' names checked."""
     entries = []
     allowed = [entry.name for entry in dataclasses.fields(kind)]
     items = [given] if isinstance(given, Mapping | kind) else values.sequence(given, (table,), f"[[{table}]]")
     limits.check_count(len(items), limits.LINKS, table)
     for item in items:
-        fields = known_keys(vars(item) if isinstance(item, kind) else item, allowed, table)
+        # The constructor checks each value.
+        fields: dict[str, Any] = known_keys(vars(item) if isinstance(item, kind) else item, allowed, table)
         if kind is Slider and len(fields) < 2:
             raise MechanismError("A slider needs both points and along.", key=(table,))
         fields = dict(vars(kind(**fields)))
@@ -320,9 +326,9 @@ def _entries(given: Any, table: str, kind: type, known: Collection[str]) -> tupl
     return tuple(entries)
 
 
-def known_keys(given: Any, allowed: Sequence[str], table: str | None = None) -> dict[str, Any]:
+def known_keys(given: object, allowed: Sequence[str], table: str | None = None) -> dict[str, object]:
     """A table with its keys in lower case. An unknown key is refused."""
-    clean: dict[str, Any] = {}
+    clean: dict[str, object] = {}
     for word, value in values.table(given, table or "the file").items():
         key = (table, word) if table else (word,)
         place = f" in [[{table}]]" if table else ""

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from itertools import combinations
-from typing import Any, cast
+from typing import cast
 
 from loops import limits
 from loops.errors import MechanismError, suggestion
@@ -18,7 +18,7 @@ def label(key: Key) -> str:
     return f"{key[1]} in [{key[0]}]" if len(key) > 1 else key[0]
 
 
-def number(value: Any, key: Key) -> float:
+def number(value: object, key: Key) -> float:
     if isinstance(value, str):
         if re.fullmatch(r"[-+\d\s.]*\d,\d[\d,.\s]*", value):
             raise MechanismError(f'{label(key)} is "{value}", which is ambiguous. {DECIMAL_COMMA}', key=key)
@@ -35,7 +35,7 @@ def number(value: Any, key: Key) -> float:
     return float(value)
 
 
-def text(value: Any, key: Key, most: int = limits.NAME_CHARACTERS) -> str:
+def text(value: object, key: Key, most: int = limits.NAME_CHARACTERS) -> str:
     if not isinstance(value, str):
         raise MechanismError(f"{label(key)} needs text in quotes, not {value!r}.", key=key)
     if len(value) > most:
@@ -45,19 +45,19 @@ def text(value: Any, key: Key, most: int = limits.NAME_CHARACTERS) -> str:
     return unicodedata.normalize("NFC", value).strip()
 
 
-def name(value: Any, key: Key) -> str:
+def name(value: object, key: Key) -> str:
     if not (clean := text(value, key)):
         raise MechanismError(f"{key[0]} holds an empty name. Give it one.", key=key)
     return clean
 
 
-def sequence(value: Any, key: Key, example: str) -> list[Any]:
+def sequence(value: object, key: Key, example: str) -> list[object]:
     if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
         raise MechanismError(f"{label(key)} must be a list such as {example}, not {value!r}.", key=key)
     return list(value)
 
 
-def names(value: Any, key: Key, count: int | None = None) -> tuple[str, ...]:
+def names(value: object, key: Key, count: int | None = None) -> tuple[str, ...]:
     items = [value] if isinstance(value, str) else sequence(value, key, '["A", "B"]')
     found = tuple(name(item, key) for item in items)
     if count is not None and len(found) != count:
@@ -68,7 +68,7 @@ def names(value: Any, key: Key, count: int | None = None) -> tuple[str, ...]:
     return found
 
 
-def table(value: Any, key: str) -> dict[str, Any]:
+def table(value: object, key: str) -> dict[str, object]:
     if not isinstance(value, Mapping):
         raise MechanismError(f"{key} must be a table, under one heading [{key}].", key=(key,))
     clean = {name(entry, (key,)): item for entry, item in value.items()}
