@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from loops.arrays import Array
+from loops.arrays import Complexes, Floats
 
 # Capital letters are about this share of a font's size.
 CAP_HEIGHT = 0.72
@@ -55,15 +55,15 @@ class Polyline:
 
     layer: str
     style: Style
-    points: Array
+    points: Complexes
     closed: bool = False
-    bulges: Array = None
+    bulges: Floats | None = None
 
-    def outline(self) -> Array:
+    def outline(self) -> Complexes:
         points = np.append(self.points, self.points[:1]) if self.closed else np.asarray(self.points)
         if self.bulges is None:
             return points
-        pieces: list[Array] = [points[:1]]
+        pieces: list[Complexes | list[complex]] = [points[:1]]
         for a, b, bulge in zip(points, points[1:], self.bulges):
             sweep = 4 * np.arctan(bulge) * np.linspace(0, 1, 33)[1:]
             pieces.append(a + (b - a) * np.expm1(1j * sweep) / np.expm1(1j * sweep[-1]) if bulge else [b])
@@ -77,7 +77,7 @@ class Circle:
     centre: complex
     radius: float
 
-    def outline(self) -> Array:
+    def outline(self) -> Complexes:
         return self.centre + self.radius * np.exp(2j * np.pi * np.linspace(0, 1, 49))
 
 
@@ -87,11 +87,11 @@ class Spline:
 
     layer: str
     style: Style
-    knots: Array
-    control: Array
-    beziers: Array
+    knots: Floats
+    control: Complexes
+    beziers: Complexes
 
-    def outline(self) -> Array:
+    def outline(self) -> Complexes:
         s = np.linspace(0, 1, 17)
         return (self.beziers @ np.array([(1 - s) ** 3, 3 * s * (1 - s) ** 2, 3 * s * s * (1 - s), s**3])).ravel()
 
@@ -107,7 +107,7 @@ class Text:
     height: float
     angle: float = 0.0
 
-    def outline(self) -> Array:
+    def outline(self) -> Complexes:
         """A box that holds the text in any common sans-serif font."""
         width = sum(_advance(character) for character in self.text) * self.height / CAP_HEIGHT
         corners = np.array([-1, 1, 1, -1, -1]) * width / 2 + 1j * self.height * np.array(
@@ -152,7 +152,7 @@ class Measure:
         heads = [arrowhead(self.layer, self.style, tip, way, size) for tip, way in ((a, -along), (b, along))]
         return [Polyline(self.layer, self.style, np.array(line)) for line in lines] + heads
 
-    def outline(self) -> Array:
+    def outline(self) -> Complexes:
         return np.concatenate([shape.outline() for shape in plain([self])])
 
 
@@ -196,7 +196,7 @@ class Drawing:
     units: str
     module: float
     title: str = ""
-    reach: Array = ()
+    reach: Complexes | tuple[()] = ()
 
     @cached_property
     def bounds(self) -> tuple[complex, complex]:
@@ -225,7 +225,7 @@ def safe_layer_names(layers: Iterable[str], strict: bool) -> dict[str, str]:
     return names
 
 
-def corners(points: Array) -> tuple[complex, complex]:
+def corners(points: Complexes) -> tuple[complex, complex]:
     return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
 
 

@@ -15,7 +15,7 @@ from export.shapes import Drawing, Plain, Shape, Text
 from export.writers.svg import Writer
 from export.writers.tables import input_columns, reported_points
 from inverse.poses.motion import Kinematics
-from loops.arrays import Array
+from loops.arrays import Floats
 from loops.model.stated import GROUND, point_names
 
 FRAMES = 180
@@ -58,7 +58,7 @@ def animated_svg(shot: Film, pixels: int | None = None) -> str:
     return Writer(shot.drawing, _PRECISION).text(frames, _SECONDS if shot.closed else 1.5 * _SECONDS, pixels)
 
 
-def _rounded(values: Array) -> list[float | None]:
+def _rounded(values: Floats) -> list[float | None]:
     return [float(f"{value:.7g}") if np.isfinite(value) else None for value in values]
 
 

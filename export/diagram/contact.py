@@ -32,7 +32,7 @@ def contact_sheet(panels: Sequence[Panel]) -> Drawing:
     boxes = [corners(np.concatenate([shape.outline() for shape in drawing.shapes])) for drawing in drawings]
     captions = [_caption(panel, m) for panel in panels]
     below = (6 + 4.2 * max(len(panel.details) for panel in panels)) * m
-    widest_text = max(np.ptp(line.outline().real) for caption in captions for line in caption)
+    widest_text = max(float(np.ptp(line.outline().real)) for caption in captions for line in caption)
     width = max(widest_text, *((high - low).real for low, high in boxes)) + 6 * m
     height = max((high - low).imag for low, high in boxes) + 6 * m + below
     columns = min(math.ceil(math.sqrt(1.4 * len(panels) * height / width)), len(panels))

@@ -10,7 +10,7 @@ from export.diagram import symbols
 from export.diagram.labels import Sheet
 from export.diagram.symbols import heading, line
 from export.shapes import Circle, Plain, Polyline
-from loops.arrays import Array, dot
+from loops.arrays import Complexes, dot
 from loops.chain import guide_of
 from loops.model.stated import (
     GROUND,
@@ -37,7 +37,7 @@ def is_prismatic(mechanism: StatedMechanism, slider: Slider) -> bool:
     return len(slider.points) > 1 and bool(links_with(mechanism, *slider.points))
 
 
-def travel_of(slider: Slider, tracks: Mapping[str, Array]) -> tuple[float, float]:
+def travel_of(slider: Slider, tracks: Mapping[str, Complexes]) -> tuple[float, float]:
     """How far the slider's points go along their guide, in shares of the way between its two points."""
     start, end = (tracks[point] for point in slider.along)
     span = np.where(end == start, 1, end - start)
@@ -51,7 +51,7 @@ class Figure:
     Every pose gives the same list of shapes with other coordinates, so that poses can be animated.
     """
 
-    def __init__(self, mechanism: StatedMechanism, pose: Pose, tracks: Mapping[str, Array], module: float) -> None:
+    def __init__(self, mechanism: StatedMechanism, pose: Pose, tracks: Mapping[str, Complexes], module: float) -> None:
         self.mechanism, self.pose, self.m = mechanism, pose, module
         self.pins = pins_of(mechanism)
         self._travels = [travel_of(slider, tracks) for slider in mechanism.sliders]

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from export import shapes
 from export.diagram.symbols import heading, line
 from export.shapes import Circle, Measure, Polyline, Shape, Style, Text, plain
-from loops.arrays import Array, as_vectors
+from loops.arrays import Complexes, Floats, as_vectors
 
 TEXT_HEIGHT = 2.5
 _CLEARANCE = 0.45
@@ -17,11 +18,25 @@ _CLEARANCE = 0.45
 _HEMMED_IN = 30.0
 _WAYS = np.exp(2j * np.pi * (np.arange(24) + 3) / 24)
 
+_Geometries = NDArray[np.object_]
+_Counts = NDArray[np.integer]
+
 
 def _geometry(shape: Shape) -> shapely.Geometry:
     outline = as_vectors(np.ascontiguousarray(shape.outline(), complex))
     whole = isinstance(shape, Text | Circle) or shape.style in (shapes.BLOCK,)
-    return shapely.polygons(outline) if whole else shapely.linestrings(outline)
+    return _single(shapely.polygons(outline) if whole else shapely.linestrings(outline))
+
+
+def _single(made: shapely.Geometry | _Geometries) -> shapely.Geometry:
+    """Shapely makes one geometry of one outline, and an array of several."""
+    assert not isinstance(made, np.ndarray)
+    return made
+
+
+def _boxes(outlines: Complexes) -> _Geometries:
+    """From outlines of shape (count, corners)."""
+    return np.asarray(shapely.polygons(as_vectors(outlines)))
 
 
 class Sheet:
@@ -43,13 +58,15 @@ class Sheet:
             if isinstance(shape, Text):
                 self._texts.append(self._taken[-1])
             elif isinstance(shape, Polyline) and shape.style.opacity < 1:
-                self._plates.append(shapely.polygons(as_vectors(shape.outline())))
+                self._plates.append(_single(shapely.polygons(as_vectors(shape.outline()))))
 
-    def _hits(self, candidates: Array, obstacles: list[shapely.Geometry], clearance: float = _CLEARANCE) -> Array:
+    def _hits(
+        self, candidates: _Geometries, obstacles: list[shapely.Geometry], clearance: float = _CLEARANCE
+    ) -> _Counts:
         pairs = shapely.STRtree(obstacles).query(candidates, "dwithin", clearance * self.module)
         return np.bincount(pairs[0], minlength=len(candidates))
 
-    def crowding(self, options: Sequence[Sequence[Shape]]) -> Array:
+    def crowding(self, options: Sequence[Sequence[Shape]]) -> Floats:
         """For each option, how many shapes it would touch."""
         merged = [shapely.GeometryCollection([_geometry(shape) for shape in option]) for option in options]
         return self._hits(np.array(merged), self._taken) + 0.5 * self._hits(np.array(merged), self._plates, 0)
@@ -63,17 +80,17 @@ class Sheet:
         """
         m, height = self.module, TEXT_HEIGHT * scale * self.module
         box = Text("LABELS", style, text, 0j, height).outline()
-        if area and not self._hits(shapely.polygons(as_vectors(anchor + box[None])), self._taken)[0]:
+        if area and not self._hits(_boxes(anchor + box[None]), self._taken)[0]:
             self.add([centred := Text("LABELS", style, text, anchor, height)])
             return centred
         # How far out the box's centre must be, each way, for its edge to just touch the anchor.
         reach = np.minimum(box.real.max() / abs(_WAYS.real + 1e-9), -box.imag.min() / abs(_WAYS.imag + 1e-9))
         for gap in (3.0 if area else 1.6) * m * 1.22 ** np.arange(60):
             centres = anchor + _WAYS * (reach + gap)
-            boxes = shapely.polygons(as_vectors(centres[:, None] + box))
+            boxes = _boxes(centres[:, None] + box)
             blocked = self._hits(boxes, self._taken) > 0
             stems = anchor + _WAYS[:, None] * np.array([0 if area else 1.4 * m, max(gap - 0.3 * m, 1.6 * m)])
-            leaders = shapely.linestrings(as_vectors(stems))
+            leaders = np.asarray(shapely.linestrings(as_vectors(stems)))
             if (far := area or gap > 3.5 * m) and gap < _HEMMED_IN * m:
                 blocked |= self._hits(leaders, self._texts, 0.1) > 0
             if not blocked.all():

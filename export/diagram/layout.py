@@ -15,7 +15,7 @@ from export.diagram.splines import fit_splines
 from export.shapes import Circle, Drawing, Plain, Polyline, Shape, Spline, Text, corners
 from inverse.analysis.centres import Centre
 from inverse.poses.motion import Kinematics, solver_behind
-from loops.arrays import Array, norm
+from loops.arrays import Floats, norm
 from loops.errors import BackstrideError
 from loops.model.stated import GROUND, MILLIMETRES
 
@@ -30,8 +30,8 @@ class Options:
     marks: Kinematics | None = None
     centres: Sequence[Centre] = ()
     four_bar: Sequence[Centre] = ()
-    band: tuple[Array, Array] | None = None
-    others: Sequence[tuple[str, Array]] = ()
+    band: tuple[Floats, Floats] | None = None
+    others: Sequence[tuple[str, Floats]] = ()
     caption: str = ""
 
 

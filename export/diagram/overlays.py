@@ -13,7 +13,7 @@ from export.diagram.labels import Sheet
 from export.diagram.symbols import heading, line
 from export.shapes import Circle, Plain, Polyline, Style, arrowhead
 from inverse.analysis.centres import Centre
-from loops.arrays import Array, Complexes, as_complex, as_vectors
+from loops.arrays import Complexes, Floats, as_complex, as_vectors
 from loops.errors import counted, note
 
 # A centre further than this many modules from the middle would shrink the figure to nothing.
@@ -57,7 +57,7 @@ def add_centres(
     return list(names.items())
 
 
-def band(points: Array, radii: Array) -> list[Plain]:
+def band(points: Complexes, radii: Floats) -> list[Plain]:
     """The region within a varying distance of a path."""
     rings = points[:, None] + np.maximum(radii, 1e-9)[:, None] * np.exp(2j * np.pi * np.arange(24) / 24)
     pairs = np.concatenate([rings, np.roll(rings, -1, 0)], 1)[: max(len(points) - 1, 1)]

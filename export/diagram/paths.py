@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from loops.arrays import Array, norm
+from loops.arrays import Floats, Indices, norm
 from loops.errors import BackstrideError
 
 # Importers drop segments shorter than this many millimetres.
@@ -20,7 +19,7 @@ _MOST_SAMPLES = 2_000_000
 _DENSE = 0.04
 
 
-def off_segment(points: Array, a: Array, b: Array) -> Array:
+def off_segment(points: Floats, a: Floats, b: Floats) -> Floats:
     span = b - a
     share = np.clip(((points - a) * span).sum(-1) / np.maximum((span * span).sum(-1), 1e-300), 0, 1)
     return norm(points - a - share[..., None] * span)
@@ -31,13 +30,13 @@ class TracedPath:
     """`curve` gives the point, (samples, axes), at shares of the motion from 0 to 1."""
 
     name: str
-    curve: Callable[[Array], Array]
+    curve: Callable[[Floats], Floats]
     cyclic: bool
     tolerance: float
     shortest: float
 
     @cached_property
-    def dense(self) -> tuple[Array, Array]:
+    def dense(self) -> tuple[Floats, Floats]:
         """Shares and points whose chords keep well within the tolerance."""
         shares = np.linspace(0, 1, _FIRST_SAMPLES + 1)
         points, rough = self.curve(shares), np.arange(_FIRST_SAMPLES)
@@ -56,7 +55,7 @@ class TracedPath:
         return shares, points
 
     @cached_property
-    def stroke(self) -> Array | None:
+    def stroke(self) -> Floats | None:
         """The two ends of a path that only runs to and fro on a straight line."""
         points = self.dense[1]
         a = points[norm(points - points[0]).argmax()]
@@ -65,7 +64,7 @@ class TracedPath:
 
     @property
     def moves(self) -> bool:
-        return self.stroke is None or norm(self.stroke[1] - self.stroke[0]) >= self.shortest
+        return self.stroke is None or float(norm(self.stroke[1] - self.stroke[0])) >= self.shortest
 
     @property
     def closed(self) -> bool:
@@ -73,14 +72,14 @@ class TracedPath:
         return self.cyclic and len(self.vertices) > 2
 
     @cached_property
-    def vertices(self) -> Array:
+    def vertices(self) -> Floats:
         """Each chord is as long as the tolerance allows. A closed path does not repeat its first vertex."""
         if self.stroke is not None:
             return self.stroke
         return self.dense[1][self.kept]
 
     @cached_property
-    def kept(self) -> NDArray[np.intp]:
+    def kept(self) -> Indices:
         """Which of the dense samples are the vertices, for a path that is not a stroke."""
         points, allowed = self.dense[1], (1 - 2 * _DENSE) * self.tolerance
         kept, stride, last = [0], 8, len(points) - 1

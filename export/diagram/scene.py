@@ -10,7 +10,7 @@ from export.diagram.paths import DEFAULT_TOLERANCE_MM, FINEST_TOLERANCE_MM, SHOR
 from export.shapes import corners
 from inverse.poses.course import Course
 from inverse.poses.motion import Kinematics
-from loops.arrays import Array, Floats
+from loops.arrays import Complexes, Floats
 from loops.errors import BackstrideError, note, suggestion
 from loops.model.stated import MILLIMETRES, StatedMechanism, is_spatial, point_names
 
@@ -29,7 +29,7 @@ class View:
     axes: tuple[complex, ...]
     shift: complex = 0j
 
-    def __call__(self, points: Array) -> Array:
+    def __call__(self, points: Floats) -> Complexes:
         return points @ np.array(self.axes, complex) + self.shift
 
 
@@ -57,18 +57,18 @@ class Scene:
     def factor(self) -> float:
         return MILLIMETRES[self.mechanism.units] / MILLIMETRES[self.units]
 
-    def places(self, motion: Kinematics) -> dict[str, Array]:
+    def places(self, motion: Kinematics) -> dict[str, Floats]:
         return {point: motion.position(point) * self.factor for point in point_names(self.mechanism)}
 
     @cached_property
-    def tracks(self) -> dict[str, Array]:
+    def tracks(self) -> dict[str, Floats]:
         """Every point in the drawn poses and over the whole motion."""
         motions = [self.poses, self.course(np.linspace(0, 1, 721))] if self.course.exists else [self.poses]
         places = [self.places(motion) for motion in motions]
         return {point: np.concatenate([found[point] for found in places]) for point in places[0]}
 
     @cached_property
-    def _content(self) -> Array:
+    def _content(self) -> Floats:
         regions = (np.concatenate(patches) * self.factor for patches in self.workspaces.values())
         paths = (self.tracks[point] for point in self.traced)
         return np.concatenate([*self.places(self.poses).values(), *paths, *regions])
@@ -112,7 +112,7 @@ class Scene:
             raise BackstrideError(f"The tolerance must be at least {FINEST_TOLERANCE_MM * millimetre:g} {self.units}.")
 
         def path(point: str) -> TracedPath:
-            def curve(shares: Array) -> Array:
+            def curve(shares: Floats) -> Floats:
                 return self.course(shares).position(point) * self.factor
 
             return TracedPath(point, curve, self.course.closed, tolerance, 1.01 * SHORTEST_MM * millimetre)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from export.diagram.paths import TracedPath
-from loops.arrays import Array, norm
+from loops.arrays import Floats, norm
 
 # Knots, control points (count, axes) and Bézier pieces (pieces, 4, axes).
-Fitted = tuple[Array, Array, Array]
+Fitted = tuple[Floats, Floats, Floats]
 
 
 def fit_splines(path: TracedPath) -> Iterator[Fitted]:
@@ -50,12 +50,13 @@ def _fit(path: TracedPath, low: float, high: float, smooth_seam: bool) -> Fitted
     nodes = np.linspace(low, high, 7)
     for _ in range(40):
         through = path.curve(np.where(nodes > 1, nodes - 1, nodes))
-        ends: Array = None
+        ends = None
         if smooth_seam:
             through[-1] = through[0]
             seam = CubicSpline(nodes, through, bc_type="periodic")(low, 1)
             ends = ([(1, seam)], [(1, seam)])
-        spline = make_interp_spline(nodes, through, k=3, bc_type=ends)
+        # SciPy's stubs lack the form that gives a derivative at each end.
+        spline = make_interp_spline(nodes, through, k=3, bc_type=ends)  # type: ignore[arg-type]
         wrong = shares[inside][norm(spline(shares[inside]) - points[inside]) > 0.8 * path.tolerance]
         if not wrong.size:
             break

@@ -5,7 +5,7 @@ import shapely
 
 from export import shapes
 from export.shapes import Plain, Polyline, Style, arrowhead
-from loops.arrays import Array
+from loops.arrays import Complexes
 
 PIN_RADIUS = 1.05
 BLOCK_HALF_WIDTH = 1.8
@@ -62,7 +62,7 @@ def straight_arrow(middle: complex, direction: complex, m: float) -> list[Plain]
 def turning_arrow(centre: complex, direction: complex, radius: float, sense: float, m: float) -> list[Plain]:
     """An arc across the driven link: counter-clockwise for `sense` +1."""
     half = min(1.1, 5.5 * m / radius)
-    arc: Array = centre + radius * direction * np.exp(1j * sense * np.linspace(-half, half - 1.2 * m / radius, 13))
+    arc: Complexes = centre + radius * direction * np.exp(1j * sense * np.linspace(-half, half - 1.2 * m / radius, 13))
     way = heading(arc[-1] - centre) * 1j * sense * np.exp(0.6j * sense * m / radius)
     return [
         Polyline("DRIVERS", shapes.DRIVER, arc),
@@ -70,7 +70,7 @@ def turning_arrow(centre: complex, direction: complex, radius: float, sense: flo
     ]
 
 
-def hull(points: Array, flat: float) -> list[int]:
+def hull(points: Complexes, flat: float) -> list[int]:
     """The corners of the convex hull, counter-clockwise; two for points within `flat` of a line."""
     a = int(abs(points - points[0]).argmax())
     b = int(abs(points - points[a]).argmax())

@@ -1,12 +1,12 @@
 """A target path as it was read: its outline, its size, and where it starts."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from export import shapes
 from export.diagram.layout import tidy
 from export.diagram.paths import SHORTEST_MM
 from export.shapes import Circle, Drawing, Measure, Polyline, Shape, Text
+from loops.arrays import Floats
 from loops.model.stated import MILLIMETRES
 
 # More dots than this would run together into a thick line.
@@ -16,7 +16,7 @@ _TEXT_HEIGHT = 2.1
 _DIMENSION_OFFSET = 7.0
 
 
-def target_drawing(points: NDArray[np.float64], closed: bool, units: str, dots: bool) -> Drawing:
+def target_drawing(points: Floats, closed: bool, units: str, dots: bool) -> Drawing:
     """`points` has shape (count, 2). With `dots` each is marked, as a table's rows are."""
     places = points[:, 0] + 1j * points[:, 1]
     low, high = shapes.corners(places)

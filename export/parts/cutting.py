@@ -10,7 +10,7 @@ from export.diagram.figure import pins_of, travel_of
 from export.diagram.scene import Scene
 from export.diagram.symbols import heading, hull
 from export.shapes import Circle, Drawing, Polyline, Style, Text, corners
-from loops.arrays import Array, as_vectors
+from loops.arrays import Complexes, as_vectors
 from loops.chain import guide_of
 from loops.errors import BackstrideError, note
 from loops.model.stated import GROUND
@@ -37,7 +37,7 @@ class Stock:
             )
 
 
-def rounded(layer: str, style: Style, centres: Array, radius: float) -> Polyline | Circle:
+def rounded(layer: str, style: Style, centres: Complexes, radius: float) -> Polyline | Circle:
     """The outline at `radius` round the convex hull of some points, with true arcs at its corners."""
     flat = 1e-6 * radius
     ring = centres[hull(centres, flat)]

@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 import ezdxf
 from ezdxf import colors, zoom
@@ -14,6 +13,8 @@ from export.shapes import Circle, Drawing, Measure, Polyline, Shape, Spline, Tex
 
 _INSUNITS = {"in": 1, "mm": 4, "cm": 5, "m": 6}
 _DIMSTYLE = "BACKSTRIDE"
+
+_Attributes = dict[str, str | int]
 
 
 def _xy(place: complex) -> tuple[float, float]:
@@ -43,7 +44,7 @@ def write_dxf(drawing: Drawing, path: Path, r12: bool = False) -> None:
         if not r12:
             entry.dxf.lineweight = 50 if layer == "LINKS" else 25
         for shape in members:
-            attributes: dict[str, Any] = {"layer": name}
+            attributes: _Attributes = {"layer": name}
             if shape.style.index != entry.color:
                 attributes["color"] = shape.style.index
             if shape.style.dashed:
@@ -57,7 +58,7 @@ def write_dxf(drawing: Drawing, path: Path, r12: bool = False) -> None:
     document.saveas(path)
 
 
-def _add(document: Document, shape: Shape, attributes: dict[str, Any], module: float, r12: bool) -> None:
+def _add(document: Document, shape: Shape, attributes: _Attributes, module: float, r12: bool) -> None:
     space = document.modelspace()
     match shape:
         case Polyline():
@@ -75,7 +76,7 @@ def _add(document: Document, shape: Shape, attributes: dict[str, Any], module: f
             _add_dimension(document, shape, attributes, module)
 
 
-def _add_polyline(space: Modelspace, shape: Polyline, attributes: dict[str, Any], r12: bool) -> None:
+def _add_polyline(space: Modelspace, shape: Polyline, attributes: _Attributes, r12: bool) -> None:
     points = [_xy(place) for place in shape.points]
     if shape.style.stroke is None:
         space.add_solid(points, attributes)
@@ -99,7 +100,7 @@ def _add_shading(space: Modelspace, shape: Polyline, layer: str) -> None:
     shade.transparency = 0.5
 
 
-def _add_dimension(document: Document, shape: Measure, attributes: dict[str, Any], module: float) -> None:
+def _add_dimension(document: Document, shape: Measure, attributes: _Attributes, module: float) -> None:
     height = shape.label.height
     if _DIMSTYLE not in document.dimstyles:
         sizes = {

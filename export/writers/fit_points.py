@@ -8,13 +8,10 @@ from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from export.diagram.paths import TracedPath, off_segment
-from loops.arrays import norm
+from loops.arrays import Floats, Indices, Mask, norm
 from loops.errors import note
-
-Floats = NDArray[np.float64]
 
 # The rest of the tolerance covers what the samples below miss, and the rounding in the file.
 _ALLOWED = 0.85
@@ -75,7 +72,7 @@ class _Course:
         shares = np.interp(np.linspace(travel[:-1], travel[1:], parts + 1, axis=1), self.travel, self.shares)
         return shares.clip(nodes[:-1, None], nodes[1:, None])
 
-    def middles(self, nodes: Floats, wrong: NDArray[np.bool_]) -> Floats:
+    def middles(self, nodes: Floats, wrong: Mask) -> Floats:
         """Where to cut each wrong span, or its neighbours if it is too short to be cut."""
         shares = self.divided(nodes, _CHORDS)
         points = self.at(shares)
@@ -123,7 +120,7 @@ def _splines(points: Floats, closed: bool) -> Iterator[Floats]:
         yield spline(samples)
 
 
-def _off_spans(points: Floats, spans: Floats, span_of_point: NDArray[np.intp]) -> Floats:
+def _off_spans(points: Floats, spans: Floats, span_of_point: Indices) -> Floats:
     """Each point's distance from the polyline of its span."""
     nearest = np.full(points.shape[:-1], np.inf)
     for chord in range(_CHORDS):

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 from matplotlib.path import Path
-from numpy.typing import NDArray
 
 from export.shapes import Circle, Polyline, Spline
-from loops.arrays import as_vectors
+from loops.arrays import Complexes, Floats, as_vectors
 
 # A cubic over a sixteenth of a turn leaves its circle by under 1e-7 of the radius.
 _WIDEST_ARC = math.tau / 16
@@ -21,19 +20,19 @@ def exact_outline(shape: Polyline | Circle | Spline) -> Path:
     elif shape.bulges is None:
         path = Path(as_vectors(shape.outline()))
     else:
-        path = _lines_and_arcs(shape)
+        path = _lines_and_arcs(shape, shape.bulges)
     # Left to itself, matplotlib drops vertices that it thinks too close to a line to be seen.
     path.should_simplify = False
     return path
 
 
-def _cubics(pieces: NDArray[np.complex128]) -> Path:
+def _cubics(pieces: Complexes) -> Path:
     """From Bézier pieces, (pieces, 4), each of which starts where the last one ends."""
     points = np.append(pieces[0, 0], pieces[:, 1:])
     return Path(as_vectors(points), [Path.MOVETO] + [Path.CURVE4] * (len(points) - 1))
 
 
-def _arc(centre: complex, start: complex, sweep: float) -> NDArray[np.complex128]:
+def _arc(centre: complex, start: complex, sweep: float) -> Complexes:
     """Bézier pieces that turn `start` about `centre` by `sweep` radians."""
     count = math.ceil(abs(sweep) / _WIDEST_ARC)
     radii = (start - centre) * np.exp(1j * np.linspace(0, sweep, count + 1))
@@ -41,10 +40,10 @@ def _arc(centre: complex, start: complex, sweep: float) -> NDArray[np.complex128
     return centre + np.column_stack([radii[:-1], radii[:-1] * (1 + handle), radii[1:] * (1 - handle), radii[1:]])
 
 
-def _lines_and_arcs(shape: Polyline) -> Path:
+def _lines_and_arcs(shape: Polyline, bulges: Floats) -> Path:
     corners = [*shape.points, shape.points[0]] if shape.closed else list(shape.points)
     points, codes = [corners[0]], [Path.MOVETO]
-    for start, end, bulge in zip(corners, corners[1:], shape.bulges):
+    for start, end, bulge in zip(corners, corners[1:], bulges):
         if not bulge:
             points.append(end)
             codes.append(Path.LINETO)

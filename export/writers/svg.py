@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import svgwrite
+from svgwrite.base import BaseElement
 
 from export.shapes import CAP_HEIGHT, Circle, Drawing, Plain, Polyline, Spline, Style, Text, plain
 
@@ -45,16 +45,16 @@ class Writer:
             steps.append((arc if bulge else "L") + self._pair(b))
         return {"d": " ".join(steps) + " Z"}
 
-    def _paint(self, style: Style, scale: float = 1.0) -> dict[str, Any]:
+    def _paint(self, style: Style, scale: float = 1.0) -> dict[str, str | float]:
         m = self.drawing.module / scale
-        paint: dict[str, Any] = {"fill": style.fill or "none", "stroke": style.stroke or "none"}
+        paint: dict[str, str | float] = {"fill": style.fill or "none", "stroke": style.stroke or "none"}
         if style.stroke:
             paint["stroke-width"] = f"{style.width * m:.4g}"
         if style.dashed:
             paint["stroke-dasharray"] = f"{1.6 * m:.4g} {0.9 * m:.4g}"
         return paint | ({"fill-opacity": style.opacity} if style.opacity < 1 else {})
 
-    def _element(self, sheet: svgwrite.Drawing, shape: Plain) -> Any:
+    def _element(self, sheet: svgwrite.Drawing, shape: Plain) -> BaseElement:
         placement = self.placement(shape)
         if isinstance(shape, Text):
             scale = shape.height / CAP_HEIGHT / _FONT_SIZE
@@ -121,7 +121,7 @@ class Writer:
         placements = [self.placement(shape) for shape in frames]
         return {name: [placement[name] for placement in placements] for name in placements[0]}
 
-    def _animate(self, sheet: svgwrite.Drawing, element: Any, frames: Sequence[Plain], seconds: float) -> None:
+    def _animate(self, sheet: svgwrite.Drawing, element: BaseElement, frames: Sequence[Plain], seconds: float) -> None:
         timing = {"dur": f"{seconds:g}s", "repeatCount": "indefinite"}
         for name, values in self.over_frames(frames).items():
             if len(set(values)) == 1:
