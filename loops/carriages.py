@@ -20,6 +20,8 @@ from loops.model.stated import links_with, rounding_spread
 # Pins with this share of their spacing to spare sit within 0.03 degrees of square.
 _SQUARE = 1e-7
 _MOST_SPARE = 4 * tolerances.TYPED
+# Pins with nothing to spare still span the rails if spacing and gap differ by no more than this share.
+_MOST_MISMATCH = 10 * tolerances.TYPED
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def _just_spans(measures: Measures, spacing: float, first: _Slot, second: _Slot)
     gaps += [second.left_of_rail(first.start), second.left_of_rail(first.end)]
     spare = [1 - abs(gap) / spacing for gap in gaps]
     if min(spare) <= _SQUARE:
-        return max(map(abs, spare)) <= 10 * tolerances.TYPED
+        return max(map(abs, spare)) <= _MOST_MISMATCH
     tilt = math.acos(1 - min(spare))
     # Between near rails the last decimal is a larger share.
     rounding = np.clip(rounding_spread(measures.mechanism) / spacing, tolerances.TYPED, _MOST_SPARE)

@@ -25,7 +25,8 @@ def independent_loops(chain: Chain) -> list[Loop]:
     for body in chain.bodies:
         for ring in _rings((True, body), near):
             edges = (frozenset(edge) for edge in zip(ring, ring[1:] + ring[:1]))
-            found.setdefault(sum(bits.setdefault(edge, 1 << len(bits)) for edge in edges), ring)
+            mask = sum(bits.setdefault(edge, 1 << len(bits)) for edge in edges)
+            found.setdefault(mask, ring)
     basis: list[int] = []
     loops = []
     for mask, ring in sorted(found.items(), key=lambda item: len(item[1])):

@@ -6,6 +6,9 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 
+# A message lists no more names than this to choose from.
+_MOST_CHOICES = 20
+
 
 class BackstrideError(ValueError):
     """Any refusal. `links` names the links at fault, where there are some."""
@@ -60,7 +63,8 @@ def locate(error: BackstrideError, file: object, line: int | None = None) -> Non
     if error.file is None:
         error.file = str(file)
         if not re.search(rf"(?<!\S){re.escape(error.file)}[: ]", str(error)):
-            error.args = (f"{file}{f', line {line}' if line else ''}: {error}",)
+            place = f"{file}, line {line}" if line else f"{file}"
+            error.args = (f"{place}: {error}",)
 
 
 def note(message: str) -> None:
@@ -93,7 +97,9 @@ def figure(value: float, digits: int = 3) -> str:
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count} {noun if count == 1 else plural or noun + 's'}"
+    if count == 1:
+        return f"{count} {noun}"
+    return f"{count} {plural or noun + 's'}"
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:
@@ -107,4 +113,6 @@ def suggestion(name: object, known: Iterable[str]) -> str:
     if close:
         return f"Did you mean '{folded[close[0]]}'?"
     choices = list(folded.values())
-    return f"Choose from {listed(choices, 'or') if len(choices) <= 20 else ', '.join(choices[:20]) + '...'}."
+    if len(choices) > _MOST_CHOICES:
+        return f"Choose from {', '.join(choices[:_MOST_CHOICES])}...."
+    return f"Choose from {listed(choices, 'or')}."

@@ -26,7 +26,8 @@ def parse(text: str) -> dict[str, Any]:
         raise MechanismError(_syntax_advice(error, text)) from None
     # The version is read first: a newer file is expected to hold keys that are unknown here.
     version = next((value for key, value in document.items() if key.lower() == "format"), FORMAT)
-    if (version := values.number(version, ("format",))) != FORMAT:
+    version = values.number(version, ("format",))
+    if version != FORMAT:
         advice = "Upgrade Backstride to open it." if version > FORMAT else f"Write format = {FORMAT}."
         raise MechanismError(
             f"The file has format {version:g}, and this release reads format {FORMAT}. {advice}", key=("format",)

@@ -129,4 +129,5 @@ def _refusal(text: str, at: int, wanted: str) -> MechanismError:
     at = len(text) - len(text[at:].lstrip())
     line = text.count("\n", 0, at) + 1
     seen = " ".join(text[at : at + 50].split())
-    return MechanismError(f"Line {line}: expected {wanted}, but found {f'`{seen}`' if seen else 'nothing more'}.")
+    found = f"`{seen}`" if seen else "nothing more"
+    return MechanismError(f"Line {line}: expected {wanted}, but found {found}.")

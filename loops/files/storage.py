@@ -22,6 +22,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gb18030", "cp950", "cp932", "cp949"]
+# Text with this many characters beyond ASCII for each bad byte is damaged UTF-8, and not in a code page.
+_CHARACTERS_PER_BAD_BYTE = 3
 
 
 def read_start(path: PathLike, most: int) -> bytes:
@@ -68,7 +70,7 @@ def _encoding(data: bytes, path: PathLike) -> str:
     text = data.decode("utf-8", "surrogateescape")
     if not (broken := [match.start() for match in re.finditer("[\udc80-\udcff]", text)]):
         return "utf-8"
-    if len(re.findall(r"[^\x00-\x7f]", text)) >= 3 * len(broken):
+    if len(re.findall(r"[^\x00-\x7f]", text)) >= _CHARACTERS_PER_BAD_BYTE * len(broken):
         line = text.count("\n", 0, broken[0]) + 1
         raise BackstrideError(f"{path} is UTF-8, but line {line} holds a byte that is not. Retype that line.")
     page = _code_page(data)
@@ -83,7 +85,8 @@ def _code_page(data: bytes) -> str:
     # A statistical detector has too little to go on in a file of numbers with a few names, so the two
     # common cases are told first: accents come singly, and common Chinese lies in a narrow band.
     with contextlib.suppress(UnicodeError):
-        runs = re.findall(r"[^\x00-\x7f]+", text := data.decode("cp1252"))
+        text = data.decode("cp1252")
+        runs = re.findall(r"[^\x00-\x7f]+", text)
         plain = all(unicodedata.category(c) in ("Ll", "Lu") or c in "°µ±×–—‘’“”€²\xa0" for c in "".join(runs))
         pairs_alone = re.search(r"(?<![^\W\d_])[^\W\x00-\x7f]{2}(?![^\W\d_])", text)
         if plain and max(map(len, runs)) <= 2 and not pairs_alone:

@@ -10,6 +10,9 @@ from loops.arrays import FloatOrArray, Floats, norm, wrapped
 from loops.model import values
 from loops.model.stated import StatedMechanism, point_names
 
+# Stands in for a length of zero in a division.
+_TINY = 1e-30
+
 
 @dataclass(frozen=True)
 class Dimension:
@@ -77,7 +80,7 @@ def gradient(dimension: Dimension, points: Sequence[str], coordinates: Floats, s
 
 
 def _length(vectors: Floats) -> Floats:
-    return np.maximum(norm(vectors), 1e-30)[..., None]
+    return np.maximum(norm(vectors), _TINY)[..., None]
 
 
 def _unit(vectors: Floats) -> Floats:

@@ -28,6 +28,12 @@ _ALWAYS_FAR = 0.6
 _CURVATURE = 0.02
 # How much likelier a suspect is if a slip of the finger explains it.
 _ODDS_OF_A_SLIP = 20.0
+# A slip explains a dimension only if it gives a value within this many standard errors of the likely one.
+_SLIP_WITHIN = 4
+# Lengths are in another unit only if the logarithm of their ratio to the sketch's is beyond this.
+_LEAST_LOG_RATIO = 0.2
+# A ratio within this share of one of the scales below is called by that scale's name.
+_SCALE_WITHIN = 0.06
 _SCALES = {
     0.001: "a thousandth of",
     0.01: "a hundredth of",
@@ -109,18 +115,19 @@ class Evidence:
         weights = np.linalg.inv(self._slopes @ self._slopes.T + _CURVATURE * np.eye(len(self.compared)))
         ranked = []
         for index, dimension in enumerate(self.compared):
-            error, doubt = (
-                weights[index] @ self._misfits / weights[index, index],
-                self.roughness / weights[index, index] ** 0.5,
-            )
+            error = weights[index] @ self._misfits / weights[index, index]
+            doubt = self.roughness / weights[index, index] ** 0.5
             unit = self._leverage[index] * (self.size if dimension.kind == "length" else np.degrees(1))
-            likely, margin = float(dimension.value + error * unit), 4 * doubt * unit
+            likely, margin = float(dimension.value + error * unit), _SLIP_WITHIN * doubt * unit
             slips = [v for v in _slips(dimension.value) if abs(v - likely) < min(margin, abs(v - dimension.value) / 2)]
             slips = slips if abs(error) > _CHANCE_OF_A_SLIP * doubt else []
             meant = min(slips, key=lambda value: abs(value - likely), default=None)
             misfit = float(abs(self._misfits[index])) / self.allowance
             suspect = Suspect(dimension, float(measure(dimension, self.sketch)), likely, meant, misfit)
-            ranked.append(((error / doubt) ** 2 / 2 + (0 if meant is None else np.log(_ODDS_OF_A_SLIP)), suspect))
+            log_odds = (error / doubt) ** 2 / 2
+            if meant is not None:
+                log_odds += np.log(_ODDS_OF_A_SLIP)
+            ranked.append((log_odds, suspect))
         return [suspect for _, suspect in sorted(ranked, key=lambda pair: -pair[0])]
 
     @property
@@ -131,9 +138,9 @@ class Evidence:
         """A sentence on one mistake that would put several lengths wrong: their unit, or a point's coordinates."""
         lengths = [s for s in self.suspects if s.dimension.kind == "length" and s.dimension.value and s.sketched]
         ratios = np.array([s.dimension.value / s.sketched for s in lengths])
-        if len(ratios) > 2 and abs(np.log(factor := float(np.median(ratios)))) > max(0.2, 2 * np.ptp(np.log(ratios))):
+        if factor := _common_factor(ratios):
             nearest = min(_SCALES, key=lambda scale: abs(np.log(scale / factor)))
-            share = _SCALES[nearest] if abs(nearest / factor - 1) < 0.06 else f"about {factor:.3g} times"
+            share = _SCALES[nearest] if abs(nearest / factor - 1) < _SCALE_WITHIN else f"about {factor:.3g} times"
             return (
                 f"Every length is {share} the sketch's: {self.comparison(lengths[0])}. "
                 f"Give [lengths] and [points] in one unit; the file's is {self.mechanism.units}."
@@ -165,6 +172,14 @@ class Evidence:
             return f"The likeliest cause: {self.comparison(suspect)}."
         others = [other for other in self.suspects if other.stands_out and other is not suspect]
         return " ".join([text, *(f"Also, {self.comparison(other)}." for other in others[:3])])
+
+
+def _common_factor(ratios: Floats) -> float | None:
+    """The ratio that three or more share, if it is further from 1 than they are from each other."""
+    if len(ratios) < 3:
+        return None
+    factor, spread = float(np.median(ratios)), np.ptp(np.log(ratios))
+    return factor if abs(np.log(factor)) > max(_LEAST_LOG_RATIO, 2 * spread) else None
 
 
 def _slips(typed: float) -> Iterator[float]:

@@ -14,6 +14,8 @@ Jet = tuple[Floats, Floats, Floats]
 # The same within an expression, where a part that does not change with time is one number.
 _Jet = tuple[FloatOrArray, FloatOrArray, FloatOrArray]
 
+# A longer whole number would overflow on its way to a float.
+_LARGEST = 1e308
 _CONSTANTS = {"pi": np.pi, "e": np.e}
 _FUNCTIONS: dict[str, Callable[[FloatOrArray], _Jet]] = {
     "sin": lambda x: (np.sin(x), np.cos(x), -np.sin(x)),
@@ -63,7 +65,7 @@ class Law:
     def _jet(self, node: ast.expr, t: Floats) -> _Jet:
         match node:
             case ast.Constant(value=int(number) | float(number)) if not isinstance(number, bool):
-                return np.float64(min(number, 1e308)), 0.0, 0.0
+                return np.float64(min(number, _LARGEST)), 0.0, 0.0
             case ast.Name(id="t"):
                 return t, 1.0, 0.0
             case ast.Name(id=name) if name in _CONSTANTS:

@@ -12,6 +12,10 @@ from loops import tolerances
 from loops.arrays import Complexes, FloatOrArray, Floats, as_vectors, norm
 from loops.model.dimensions import Dimension, gradient, miss
 
+# Newton's method stops once no dimension misses by this much, or gives up after so many steps.
+_MET = tolerances.CONVERGED * 1e-1
+_MOST_STEPS = 60
+
 
 @dataclass(frozen=True)
 class Placement:
@@ -107,11 +111,11 @@ class LinkShape:
         batch = np.broadcast_shapes(*(size.shape for size in sizes.values()))
         now = np.broadcast_to(self.coordinates, batch + self.coordinates.shape).copy()
         scale = float(np.ptp(self.coordinates, axis=0).max())
-        for _ in range(60):
+        for _ in range(_MOST_STEPS):
             places = dict(zip(self.points, np.moveaxis(now, -2, 0)))
             misses = np.stack([miss(d, sizes[d.name], places, scale) for d in self.dimensions], -1)
             worst = abs(misses).max(-1)
-            if worst.max() < tolerances.CONVERGED * 1e-1:
+            if worst.max() < _MET:
                 break
             slopes = np.stack([gradient(d, self.points, now, scale) for d in self.dimensions], -2)
             step = (np.linalg.pinv(slopes, rcond=tolerances.SINGULAR) @ misses[..., None])[..., 0]

@@ -15,6 +15,8 @@ from loops.model.law import Law
 
 GROUND = "ground"
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+# Numbers with more decimal places are counted as having this many.
+_MOST_DECIMALS = 12
 
 
 def _assign(frozen: object, **fields: object) -> None:
@@ -69,7 +71,8 @@ class Driver:
             Law(values.text(self.law, ("drivers", "law"), limits.LAW_CHARACTERS))
         if len(given.keys() & {"angle", "slide", "distance"}) != 1:
             raise MechanismError("A driver needs exactly one of angle, slide and distance.", key=("drivers",))
-        if len(rates := sorted(given.keys() & {"speed", "rpm", "law"})) > 1:
+        rates = sorted(given.keys() & {"speed", "rpm", "law"})
+        if len(rates) > 1:
             raise MechanismError(f"A driver has {listed(rates)}. Keep one.", key=("drivers", rates[0]))
         for key in ("relative_to", "rpm"):
             if key in given and self.angle is None:
@@ -224,8 +227,16 @@ def typed_step(mechanism: StatedMechanism) -> float:
     """The last decimal place of the numbers that fix the mechanism: the coarser of its lengths' and its points'."""
     exact = mechanism.links[GROUND] if mechanism.lengths else mechanism.points
     tables = [x for point in exact for x in mechanism.points[point]], list(mechanism.lengths.values())
-    decimals = [next((d for d in range(12) if all(round(x, d) == x for x in table)), 12) for table in tables]
+    decimals = [_decimals(table) for table in tables]
     return 10.0 ** -min((count for count in decimals if count), default=0)
+
+
+def _decimals(numbers: Sequence[float]) -> int:
+    """The fewest decimal places that give all the numbers exactly."""
+    for count in range(_MOST_DECIMALS):
+        if all(round(x, count) == x for x in numbers):
+            return count
+    return _MOST_DECIMALS
 
 
 def rounding_spread(mechanism: StatedMechanism) -> float:
