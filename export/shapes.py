@@ -219,7 +219,8 @@ def safe_layer_names(layers: Iterable[str], strict: bool) -> dict[str, str]:
         base = re.sub(r"[^A-Z0-9_-]", "_", layer.upper())[:27] if strict else re.sub(r"[^\w-]", "_", layer)
         name, count = base, 1
         while name.casefold() in taken:
-            name = f"{base}_{(count := count + 1)}"
+            count += 1
+            name = f"{base}_{count}"
         names[layer] = name
         taken.add(name.casefold())
     return names

@@ -43,7 +43,9 @@ def film(scene: Scene, motion: Kinematics, closed: bool) -> Film:
         sheet = Sheet(scene.module, [*path_shapes(scene, view), *moving])
         figure.add_frame(sheet)
         drawn += sheet.shapes
-        frames |= dict(zip(moving, map(list, zip(*(figure.moving(pose) for pose in poses)))))
+        shapes_by_pose = [figure.moving(pose) for pose in poses]
+        for shape, copies in zip(moving, zip(*shapes_by_pose)):
+            frames[shape] = list(copies)
         for point in figure.named_points:
             label: Text = sheet.label(point, figure.pose[point])
             drawn.append(label)

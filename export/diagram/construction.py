@@ -62,7 +62,8 @@ def _group_panel(sheet: Sheet, figure: Figure, stage: Stage) -> None:
     shift = complex(before[1].real + 16 * m - low.real, before[1].imag - 8 * m - high.imag)
     at, first = {point: place + shift for point, place in turned.items()}, len(sheet.shapes)
     drawn: list[Shape] = [shape for shape in figure.moving(at) if shape.layer != "DRIVERS"]
-    if stage.frame in (links := figure.links(at)):
+    links = figure.links(at)
+    if stage.frame in links:
         drawn.insert(0, replace(links[stage.frame], style=_HELD))
     pivots = [at[point] for point in mechanism.links[GROUND] if point in figure.pins]
     sheet.add([*drawn, *(symbols.line("FRAME", shapes.GHOST, a, b) for a, b in zip(pivots, pivots[1:]))])
@@ -70,7 +71,8 @@ def _group_panel(sheet: Sheet, figure: Figure, stage: Stage) -> None:
     names, count = [], 0
     for step in stage.steps:
         if isinstance(step, Dyad) and isinstance(step.inner, str):
-            labels[step.inner] = f"{step.inner} ({(count := count + 1)})"
+            count += 1
+            labels[step.inner] = f"{step.inner} ({count})"
             for centre in (at[joint] for joint in step.outer if isinstance(joint, str)):
                 arm = at[step.inner] - centre
                 arc = centre + arm * np.exp(1j * np.linspace(-1, 1, 15) * min(0.8, 9 * m / max(abs(arm), m)))

@@ -25,6 +25,12 @@ from loops.model.stated import (
 
 Pose = Mapping[str, complex]
 
+# In modules: points this near a line are drawn as on it, and places this near each other as one.
+_ON_LINE = 0.02
+_SAME_PLACE = 0.1
+# Rounding may put a point of a guide this share of its length to either side of it.
+_ROUNDING = 1e-9
+
 
 def pins_of(mechanism: StatedMechanism) -> list[str]:
     """The points at which something turns: those of two links, pins in slots, and the ends of rams."""
@@ -61,7 +67,7 @@ class Figure:
         self._outlines = {}
         for link, points in mechanism.links.items():
             if link != GROUND:
-                corners = symbols.hull(np.array([pose[point] for point in points]), 0.02 * module)
+                corners = symbols.hull(np.array([pose[point] for point in points]), _ON_LINE * module)
                 self._outlines[link] = [points[index] for index in corners]
 
     @property
@@ -106,11 +112,8 @@ class Figure:
         return drawn
 
     def _ends(self, slider: Slider, travel: tuple[float, float]) -> tuple[float, float]:
-        spare = (
-            (symbols.BLOCK_OVERHANG + 1)
-            * self.m
-            / max(abs(self.pose[slider.along[1]] - self.pose[slider.along[0]]), self.m)
-        )
+        start, end = (self.pose[point] for point in slider.along)
+        spare = (symbols.BLOCK_OVERHANG + 1) * self.m / max(abs(end - start), self.m)
         return travel[0] - spare, travel[1] + spare
 
     def _guide(self, slider: Slider, travel: tuple[float, float], at: Pose) -> list[Plain]:
@@ -119,23 +122,23 @@ class Figure:
         outline = self._outlines[guide_of(self.mechanism, slider)]
         first, last = (self.pose[point] for point in slider.along)
         on_line = [((self.pose[p] - first) / ((last - first) or 1)) for p in outline]
-        covered = [z.real for z in on_line if abs(z.imag * (last - first)) <= 0.02 * self.m]
+        covered = [z.real for z in on_line if abs(z.imag * (last - first)) <= _ON_LINE * self.m]
         low, high = self._ends(slider, travel)
-        is_edge = len(outline) == 2 or all(z.imag >= -1e-9 for z in on_line) or all(z.imag <= 1e-9 for z in on_line)
+        on_one_side = all(z.imag >= -_ROUNDING for z in on_line) or all(z.imag <= _ROUNDING for z in on_line)
+        is_edge = len(outline) == 2 or on_one_side
         if is_edge and len(covered) > 1:
             stretches = [(low, min(covered)), (max(covered), high)]
         else:
             stretches = [(min(low, 0), max(high, 1))]
-        wanted = [(a, b) for a, b in stretches if (b - a) * abs(last - first) > 0.1 * self.m]
+        wanted = [(a, b) for a, b in stretches if (b - a) * abs(last - first) > _SAME_PLACE * self.m]
         return [line("LINKS", shapes.LINK, start + a * (end - start), start + b * (end - start)) for a, b in wanted]
 
     def _arrow(self, driver: Driver, at: Pose) -> list[Plain]:
         m, sense = self.m, -1.0 if driver_speed(driver) < 0 else 1.0
         if driver.angle:
             link = self.mechanism.links[links_with(self.mechanism, *driver.angle)[0]]
-            base = self.mechanism.links[
-                links_with(self.mechanism, *driver.relative_to)[0] if driver.relative_to else GROUND
-            ]
+            holder = links_with(self.mechanism, *driver.relative_to)[0] if driver.relative_to else GROUND
+            base = self.mechanism.links[holder]
             hub = next((point for point in link if point in base), driver.angle[0])
             tip = driver.angle[1] if hub != driver.angle[1] else driver.angle[0]
             radius = float(np.clip(0.55 * abs(self.pose[tip] - self.pose[hub]), 3 * m, 9 * m))
@@ -144,12 +147,12 @@ class Figure:
             start, end = (at[point] for point in driver.distance)
             middle = start + heading(end - start) * 0.8 * self._barrels[driver]
         else:
-            start, end = (at[p] for p in next(s for s in self.mechanism.sliders if driver.slide in s.points).along)
+            slider = next(slider for slider in self.mechanism.sliders if driver.slide in slider.points)
+            start, end = (at[point] for point in slider.along)
             middle = at[driver.slide or ""]
         along = heading(end - start)
-        return symbols.straight_arrow(
-            middle + 3.8j * m * along * (1 if along.real >= 0 or not driver.slide else -1), sense * along, m
-        )
+        side = 1 if along.real >= 0 or not driver.slide else -1
+        return symbols.straight_arrow(middle + 3.8j * m * along * side, sense * along, m)
 
     def add_frame(self, sheet: Sheet) -> None:
         """Draws fixed guides and pivots, each pivot's foot pointing where there is most room."""
@@ -176,7 +179,7 @@ class Figure:
                 sheet.add(symbols.hatched(start - out + drop, end + out + drop, -1j * along, m))
         placed: list[complex] = []
         for point in (point for point in self.pins if point in mechanism.links[GROUND]):
-            if all(abs(self.pose[point] - other) > 0.1 * m for other in placed):
+            if all(abs(self.pose[point] - other) > _SAME_PLACE * m for other in placed):
                 placed.append(self.pose[point])
                 options = [symbols.pivot(self.pose[point], down, m) for down in (-1j, 1j, -1, 1)]
                 # Only the foot is tested, since the legs start on the pin.

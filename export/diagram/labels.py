@@ -16,6 +16,11 @@ TEXT_HEIGHT = 2.5
 _CLEARANCE = 0.45
 # A point ringed by labels has no clear way out. Past so many modules, its leader may cross one.
 _HEMMED_IN = 30.0
+# A label more than this many modules from its point gets a leader.
+_LEADER_BEYOND = 3.5
+# Rounding must not pick a dimension's side, nor turn its text over. In modules, and as a cosine.
+_ON_LINE = 1e-6
+_VERTICAL = 1e-9
 _WAYS = np.exp(2j * np.pi * (np.arange(24) + 3) / 24)
 
 _Geometries = NDArray[np.object_]
@@ -81,7 +86,8 @@ class Sheet:
         m, height = self.module, TEXT_HEIGHT * scale * self.module
         box = Text("LABELS", style, text, 0j, height).outline()
         if area and not self._hits(_boxes(anchor + box[None]), self._taken)[0]:
-            self.add([centred := Text("LABELS", style, text, anchor, height)])
+            centred = Text("LABELS", style, text, anchor, height)
+            self.add([centred])
             return centred
         # How far out the box's centre must be, each way, for its edge to just touch the anchor.
         reach = np.minimum(box.real.max() / abs(_WAYS.real + 1e-9), -box.imag.min() / abs(_WAYS.imag + 1e-9))
@@ -91,14 +97,17 @@ class Sheet:
             blocked = self._hits(boxes, self._taken) > 0
             stems = anchor + _WAYS[:, None] * np.array([0 if area else 1.4 * m, max(gap - 0.3 * m, 1.6 * m)])
             leaders = np.asarray(shapely.linestrings(as_vectors(stems)))
-            if (far := area or gap > 3.5 * m) and gap < _HEMMED_IN * m:
+            far = area or gap > _LEADER_BEYOND * m
+            if far and gap < _HEMMED_IN * m:
                 blocked |= self._hits(leaders, self._texts, 0.1) > 0
             if not blocked.all():
                 break
         crowded = self._hits(boxes, self._taken, 1.6) + self._hits(boxes, self._plates, 0)
         best = int(np.argmin(1e6 * blocked + crowded + 2 * self._hits(leaders, self._taken, 0)))
         placed = Text("LABELS", style, text, complex(centres[best]), height)
-        self.add([line("MARKS", Style(style.fill, 0.1, index=style.index), *stems[best]), placed] if far else [placed])
+        if far:
+            self.add([line("MARKS", Style(style.fill, 0.1, index=style.index), *stems[best])])
+        self.add([placed])
         return placed
 
     def measures(self, wanted: Iterable[tuple[complex, complex, str, complex]]) -> None:
@@ -113,15 +122,16 @@ class Sheet:
             for lift in (1.25, -1.25, *(way * (1.25 + 0.8 * step) for step in range(1, 60) for way in (1, -1))):
                 shares = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82, 0.1, 0.9)
                 texts = [draft.label, *(_text_at(draft, share, lift) for share in shares)]
-                if not (hits := self._hits(np.array([_geometry(text) for text in texts]), self._taken, 0.15)).all():
+                hits = self._hits(np.array([_geometry(text) for text in texts]), self._taken, 0.15)
+                if not hits.all():
                     break
             self.add([replace(draft, label=texts[int(hits.argmin())])])
 
     def _measure(self, start: complex, end: complex, text: str, away_from: complex) -> Measure:
         """Adds a dimension on the clearest side, the outer one if both are clear."""
         m, along = self.module, heading(end - start)
-        outer = -1 if ((away_from - start) / along).imag > 1e-6 * m else 1
-        upright = along if along.real > 1e-9 or (along.real > -1e-9 and along.imag > 0) else -along
+        outer = -1 if ((away_from - start) / along).imag > _ON_LINE * m else 1
+        upright = along if along.real > _VERTICAL or (along.real > -_VERTICAL and along.imag > 0) else -along
         label = Text(
             "LABELS", shapes.solid(shapes.MEASURE), text, 0j, 0.75 * TEXT_HEIGHT * m, np.angle(upright, deg=True)
         )

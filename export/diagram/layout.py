@@ -19,6 +19,9 @@ from loops.arrays import Floats, norm
 from loops.errors import BackstrideError
 from loops.model.stated import GROUND, MILLIMETRES
 
+# A view shows a length true if it changes it by less than this share, which is only rounding.
+_TRUE_WITHIN = 1e-9
+
 
 @dataclass(frozen=True, eq=False)
 class Options:
@@ -66,11 +69,11 @@ def diagram(scene: Scene, options: Options) -> Drawing:
             # Labels may lie on the hatching, which is faint.
             sheet.shapes += overlays.workspace(point, view(patches * scene.factor), scene.module, style)
         sheet.add(path_shapes(scene, view, options.spline))
-        for path in scene.paths if options.marks else ():
-            assert options.marks
-            style = shapes.solid(shapes.PATHS[scene.paths.index(path) % len(shapes.PATHS)])
-            places = view(options.marks.position(path.name) * scene.factor)
-            sheet.add(Circle("MARKS", style, complex(place), 0.5 * scene.module) for place in places)
+        if options.marks:
+            for index, path in enumerate(scene.paths):
+                style = shapes.solid(shapes.PATHS[index % len(shapes.PATHS)])
+                places = view(options.marks.position(path.name) * scene.factor)
+                sheet.add(Circle("MARKS", style, complex(place), 0.5 * scene.module) for place in places)
         if not options.path_only:
             _add_mechanism(sheet, scene, view, options)
     if options.caption:
@@ -123,7 +126,8 @@ def _add_dimensions(sheet: Sheet, scene: Scene, figure: Figure) -> None:
     places, wanted = scene.places(scene.poses[:1]), []
     for (a, b), members in sorted(owners.items(), key=lambda item: abs(at[item[0][0]] - at[item[0][1]])):
         length = float(norm(places[a] - places[b])[0])
-        if {a, b} <= set(figure.named_points) and length > 0 and abs(abs(at[a] - at[b]) / length - 1) < 1e-9:
+        is_true = length > 0 and abs(abs(at[a] - at[b]) / length - 1) < _TRUE_WITHIN
+        if is_true and {a, b} <= set(figure.named_points):
             text = f"{length:.{shapes.decimals(scene.module)}f}".rstrip("0").rstrip(".")
             wanted.append((at[a], at[b], text, complex(np.mean([at[point] for point in members]))))
     sheet.measures(wanted)
@@ -147,7 +151,8 @@ def tidy(drawn: Sequence[Shape], shortest: float) -> list[Shape]:
             if len(points) < 2:
                 continue
             shape = replace(shape, points=np.array(points), closed=shape.closed and len(points) > 2)
-            key = (shape.layer.startswith("PATH_") and shape.layer, frozenset(np.round(shape.points / shortest)))
+            own_layer = shape.layer if shape.layer.startswith("PATH_") else None
+            key = (own_layer, frozenset(np.round(shape.points / shortest)))
         if key not in seen:
             seen.add(key)
             kept.append(shape)

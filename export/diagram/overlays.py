@@ -18,6 +18,8 @@ from loops.errors import counted, note
 
 # A centre further than this many modules from the middle would shrink the figure to nothing.
 _FAR = 130
+# A centre within this many modules of a pin is that pin, and is marked already.
+_ON_PIN = 0.01
 _BAND = Style("#ef6c00", 0.15, index=30)
 _CRACK = 0.3
 _HATCH = 3.5
@@ -36,7 +38,7 @@ def add_centres(
 
     for centre in (*centres, *four_bar):
         point = place(centre)
-        on_pin = point is not None and any(abs(point - figure.pose[pin]) < 0.01 * m for pin in figure.pins)
+        on_pin = point is not None and any(abs(point - figure.pose[pin]) < _ON_PIN * m for pin in figure.pins)
         if point is not None and (not on_pin or centre in four_bar):
             ring = Style(shapes.CONSTRUCTION.stroke, 0.25, index=6)
             sheet.add([Circle("CONSTRUCTION", ring, point, (1.7 if on_pin else 0.7) * m)])

@@ -17,11 +17,15 @@ _FIRST_SAMPLES = 720
 _MOST_SAMPLES = 2_000_000
 # The share of the tolerance that the dense samples may use up.
 _DENSE = 0.04
+# Halving stops here even where the curve jumps, and no chord would ever fit.
+_MOST_HALVINGS = 40
+# Stands in for a squared length of zero in a division.
+_TINY = 1e-300
 
 
 def off_segment(points: Floats, a: Floats, b: Floats) -> Floats:
     span = b - a
-    share = np.clip(((points - a) * span).sum(-1) / np.maximum((span * span).sum(-1), 1e-300), 0, 1)
+    share = np.clip(((points - a) * span).sum(-1) / np.maximum((span * span).sum(-1), _TINY), 0, 1)
     return norm(points - a - share[..., None] * span)
 
 
@@ -40,7 +44,7 @@ class TracedPath:
         """Shares and points whose chords keep well within the tolerance."""
         shares = np.linspace(0, 1, _FIRST_SAMPLES + 1)
         points, rough = self.curve(shares), np.arange(_FIRST_SAMPLES)
-        for _ in range(40):
+        for _ in range(_MOST_HALVINGS):
             if len(shares) > _MOST_SAMPLES:
                 raise BackstrideError(f"The path of {self.name} needs too many points. Allow a larger tolerance.")
             middle = (shares[rough] + shares[rough + 1]) / 2
@@ -103,4 +107,5 @@ class TracedPath:
             return np.array(kept)
         seam = np.r_[points[kept[-2] :], points[: kept[1]]]
         needless = len(kept) > 4 and off_segment(seam, points[kept[-2]], points[kept[1]]).max() <= allowed
-        return np.array(kept[int(needless) : -1])
+        first = 1 if needless else 0
+        return np.array(kept[first:-1])

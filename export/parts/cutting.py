@@ -18,6 +18,14 @@ from loops.model.stated import GROUND
 _OUTLINE = Style("#ff0000", 0.12, index=1)
 _OPENING = Style("#0000ff", 0.12, index=5)
 _ENGRAVING = Style("#008000", 0.06, index=3)
+# Points within this share of a radius or a pin from a line are on it, and make no corner.
+_FLAT = 1e-6
+# A corner that turns by fewer radians would give an arc too short for a cutter.
+_LEAST_TURN = 2e-3
+# Holes within this share of the pin of each other are one hole.
+_SAME_HOLE = 1e-9
+# Openings this near each other touch, even where there is no kerf.
+_TOUCHING = 1e-9
 
 Piece = Polyline | Circle | Text
 
@@ -39,7 +47,7 @@ class Stock:
 
 def rounded(layer: str, style: Style, centres: Complexes, radius: float) -> Polyline | Circle:
     """The outline at `radius` round the convex hull of some points, with true arcs at its corners."""
-    flat = 1e-6 * radius
+    flat = _FLAT * radius
     ring = centres[hull(centres, flat)]
     if abs(ring - ring[0]).max() <= flat:
         return Circle(layer, style, complex(ring[0]), radius)
@@ -47,8 +55,7 @@ def rounded(layer: str, style: Style, centres: Complexes, radius: float) -> Poly
     turns = abs(np.angle(np.roll(outward, -1) / outward))
     points = np.column_stack([ring + radius * outward, np.roll(ring, -1) + radius * outward]).ravel()
     bulges = np.column_stack([0 * turns, np.tan(turns / 4)]).ravel()
-    # A corner that hardly turns would give an arc too short for a cutter.
-    keep = np.column_stack([np.ones(len(ring), bool), turns > 2e-3]).ravel()
+    keep = np.column_stack([np.ones(len(ring), bool), turns > _LEAST_TURN]).ravel()
     return Polyline(layer, style, points[keep], True, bulges[keep])
 
 
@@ -69,14 +76,14 @@ def _part(scene: Scene, link: str, stock: Stock) -> list[Piece]:
         start, end = (at[point] for point in slider.along)
         slots.append(start + (end - start) * np.array(travel_of(slider, tracks)))
     for (a, first), (b, second) in combinations(holes.items(), 2):
-        if 1e-9 * stock.pin < abs(a - b) <= stock.pin:
+        if _SAME_HOLE * stock.pin < abs(a - b) <= stock.pin:
             raise BackstrideError(
                 f"Holes {second} and {first} of link {link} are {abs(a - b):.4g} {scene.units} apart and would run "
                 "together. Choose a smaller pin.",
                 links=[link],
             )
     centres = np.concatenate([list(holes), *slots])
-    ring = centres[hull(centres, 1e-6 * stock.pin)]
+    ring = centres[hull(centres, _FLAT * stock.pin)]
     edges = np.roll(ring, -1) - ring
     level = heading(edges[abs(edges).argmax()])
     bore = (stock.pin - stock.kerf) / 2
@@ -84,7 +91,7 @@ def _part(scene: Scene, link: str, stock: Stock) -> list[Piece]:
         Circle(layer, _OPENING, z, bore) for z in {complex(np.round(z / level, 11)) for z in holes}
     ]
     openings += [rounded(layer, _OPENING, ends / level, bore) for ends in slots]
-    if any(_area(a).distance(_area(b)) < stock.kerf + 1e-9 for a, b in combinations(openings, 2)):
+    if any(_area(a).distance(_area(b)) < stock.kerf + _TOUCHING for a, b in combinations(openings, 2)):
         note(f"A slot of link {link} runs into another opening. Check the part before cutting it.")
     outline = rounded(layer, _OUTLINE, centres / level, (stock.width + stock.kerf) / 2)
     return [*openings, outline, _name(link, outline, openings, stock.width)]
@@ -98,7 +105,8 @@ def _name(link: str, outline: Piece, openings: list[Piece], width: float) -> Tex
     spots = [complex(x, y) for y in (middle.imag, low.imag + width / 2) for x in np.linspace(low.real, high.real, 21)]
     for height in np.array([0.36, 0.28, 0.2]) * width:
         for spot in sorted([middle, *spots], key=lambda z: abs(z - middle)):
-            if room.contains(_area(text := Text("LABELS", _ENGRAVING, link, spot, height))):
+            text = Text("LABELS", _ENGRAVING, link, spot, height)
+            if room.contains(_area(text)):
                 return text
     return Text("LABELS", _ENGRAVING, link, complex(middle.real, low.imag - 0.4 * width), 0.28 * width)
 

@@ -35,9 +35,10 @@ def write_dxf(drawing: Drawing, path: Path, r12: bool = False) -> None:
     document.linetypes.add("DASHED", [2.4 * m, 1.6 * m, -0.8 * m], description="Dashed")
     document.styles.get("Standard").dxf.font = "txt" if r12 else "arial.ttf"
     names, space = drawing.layer_names(strict=r12), document.modelspace()
-    for shape in drawing.shapes if not r12 else ():
-        if isinstance(shape, Polyline) and shape.closed and shape.style.opacity < 1:
-            _add_shading(space, shape, names[shape.layer])
+    if not r12:
+        for shape in drawing.shapes:
+            if isinstance(shape, Polyline) and shape.closed and shape.style.opacity < 1:
+                _add_shading(space, shape, names[shape.layer])
     for layer, name in names.items():
         members = [shape for shape in drawing.shapes if shape.layer == layer]
         entry = document.layers.add(name, color=members[0].style.index if members else 7)

@@ -34,15 +34,19 @@ class Writer:
                 return {"transform": f"translate({self._pair(shape.baseline)})"}
             case Spline():
                 curves = " ".join("C" + " ".join(map(self._pair, piece[1:])) for piece in shape.beziers)
-                closed = shape.beziers[0, 0] == shape.beziers[-1, -1]
-                return {"d": f"M{self._pair(shape.beziers[0, 0])} {curves}{' Z' * int(closed)}"}
+                start, end = shape.beziers[0, 0], shape.beziers[-1, -1]
+                closing = " Z" if start == end else ""
+                return {"d": f"M{self._pair(start)} {curves}{closing}"}
         if shape.bulges is None:
             return {"points": " ".join(map(self._pair, shape.points))}
         steps = [f"M{self._pair(shape.points[0])}"]
         for a, b, bulge in zip(shape.points, np.roll(shape.points, -1), shape.bulges):
-            radius = self.number(abs(b - a) * (1 + bulge**2) / (4 * abs(bulge))) if bulge else ""
-            arc = f"A{radius},{radius} 0 {int(abs(bulge) > 1)} {int(bulge < 0)} "
-            steps.append((arc if bulge else "L") + self._pair(b))
+            if bulge:
+                radius = self.number(abs(b - a) * (1 + bulge**2) / (4 * abs(bulge)))
+                large, clockwise = int(abs(bulge) > 1), int(bulge < 0)
+                steps.append(f"A{radius},{radius} 0 {large} {clockwise} {self._pair(b)}")
+            else:
+                steps.append(f"L{self._pair(b)}")
         return {"d": " ".join(steps) + " Z"}
 
     def _paint(self, style: Style, scale: float = 1.0) -> dict[str, str | float]:
@@ -52,7 +56,9 @@ class Writer:
             paint["stroke-width"] = f"{style.width * m:.4g}"
         if style.dashed:
             paint["stroke-dasharray"] = f"{1.6 * m:.4g} {0.9 * m:.4g}"
-        return paint | ({"fill-opacity": style.opacity} if style.opacity < 1 else {})
+        if style.opacity < 1:
+            paint["fill-opacity"] = style.opacity
+        return paint
 
     def _element(self, sheet: svgwrite.Drawing, shape: Plain) -> BaseElement:
         placement = self.placement(shape)

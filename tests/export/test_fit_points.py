@@ -29,7 +29,10 @@ def furthest(points, line):
 
 def assert_splines_keep(points, true, tolerance):
     closed = (points[0] == points[-1]).all()
-    for ends in ["natural", "not-a-knot", *["periodic"] * int(closed)]:
+    conditions = ["natural", "not-a-knot"]
+    if closed:
+        conditions.append("periodic")
+    for ends in conditions:
         spline = spline_through(points, ends)
         assert max(furthest(spline, true), furthest(true[::4], spline)) <= tolerance, ends
 
