@@ -1,6 +1,5 @@
 """The `backstride` command. Nothing heavy is imported until a command runs, so help comes at once."""
 
-import importlib
 import re
 import sys
 import warnings
@@ -23,16 +22,15 @@ def _with_signed_values(words: Sequence[str]) -> list[str]:
 
 
 def _run(words: Sequence[str]) -> int:
-    parser = build_parser()
+    parser = build_parser(wanted=words)
     args = parser.parse_args(_with_signed_values(words))
     if not args.command:
         parser.print_help()
         return 0
-    module, function = args.run.split(".")
     if args.strict:
         warnings.simplefilter("error", BackstrideWarning)
     try:
-        return getattr(importlib.import_module(f"backstride.commands.{module}"), function)(args) or 0
+        return args.run(args) or 0
     except (BackstrideError, BackstrideWarning) as stop:
         error = stop if isinstance(stop, BackstrideError) else BackstrideError(f"{stop} (--strict refuses a note.)")
         if file := getattr(args, "file", None):

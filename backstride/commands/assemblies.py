@@ -1,47 +1,65 @@
-"""The assemblies command: list them, draw them, or keep one as the file's sketch."""
+"""`backstride assemblies`: lists them, draws them, or keeps one as the file's sketch."""
+
+from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from backstride import assembling
-from backstride.commands.common import inputs_text, read_mechanism, report, rounded, table
-from backstride.mechanism import Mechanism
-from backstride.sheets import draw_assemblies
-from backstride.solving import solver_for
-from export.writers.output import DRAWINGS, check_formats
+import backstride
+from backstride.commands.opening import read_mechanism
+from backstride.commands.options import Command, Commands, numbers
+from backstride.commands.printing import indented, inputs_text, report, rounded, table
 from loops.errors import BackstrideError, counted, listed
-from loops.model.hands import open_hands
-from loops.model.stated import GROUND
+
+if TYPE_CHECKING:
+    from backstride.assembling import Assemblies, Assembly
+    from backstride.mechanism import Mechanism
 
 
-def assemblies(args: Namespace) -> None:
-    mechanism, at = read_mechanism(args), None if args.at is None else [args.at]
+def add(commands: Commands, summary: str) -> None:
+    command = Command(commands, "assemblies", run, summary)
+    command.value("--at", numbers, "V", "the input, V1,V2 for two drivers; by default the start")
+    command.flag("--mirrored", "add those in which a link that no sketch shows is its mirror image")
+    command.value("--assembly", int, "N", "this one alone")
+    command.outputs("a sheet, .svg, .dxf, .png or .pdf; or with --assembly, a .toml copy of FILE with that sketch")
+
+
+def run(args: Namespace) -> None:
+    from backstride.assembling import listing_with
+    from backstride.sheets import draw_assemblies
+    from export.writers.output import DRAWINGS, check_formats
+
+    mechanism = read_mechanism(args)
+    at = None if args.at is None else [args.at]
     suffixes = check_formats(args.outputs, [*DRAWINGS, ".toml"]) if args.outputs else []
     if ".toml" in suffixes and args.assembly is None:
         raise BackstrideError("Say which assembly to save, with --assembly N. `-o sheet.svg` draws them all.")
-    shown: Sequence[assembling.Assembly]
+    shown: Sequence[Assembly]
     if args.assembly is None:
-        shown = found = assembling.assemblies(mechanism, at, mirrored=args.mirrored)
+        shown = found = backstride.assemblies(mechanism, at, mirrored=args.mirrored)
     else:
-        found = assembling.listing_with(mechanism, args.assembly, at)
-        shown = found[args.assembly - 1 : args.assembly]
-    for path in args.outputs:
-        if Path(path).suffix.lower() == ".toml":
+        found = listing_with(mechanism, args.assembly, at)
+        shown = [found[args.assembly - 1]]
+    for path, suffix in zip(args.outputs, suffixes):
+        if suffix == ".toml":
             shown[0].save(path)
         else:
             draw_assemblies(shown, path)
     lines = list(_heading(args, mechanism, found)) if args.assembly is None else []
-    size = solver_for(mechanism).size
     for assembly in shown:
-        lines.append(_title(assembly) if args.outputs else f"\n{_title(assembly)}")
-        moving = [[p, *rounded(at, size)] for p, at in assembly.points.items() if p not in mechanism.links[GROUND]]
-        lines += [] if args.outputs else [f"  {line}" for line in table(moving)]
+        if args.outputs:
+            lines.append(_title(assembly))
+        else:
+            lines += ["", _title(assembly), *_moving_points(mechanism, assembly)]
     document = {"units": mechanism.units, "inputs": found.inputs, "complete": found.complete, "assemblies": shown}
     report(args, document, lines)
 
 
-def _heading(args: Namespace, mechanism: Mechanism, found: assembling.Assemblies) -> Iterator[str]:
+def _heading(args: Namespace, mechanism: Mechanism, found: Assemblies) -> Iterator[str]:
+    from backstride.solving import solver_for
+    from loops.model.hands import open_hands
+
     where = f" at {inputs_text(mechanism, found.inputs)}" if found.inputs else ""
     yield f"{counted(len(found), 'assembly', 'assemblies')}{'' if found.complete else ' found'}{where}."
     if not found.complete:
@@ -52,9 +70,24 @@ def _heading(args: Namespace, mechanism: Mechanism, found: assembling.Assemblies
         yield f"No sketch shows the hand of {listed(hands)}. --mirrored adds their mirror images."
 
 
-def _title(assembly: assembling.Assembly) -> str:
-    facts = [f"circuit {assembly.circuit}"] if assembly.circuit else []
-    facts += ["turns fully"] if assembly.full_turn else []
-    facts += [f"{listed(assembly.mirrored)} mirrored"] if assembly.mirrored else []
-    facts += ["in use"] if assembly.in_use else []
-    return f"Assembly {assembly.number}: {', '.join(facts)}" if facts else f"Assembly {assembly.number}"
+def _title(assembly: Assembly) -> str:
+    facts = []
+    if assembly.circuit:
+        facts.append(f"circuit {assembly.circuit}")
+    if assembly.full_turn:
+        facts.append("turns fully")
+    if assembly.mirrored:
+        facts.append(f"{listed(assembly.mirrored)} mirrored")
+    if assembly.in_use:
+        facts.append("in use")
+    title = f"Assembly {assembly.number}"
+    return f"{title}: {', '.join(facts)}" if facts else title
+
+
+def _moving_points(mechanism: Mechanism, assembly: Assembly) -> list[str]:
+    from backstride.solving import solver_for
+    from loops.model.stated import GROUND
+
+    size, fixed = solver_for(mechanism).size, mechanism.links[GROUND]
+    rows = [[point, *rounded(place, size)] for point, place in assembly.points.items() if point not in fixed]
+    return indented(table(rows))

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import backstride
+from backstride.commands.parser import build_parser
 from backstride.testing import assert_closes, closure_gap
 from export.writers import dxf
 from inverse.derivation import dyads
@@ -180,6 +181,17 @@ def python(program, folder):
 def test_heavy_libraries_are_imported_only_when_needed(words, unwanted, tmp_path):
     done = python(f"import sys; from backstride.commands import main; main({words}); print(*sys.modules)", tmp_path)
     assert done.returncode == 0 and not {unwanted, "matplotlib", "hypothesis"} & set(done.stdout.split())
+
+
+def test_no_commands_options_need_numpy(tmp_path):
+    done = python(
+        "import sys; from backstride.commands import parser; parser.build_parser(); print(*sys.modules)", tmp_path
+    )
+    assert "backstride.commands.fuzz" in done.stdout.split() and "numpy" not in done.stdout.split()
+
+
+def test_help_lists_the_commands_alike_whichever_are_loaded():
+    assert build_parser(wanted=()).format_help() == build_parser().format_help()
 
 
 def test_a_users_own_export_module_is_named(tmp_path):

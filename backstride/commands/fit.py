@@ -1,0 +1,96 @@
+"""`backstride fit`: varies dimensions toward a target path or gait goals."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import backstride
+from backstride.commands.opening import open_mechanism
+from backstride.commands.options import Command, Commands, named_numbers, names, number
+from backstride.commands.printing import report, table
+from backstride.commands.progress import end_ticker, ticker
+
+if TYPE_CHECKING:
+    from backstride.mechanism import Mechanism
+    from backstride.synthesis.fitting import Fit
+
+# The exit status that a shell gives after Ctrl-C.
+_INTERRUPTED = 130
+
+
+def add(commands: Commands, summary: str) -> None:
+    command = Command(commands, "fit", run, summary)
+    command.value("--target", str, "PATH", "a .csv or .dxf file of the wanted path")
+    command.target_choices("the mechanism's")
+    command.values("--goal", str, "GOAL", "such as 'stride>=100', 'flatness<=0.5' or 'height=30'")
+    command.point()
+    command.values("--vary", names, "NAME,...", "dimensions to vary; by default all")
+    command.values("--bound", named_numbers, "NAME=LOW:HIGH", "the range of one dimension")
+    command.value("--spread", number, "SHARE", "the range of the others, each way", default=0.2)
+    command.value(
+        "--min-transmission",
+        number,
+        "DEGREES",
+        "by default 1 for a target and 30 for goals, or 0.9 of the file's own if less",
+    )
+    command.flag("--rocking", "allow an input that does not turn fully")
+    command.stance()
+    command.value("--starts", int, "N", "the most descents, from the best of the designs screened", default=4)
+    command.value("--seed", int, "S", "of the random starts", default=0)
+    command.outputs("the mechanism, .toml, or a drawing with the target")
+    command.assembly()
+
+
+def run(args: Namespace) -> int:
+    from backstride.studies.subject import chosen_point
+    from backstride.targets.reading import target_for
+    from export.writers.output import DRAWINGS, check_formats
+    from loops.files.storage import check_outputs
+
+    mechanism = open_mechanism(args)
+    suffixes = check_formats(args.outputs, [".toml", *DRAWINGS]) if args.outputs else []
+    point = chosen_point(mechanism, args.point)
+    target = None
+    if args.target:
+        check_outputs(args.outputs, [args.target])
+        choices = {name: getattr(args, name) for name in ("target_units", "layer", "curve", "encoding")}
+        target = target_for(mechanism, point, args.target, **choices)
+    options = {
+        name: getattr(args, name) for name in ("spread", "min_transmission", "rocking", "stance", "starts", "seed")
+    }
+    vary = [name for group in args.vary for name in group] if args.vary else None
+    show = ticker()
+    fitted = backstride.fit(
+        mechanism,
+        target,
+        goals=args.goal or (),
+        point=point,
+        vary=vary,
+        bounds=dict(args.bound or ()),
+        progress=lambda count, misfit: show(f"fit: {count} designs tried, best misfit {misfit:.3%}"),
+        **options,
+    )
+    end_ticker()
+    for path, suffix in zip(args.outputs, suffixes):
+        if suffix == ".toml":
+            fitted.mechanism.save(path)
+        else:
+            fitted.draw(path)
+    report(args, fitted, _lines(mechanism, fitted))
+    return _INTERRUPTED if fitted.interrupted else 0
+
+
+def _lines(mechanism: Mechanism, fitted: Fit) -> Iterator[str]:
+    before = backstride.dimensions(mechanism)
+    rows = [[name, before[name], value] for name, value in fitted.dimensions.items()]
+    yield from table([["dimension", "before", "after"], *rows])
+    yield ""
+    for name, value in fitted.goals.items():
+        yield f"{name}: {value:.6g}"
+    if fitted.rms is not None:
+        yield f"Distance from the target, in {mechanism.units}: RMS {fitted.rms:.4g}, largest {fitted.largest:.4g}"
+    yield f"Worst transmission angle: {fitted.transmission_angle:.1f} deg"
+    if fitted.interrupted:
+        yield "Interrupted: this is the best design so far."

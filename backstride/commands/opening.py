@@ -1,0 +1,49 @@
+"""Opens the mechanism that a command names. Help loads this file, so the solver is imported late."""
+
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+import backstride
+from loops.errors import BackstrideError, suggestion
+
+if TYPE_CHECKING:
+    from backstride.mechanism import Mechanism
+
+
+def read_mechanism(args: Namespace, checked: bool = True) -> Mechanism:
+    """FILE, or else the example of that name. Unless it is `checked`, its links need not have shapes."""
+    from backstride.mechanism import read
+    from loops.files.storage import check_outputs
+    from loops.model.values import DECIMAL_COMMA
+
+    file, examples = args.file, backstride.examples()
+    check_outputs(getattr(args, "outputs", ()), [file])
+    if file in examples and not os.path.isfile(file):
+        mechanism = backstride.example(file)
+    elif os.path.exists(file) or os.sep in file or "." in file:
+        mechanism = read(file, args.encoding, checked)
+    else:
+        raise BackstrideError(f"There is no such file or example. {suggestion(file, examples)}")
+    if len(mechanism.drivers) == 1 and any(len(row) > 1 for row in _rows_at(args)):
+        raise BackstrideError(
+            f"There is one driver, so --at takes one number. Repeat --at for more poses. {DECIMAL_COMMA}"
+        )
+    return mechanism
+
+
+def open_mechanism(args: Namespace, checked: bool = True) -> Mechanism:
+    """The same, in the assembly asked for."""
+    from backstride.assembling import in_assembly
+
+    return in_assembly(read_mechanism(args, checked), getattr(args, "assembly", None), _rows_at(args) or None)
+
+
+def _rows_at(args: Namespace) -> list[list[float]]:
+    """The inputs of --at, a row a pose, whether or not the command lets it be repeated."""
+    at = getattr(args, "at", None)
+    if not at:
+        return []
+    return at if isinstance(at[0], list) else [at]

@@ -1,0 +1,28 @@
+"""`backstride parts`: the links laid out as parts to cut."""
+
+from argparse import Namespace
+
+import backstride
+from backstride.commands.opening import open_mechanism
+from backstride.commands.options import Command, Commands, number
+from backstride.commands.printing import report
+
+
+def add(commands: Commands, summary: str) -> None:
+    command = Command(commands, "parts", run, summary)
+    command.outputs(".dxf, .svg, .png or .pdf", required=True)
+    command.value("--width", number, "LENGTH", "of a bar; by default 2.5 pins")
+    command.value("--pin", number, "DIAMETER", "of the holes; by default to suit the mechanism or the width")
+    command.value("--kerf", number, "LENGTH", "the width of the cut", default=0.0)
+    command.cad()
+    command.assembly()
+
+
+def run(args: Namespace) -> None:
+    mechanism = open_mechanism(args)
+    sizes = backstride.parts(
+        mechanism, *args.outputs, width=args.width, pin=args.pin, kerf=args.kerf, units=args.units, r12=args.r12
+    )
+    units = (args.units or mechanism.units).lower()
+    used = ", ".join(f"{name} {size:g} {units}" for name, size in sizes.items())
+    report(args, sizes | {"units": units}, [f"{len(mechanism.links)} parts: {used}"])

@@ -1,0 +1,96 @@
+"""`backstride solve`: positions, velocities and accelerations."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import backstride
+from backstride.commands.opening import open_mechanism
+from backstride.commands.options import Command, Commands, number
+from backstride.commands.printing import report, rounded, table
+from loops import limits
+
+if TYPE_CHECKING:
+    from backstride.solving import Motion
+
+_STEPS_ON_SCREEN = 12
+_MOST_PRINTED = 1_000_000
+# A table holds angles too, and they must keep their decimals however large the mechanism is.
+_ANGLE_SIZE = 100
+
+
+def add(commands: Commands, summary: str) -> None:
+    command = Command(commands, "solve", run, summary)
+    command.at()
+    command.values("--time", number, "T", "a time in seconds")
+    command.value("--steps", int, "N", "poses over the whole motion; by default 12 on screen and 360 otherwise")
+    command.values("--point", str, "NAME", "a point for the table, in place of the traced ones")
+    command.outputs("a .csv table")
+    command.assembly()
+
+
+def run(args: Namespace) -> None:
+    from backstride.solving import solver_for
+    from export.writers.output import check_formats
+    from loops.model.stated import duration_of
+
+    mechanism, steps = open_mechanism(args), args.steps
+    if args.outputs:
+        check_formats(args.outputs, [".csv"])
+    if args.json or not args.outputs:
+        limits.check_count(steps or 0, _MOST_PRINTED, "printed poses (-o OUT.csv takes more)")
+    if args.at is None and args.time is None and steps is None:
+        if len(mechanism.drivers) > 1 and duration_of(mechanism) is None:
+            args.at = [solver_for(mechanism).starts]
+        elif not (args.json or args.outputs):
+            steps = _STEPS_ON_SCREEN
+    motion = backstride.solve(mechanism, args.at, time=args.time, steps=steps)
+    for path in args.outputs:
+        motion.save(path, points=args.point)
+    if args.json:
+        report(args, _document(motion))
+    else:
+        report(args, {}, () if args.outputs else _lines(motion, args.point))
+
+
+def _document(motion: Motion) -> dict[str, object]:
+    from loops.model.stated import is_spatial, point_names
+
+    mechanism = motion.mechanism
+    return {
+        "units": mechanism.units,
+        "inputs": motion.inputs,
+        "times": motion.times,
+        "points": {
+            point: {name: getattr(motion, name)(point) for name in ("position", "velocity", "acceleration")}
+            for point in point_names(mechanism)
+        },
+        "links": {
+            link: {name: getattr(motion, name)(link) for name in ("angle", "omega", "alpha")}
+            for link in (() if is_spatial(mechanism) else mechanism.links)
+        },
+    }
+
+
+def _lines(motion: Motion, points: list[str] | None) -> Iterator[str]:
+    import numpy as np
+
+    from backstride.solving import solver_for
+    from export.writers.tables import input_columns, reported_points
+
+    input_names, inputs = [], []
+    for name, column in input_columns(motion):
+        input_names.append(name)
+        inputs.append(column)
+    units = motion.mechanism.units
+    size = min(solver_for(motion.mechanism).size, _ANGLE_SIZE)
+    for index, point in enumerate(points or reported_points(motion)):
+        values = [motion.position(point), motion.velocity(point), motion.acceleration(point)]
+        axes = "xyz"[: values[0].shape[1]]
+        heading = input_names + [kind + axis for kind in ("", "v", "a") for axis in axes]
+        if index:
+            yield ""
+        yield f"Point {point}, in {units}, {units}/s and {units}/s^2"
+        yield from table([heading, *rounded(np.column_stack([*inputs, *values]), size)], names=False)
