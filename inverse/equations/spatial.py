@@ -10,26 +10,43 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from inverse.equations.base import Equations, apply
 from inverse.equations.inputs import angle_axes, measured_input
 from loops import tolerances
-from loops.arrays import Array, Floats, dot, norm
+from loops.arrays import Complexes, FloatOrArray, Floats, Indices, Mask, dot, norm
 from loops.chain import check_driver, guide_of, holder_of
 from loops.model.measures import Measures, Places
 from loops.model.stated import GROUND, links_with, point_names
 
-Products = list[tuple[Array, Array]]
+# One equation: the pairs of linear forms whose products it adds up.
+Products = list[tuple[Floats, Floats]]
+# A link, and two of its points.
+_Line = tuple[str, str, str]
 
 
 class _Terms(NamedTuple):
     """The few products that depend on each column of w, in runs from `firsts` that add up to the slopes' `entries`."""
 
-    products: NDArray[np.intp]
-    columns: NDArray[np.intp]
-    entries: NDArray[np.intp]
-    firsts: NDArray[np.intp]
+    products: Indices
+    columns: Indices
+    entries: Indices
+    firsts: Indices
+
+
+def _own_axes(coordinates: Floats, size: float) -> tuple[Floats, Floats]:
+    """A link's centre, and its principal axes as rows: three that are right-handed, or one if it is straight."""
+    centre = coordinates.mean(0)
+    _, spread, axes = np.linalg.svd(coordinates - centre)
+    axes[2] = np.cross(axes[0], axes[1])
+    is_straight = spread[1] <= tolerances.ROUNDING * size
+    return centre, axes[:1] if is_straight else axes
+
+
+def _basis_rate(of_unknowns: Floats, of_turns: Complexes) -> Floats:
+    """A derivative of w, from the same derivative of u and of exp(i angle)."""
+    of_constant = np.zeros((*of_unknowns.shape[:-1], 1))
+    return np.concatenate([of_constant, of_unknowns, of_turns.real, of_turns.imag], -1)
 
 
 class SpatialEquations(Equations):
@@ -38,20 +55,20 @@ class SpatialEquations(Equations):
     def __init__(self, measures: Measures, places: Places, designs: tuple[int, ...] = ()) -> None:
         self.mechanism = mechanism = measures.mechanism
         self.names, self.size, self.designs = point_names(mechanism), measures.size, designs
-        self._local, self._columns, count = {}, {}, 0
+        self._local: dict[str, dict[str, Floats]] = {}
+        self._columns: dict[str, Indices] = {}
+        count = 0
         for link, shape in measures.shapes.items():
-            centre = shape.coordinates.mean(0)
-            _, spread, axes = np.linalg.svd(shape.coordinates - centre)
-            axes[2] = np.cross(axes[0], axes[1])
-            axes = axes[: 3 if spread[1] > tolerances.ROUNDING * self.size else 1]
+            centre, axes = _own_axes(shape.coordinates, self.size)
             self._local[link] = {p: (place - centre) @ axes.T / self.size for p, place in places[link].items()}
             self._columns[link] = count + np.arange(3 + axes.size).reshape(-1, 3)
             count += 3 + axes.size
         self._frame = {point: place / self.size for point, place in places[GROUND].items()}
         self._joins = self._joints()
         self._first_travel = count
-        lines = [join for join in self._joins if join[2]]
-        count += len(lines) + len(mechanism.drivers)
+        # Each point that slides on a line has its travel as an unknown, in this order.
+        self._sliding = [(point, line) for _, point, line in self._joins if line]
+        count += len(self._sliding) + len(mechanism.drivers)
         self.column_stage = np.ones(count, int)
         self.drive = np.eye(count)[count - len(mechanism.drivers) :]
         self.offsets = np.zeros((*designs, len(mechanism.drivers)))
@@ -60,25 +77,29 @@ class SpatialEquations(Equations):
         self._width = 1 + count + 2 * len(self._angles)
         rows = self._rigid_rows() + self._joint_rows() + [self._driver_row(i) for i in range(len(self.drive))]
         self.row_stage = np.ones(len(rows) + len(self.drive), int)
-        self._left, self._right = (np.stack([pair[side] for row in rows for pair in row], -2) for side in (0, 1))
+        products = [pair for row in rows for pair in row]
+        self._left = np.stack([left for left, _ in products], -2)
+        self._right = np.stack([right for _, right in products], -2)
         self._sum = np.repeat(np.eye(len(rows)), [len(row) for row in rows], axis=1)
         self._terms = self._slope_terms()
         self._points = np.stack([form * self.size for name in self.names for form in self._place(name)], -2)
 
     def _slope_terms(self) -> _Terms:
-        used = ((self._left != 0) | (self._right != 0)).reshape(-1, *self._left.shape[-2:]).any(0)
+        nonzero = (self._left != 0) | (self._right != 0)
+        used = nonzero.reshape(-1, *self._left.shape[-2:]).any(0)
         products, columns = np.nonzero(used)
         entries = self._sum.argmax(0)[products] * self._width + columns
         order = np.argsort(entries, kind="stable")
-        return _Terms(products[order], columns[order], *np.unique(entries[order], return_index=True))
+        distinct_entries, firsts = np.unique(entries[order], return_index=True)
+        return _Terms(products[order], columns[order], distinct_entries, firsts)
 
-    def _joints(self) -> list[tuple[str, str, tuple[str, str, str] | None]]:
+    def _joints(self) -> list[tuple[str, str, _Line | None]]:
         """(link, point, line): the link's point is at the point's first owner, or on a line of a link.
 
         A hinge's second point may slide along the axis, so no equation repeats another.
         """
         mechanism = self.mechanism
-        joins: list[tuple[str, str, tuple[str, str, str] | None]] = []
+        joins: list[tuple[str, str, _Line | None]] = []
         for index, point in enumerate(self.names):
             owner, *others = links_with(mechanism, point)
             for link in others:
@@ -89,32 +110,44 @@ class SpatialEquations(Equations):
             joins += [(links_with(mechanism, point)[0], point, line) for point in slider.points]
         return joins
 
-    def _form(self, index: int, coefficient: Array = 1.0) -> Array:
+    def _form(self, index: int, coefficient: FloatOrArray = 1.0) -> Floats:
         form = np.zeros((*self.designs, self._width))
         form[..., index] = coefficient
         return form
 
-    def _place(self, point: str, link: str | None = None) -> list[Array]:
+    def _place(self, point: str, link: str | None = None) -> list[Floats]:
         """A point's x, y and z as linear forms."""
         link = link or links_with(self.mechanism, point)[0]
         if link == GROUND:
             return [self._form(0, self._frame[point][..., axis]) for axis in range(3)]
         origin, *axes = self._columns[link] + 1
         local = self._local[link][point]
-        return [
-            sum((self._form(axis[k], local[..., i]) for i, axis in enumerate(axes)), self._form(origin[k]))
-            for k in range(3)
-        ]
+        forms = []
+        for k in range(3):
+            form = self._form(origin[k])
+            for i, axis in enumerate(axes):
+                form = form + self._form(axis[k], local[..., i])
+            forms.append(form)
+        return forms
 
-    def _span(self, a: str, b: str, link: str | None = None) -> list[Array]:
+    def _span(self, a: str, b: str, link: str | None = None) -> list[Floats]:
         return [end - start for start, end in zip(self._place(a, link), self._place(b, link))]
 
+    def _component(self, span: list[Floats], direction: Floats) -> Floats:
+        """How far a span reaches in a fixed direction, as a linear form."""
+        form = np.zeros_like(span[0])
+        for share, part in zip(direction, span):
+            form += share * part
+        return form
+
     def _rigid_rows(self) -> list[Products]:
+        """Each link's axes have unit length, and are square to each other."""
         rows = []
         for columns in self._columns.values():
             for a, b in combinations_with_replacement(columns[1:] + 1, 2):
                 row = [(self._form(i), self._form(j)) for i, j in zip(a, b)]
-                rows.append([*row, (self._form(0), self._form(0, -float(a[0] == b[0])))])
+                wanted = 1.0 if a[0] == b[0] else 0.0
+                rows.append([*row, (self._form(0), self._form(0, -wanted))])
         return rows
 
     def _joint_rows(self) -> list[Products]:
@@ -138,26 +171,29 @@ class SpatialEquations(Equations):
             return [(part, part) for part in self._span(*driver.distance)] + [(value, -value)]
         if driver.angle:
             span = self._span(driver.angle[0], driver.angle[1], holder_of(self.mechanism, driver, "angle"))
-            x, y = (sum(k * part for k, part in zip(axis, span)) for axis in angle_axes(self.mechanism, driver))
+            zero, across = angle_axes(self.mechanism, driver)
+            x, y = self._component(span, zero), self._component(span, across)
             cosine = 1 + self.unknowns + int(np.searchsorted(self._angles, column))
             return [(self._form(cosine), y), (self._form(cosine + len(self._angles), -1.0), x)]
-        lines = [join for join in self._joins if join[2]]
-        place, (_, _, line) = next((i, j) for i, j in reversed(list(enumerate(lines))) if j[1] == driver.slide)
-        assert line
-        own = self._frame if line[0] == GROUND else self._local[line[0]]
-        return [(self._form(0), self._form(1 + self._first_travel + place, norm(own[line[2]] - own[line[1]])) - value)]
+        place = max(i for i, (point, _) in enumerate(self._sliding) if point == driver.slide)
+        guide, start, end = self._sliding[place][1]
+        own = self._frame if guide == GROUND else self._local[guide]
+        travel = self._form(1 + self._first_travel + place, norm(own[end] - own[start]))
+        return [(self._form(0), travel - value)]
 
-    def _basis(self, u: Array, rate: Array | None = None, change: Array = 0.0) -> tuple[Array, ...]:
+    def _basis(self, u: Floats, rate: Floats | None = None, change: FloatOrArray = 0.0) -> tuple[Floats, ...]:
         """w, and with a `rate` its first and second derivatives."""
         turn = np.exp(1j * u[..., self._angles])
-        parts = [(np.ones, u, turn)]
-        if rate is not None:
-            change = change + np.zeros_like(rate)
-            omega, alpha = rate[..., self._angles], change[..., self._angles]
-            parts += [(np.zeros, rate, 1j * omega * turn), (np.zeros, change, (1j * alpha - omega**2) * turn)]
-        return tuple(np.concatenate([fill((*x.shape[:-1], 1)), x, z.real, z.imag], -1) for fill, x, z in parts)
+        w = np.concatenate([np.ones((*u.shape[:-1], 1)), u, turn.real, turn.imag], -1)
+        if rate is None:
+            return (w,)
+        changes = change + np.zeros_like(rate)
+        omega, alpha = rate[..., self._angles], changes[..., self._angles]
+        first = _basis_rate(rate, 1j * omega * turn)
+        second = _basis_rate(changes, (1j * alpha - omega**2) * turn)
+        return w, first, second
 
-    def closure(self, u: Array) -> tuple[Array, Array]:
+    def closure(self, u: Floats) -> tuple[Floats, Floats]:
         (w,) = self._basis(u)
         left, right = apply(self._left, w), apply(self._right, w)
         products, columns, entries, firsts = self._terms
@@ -175,23 +211,24 @@ class SpatialEquations(Equations):
         (w,) = self._basis(u)
         return (apply(self._left, w) * apply(self._right, w)) @ self._sum.T
 
-    def curvature(self, u: Array, rate: Array) -> Array:
+    def curvature(self, u: Floats, rate: Floats) -> Floats:
         basis = self._basis(u, rate)
-        left, right = ([apply(side, w) for w in basis] for side in (self._left, self._right))
+        left = [apply(self._left, w) for w in basis]
+        right = [apply(self._right, w) for w in basis]
         return (left[2] * right[0] + 2 * left[1] * right[1] + left[0] * right[2]) @ self._sum.T
 
-    def points(self, u: Array) -> Array:
+    def points(self, u: Floats) -> Floats:
         flat = apply(self._points, self._basis(u)[0])
         return flat.reshape(*flat.shape[:-1], len(self.names), 3)
 
-    def point_rates(self, index: int, u: Array, rate: Array, change: Array) -> tuple[Array, Array]:
-        _, first, second = (
-            apply(self._points[..., 3 * index : 3 * index + 3, :], w) for w in self._basis(u, rate, change)
-        )
-        return first, second
+    def point_rates(self, index: int, u: Floats, rate: Floats, change: Floats) -> tuple[Floats, Floats]:
+        forms = self._points[..., 3 * index : 3 * index + 3, :]
+        _, first, second = self._basis(u, rate, change)
+        return apply(forms, first), apply(forms, second)
 
-    def coordinates(self, points: Mapping[str, Array]) -> Array:
-        at = dict(zip(self.names, np.broadcast_arrays(*(np.asarray(points[name]) / self.size for name in self.names))))
+    def coordinates(self, points: Mapping[str, Floats]) -> Floats:
+        in_sizes = [np.asarray(points[name]) / self.size for name in self.names]
+        at = dict(zip(self.names, np.broadcast_arrays(*in_sizes)))
         u = np.zeros((*at[self.names[0]].shape[:-1], self.unknowns))
         for link, local in self._local.items():
             columns = self._columns[link]
@@ -200,18 +237,18 @@ class SpatialEquations(Equations):
             u[..., columns[:3]] = weights @ np.stack([at[point] for point in local], -2)
             if len(columns) == 4:
                 u[..., columns[3]] = np.cross(u[..., columns[1]], u[..., columns[2]])
-        for index, (_, point, line) in enumerate(join for join in self._joins if join[2]):
-            assert line
-            span = at[line[2]] - at[line[1]]
-            u[..., self._first_travel + index] = dot(span, at[point] - at[line[1]]).sum(-1) / norm(span) ** 2
+        for index, (point, (_, start, end)) in enumerate(self._sliding):
+            span = at[end] - at[start]
+            u[..., self._first_travel + index] = dot(span, at[point] - at[start]).sum(-1) / norm(span) ** 2
         for index, driver in enumerate(self.mechanism.drivers):
             u[..., index - len(self.drive)] = measured_input(self.mechanism, driver, at)
         return u
 
-    def genuine(self, u: Array) -> Array:
+    def genuine(self, u: Floats) -> Mask:
         good = np.ones(u.shape[:-1], bool)
         for columns in self._columns.values():
             if len(columns) == 4:
                 good &= np.linalg.det(u[..., columns[1:]]) > 0
-        again = self.coordinates(dict(zip(self.names, np.moveaxis(self.points(u), -2, 0))))
+        by_point = np.moveaxis(self.points(u), -2, 0)
+        again = self.coordinates(dict(zip(self.names, by_point)))
         return good & (self.apart(again, u) < tolerances.SAME_POSE)
