@@ -6,14 +6,32 @@ from functools import cached_property
 import numpy as np
 
 from inverse.circuits import hermite
-from inverse.circuits.tracer import Node, Tracer
+from inverse.circuits.tracer import WEAK_AT_A_CROSSING, Node, Tracer
+from inverse.equations.base import SAME_POSE_FOUND_TWICE
 from inverse.equations.newton import correct, noise, pieces, solve_linear, solve_system
 from loops import limits, tolerances
-from loops.arrays import Array, norm
+from loops.arrays import Floats, Indices, Mask, norm
 from loops.errors import BackstrideError
 
 # Each step of the trace is cut into this many cells, which leaves a cubic within about 1e-9.
 _CELLS = 8
+# Guesses on a cubic are so close that one which needs more corrections than these is beside a singular pose.
+_CORRECTIONS = 4
+# Nodes of the table are corrected to this gap, which leaves room under the CLOSED that they must meet.
+_TABLE_GAP = tolerances.CLOSED / 10
+# A node whose tangent is this many radians off the cubic's may have settled on another branch.
+_MOST_SWERVE = 0.05
+# A node within this share of a cell from a crossing could lie on either branch, and is left out.
+_CLEAR_OF_A_CROSSING = 0.5
+# The cell at a dead point and its neighbour: those that `singular` marks there.
+_CELLS_AT_A_DEAD_POINT = 2
+# A pose is slid along its cell at most this often. Every third slide bisects, in case the others make no headway.
+_SLIDES = 60
+_SLIDES_TO_A_BISECTION = 3
+# A miss in the parameter is a gap in the driver's equation, so it must stay well under CONVERGED.
+_PARAMETER_MISS = 0.3 * tolerances.CONVERGED
+# An input that can move less than this only trembles within the gaps, and the mechanism is rigid.
+_LEAST_TRAVEL = tolerances.SAME_POSE * 1e-2
 TURN = 2 * np.pi
 
 
@@ -23,7 +41,7 @@ class Circuit:
 
     tracer: Tracer
     nodes: tuple[Node, ...]
-    crossings: tuple[Array, ...]
+    crossings: tuple[Floats, ...]
     turns: int
 
     @property
@@ -39,84 +57,97 @@ class Circuit:
         return [node for node in (self.nodes[0], self.nodes[-1]) if node.dead]
 
     @cached_property
-    def change_points(self) -> list[Array]:
+    def change_points(self) -> list[Floats]:
         """The crossings at which the whole mechanism is singular. Surplus links may rule out the others."""
-        found: list[Array] = []
+        equations = self.tracer.equations
+        found: list[Floats] = []
         for y in sorted(self.crossings, key=lambda y: y[-1]):
             spectrum = np.linalg.svd(self.tracer.bordered(y, 0 * y)[1][:-1], compute_uv=False)
-            singular = spectrum[len(y) - 2] < 10 * tolerances.SAME_POSE * spectrum[0]
-            if singular and all(self.tracer.equations.apart(y[:-1], z[:-1]) > 10 * tolerances.SAME_POSE for z in found):
+            singular = spectrum[len(y) - 2] < WEAK_AT_A_CROSSING * spectrum[0]
+            if singular and all(equations.apart(y[:-1], known[:-1]) > SAME_POSE_FOUND_TWICE for known in found):
                 found.append(y)
         return found
 
     @cached_property
-    def table(self) -> tuple[Array, Array]:
+    def table(self) -> tuple[Floats, Floats]:
         """Closely spaced nodes, and their tangents."""
         y, tangent = np.array([n.y for n in self.nodes]), np.array([n.tangent for n in self.nodes])
         piece = hermite.arc(y[:-1], y[1:], tangent[:-1], tangent[1:])[:, :, None]
         s = (np.arange(_CELLS) / _CELLS)[:, None]
-        fine, heading = (part(piece, s).reshape(-1, y.shape[1]) for part in (hermite.value, hermite.slope))
+        fine = hermite.value(piece, s).reshape(-1, y.shape[1])
+        heading = hermite.slope(piece, s).reshape(-1, y.shape[1])
         cell = norm(heading) / _CELLS
         heading /= norm(heading)[:, None]
         added = np.arange(1, len(fine))
         keep = np.ones(len(fine), bool)
         with np.errstate(all="ignore"):
-            for rows in (added[part] for part in pieces(len(added), self.tracer.equations)):
+            for part in pieces(len(added), self.tracer.equations):
+                rows = added[part]
                 fine[rows], heading[rows], keep[rows] = self._settle(fine[rows], heading[rows])
         for crossing in self.crossings:
-            keep[added] &= norm(fine[added] - crossing) > 0.5 * cell[added]
+            keep[added] &= norm(fine[added] - crossing) > _CLEAR_OF_A_CROSSING * cell[added]
         fine, heading = np.vstack([fine[keep], y[-1]]), np.vstack([heading[keep], tangent[-1]])
-        inner = fine[1:-1, -1]
-        rising = np.r_[True, (inner > np.maximum.accumulate(fine[:-2, -1])) & (inner < self.high), True]
+        inner, highest_before = fine[1:-1, -1], np.maximum.accumulate(fine[:-2, -1])
+        rising = np.r_[True, (inner > highest_before) & (inner < self.high), True]
         return fine[rising], heading[rising]
 
-    def _settle(self, y: Array, heading: Array) -> tuple[Array, Array, Array]:
+    def _settle(self, y: Floats, heading: Floats) -> tuple[Floats, Floats, Mask]:
         """Corrects guesses square to their headings. Returns them, their tangents, and which are sound."""
         equations, tangent, gap = self.tracer.equations, heading.copy(), np.empty(len(y))
         rough = np.arange(len(y))
-        for _ in range(4):
+        for _ in range(_CORRECTIONS):
             inputs, slopes = self.tracer.path(y[rough, -1])
             gaps, jacobian = equations.system(y[rough, :-1], inputs)
-            along = np.column_stack([solve_system(equations, jacobian, equations.forcing(slopes)), np.ones(len(rough))])
+            rate = solve_system(equations, jacobian, equations.forcing(slopes))
+            along = np.column_stack([rate, np.ones(len(rough))])
             along /= (along * heading[rough]).sum(-1, keepdims=True)
-            tangent[rough], gap[rough] = along / norm(along)[:, None], abs(gaps).max(-1) / noise(y[rough])
-            if not (going := gap[rough] > tolerances.CLOSED / 10).any():
+            tangent[rough] = along / norm(along)[:, None]
+            gap[rough] = abs(gaps).max(-1) / noise(y[rough])
+            going = gap[rough] > _TABLE_GAP
+            if not going.any():
                 break
             rough = rough[going]
             step = np.column_stack([solve_system(equations, jacobian[going], gaps[going]), np.zeros(len(rough))])
             y[rough] -= step - along[going] * (step * heading[rough]).sum(-1, keepdims=True)
-        return y, tangent, (gap < tolerances.CLOSED) & (norm(tangent - heading) < 0.05)
+        return y, tangent, (gap < tolerances.CLOSED) & (norm(tangent - heading) < _MOST_SWERVE)
 
     @cached_property
-    def knots(self) -> Array:
+    def knots(self) -> Floats:
         return np.ascontiguousarray(self.table[0][:, -1])
 
     @cached_property
-    def singular(self) -> Array:
+    def singular(self) -> Mask:
         """Marks the cells at and beside a crossing or a dead point."""
         marks = np.zeros(len(self.knots) - 1, bool)
         marks[0], marks[-1] = self.nodes[0].dead, self.nodes[-1].dead
         marks[self.cells(np.array([y[-1] for y in self.crossings]))] = True
         return widened(marks, self.turns > 0)
 
-    def cells(self, parameters: Array) -> Array:
+    def cells(self, parameters: Floats) -> Indices:
         return self.knots[1:-1].searchsorted(parameters, "right")
 
-    def within_cycle(self, parameters: Array) -> Array:
+    def within_cycle(self, parameters: Floats) -> Floats:
         if not self.turns:
             return parameters
         period = TURN * self.turns
         return parameters - period * np.floor((parameters - self.low) / period)
 
-    def poses(self, parameters: Array) -> tuple[Array, Array]:
+    def poses(self, parameters: Floats) -> tuple[Floats, Mask]:
         """u at parameters within the table, corrected on the loop equations, and which of them close."""
-        (y, tangent), cells = self.table, self.cells(parameters)
+        y, tangent = self.table
+        cells = self.cells(parameters)
         piece = hermite.arc(y[cells], y[cells + 1], tangent[cells], tangent[cells + 1])
-        equations, inputs, singular = self.tracer.equations, self.tracer.path(parameters)[0], self.singular[cells]
-        u, closes = hermite.value(piece, hermite.invert(piece[..., -1], parameters)[:, None])[:, :-1], ~singular
+        equations, inputs = self.tracer.equations, self.tracer.path(parameters)[0]
+        s = hermite.invert(piece[..., -1], parameters)
+        u = hermite.value(piece, s[:, None])[:, :-1]
+        singular = self.singular[cells]
+        closes = ~singular
         u[~singular], closes[~singular] = correct(equations, u[~singular], inputs[~singular])
-        dead = np.flatnonzero((cells < 2) & self.nodes[0].dead | (cells > len(y) - 4) & self.nodes[-1].dead)
-        for rows in (dead[part] for part in pieces(len(dead), equations)):
+        at_low_end = cells < _CELLS_AT_A_DEAD_POINT
+        at_high_end = cells >= len(y) - 1 - _CELLS_AT_A_DEAD_POINT
+        dead = np.flatnonzero((at_low_end & self.nodes[0].dead) | (at_high_end & self.nodes[-1].dead))
+        for part in pieces(len(dead), equations):
+            rows = dead[part]
             found = self._along_arc(piece[:, rows], parameters[rows])
             # Where rounding rules, as between branches that all but touch, the table's own pose is as good.
             sound = correct(equations, found, inputs[rows], iterations=0)[1]
@@ -126,55 +157,74 @@ class Circuit:
         u[rest], closes[rest] = correct(equations, u[rest], inputs[rest], cutoff=tolerances.SINGULAR)
         return u, closes
 
-    def _along_arc(self, piece: Array, parameters: Array) -> Array:
+    def _along_arc(self, piece: Floats, parameters: Floats) -> Floats:
         """Poses beside a dead point, where a correction at a fixed input could land on the other branch.
 
         Each guess is corrected square to the curve instead, and then slid along it, within its cell, until
         its parameter is the one wanted.
         """
-        s, low, high = hermite.invert(piece[..., -1], parameters), np.zeros(len(parameters)), np.ones(len(parameters))
+        s = hermite.invert(piece[..., -1], parameters)
+        low, high = np.zeros(len(parameters)), np.ones(len(parameters))
         found, rows = np.empty(piece.shape[1:]), np.arange(len(parameters))
-        for attempt in range(60):
-            y, heading = (part(piece[:, rows], s[rows, None]) for part in (hermite.value, hermite.slope))
+        for slide in range(1, _SLIDES + 1):
+            y = hermite.value(piece[:, rows], s[rows, None])
+            heading = hermite.slope(piece[:, rows], s[rows, None])
             guessed, scale = y[:, -1].copy(), noise(y)
-            for _ in range(4):
-                gaps, matrix = self.tracer.bordered(y, heading / norm(heading)[:, None])
-                if not (rough := abs(gaps).max(-1) > tolerances.CONVERGED * scale).any():
-                    break
-                y[rough] -= solve_linear(matrix[rough], gaps[rough], tolerances.SINGULAR)
-            found[rows], miss = y, y[:, -1] - parameters[rows]
-            low[rows], high[rows] = np.where(miss < 0, s[rows], low[rows]), np.where(miss > 0, s[rows], high[rows])
+            self._correct_square_to(y, heading, scale)
+            found[rows] = y
+            miss = y[:, -1] - parameters[rows]
+            low[rows] = np.where(miss < 0, s[rows], low[rows])
+            high[rows] = np.where(miss > 0, s[rows], high[rows])
             again = hermite.invert(piece[:, rows, -1], guessed - miss)
-            trusted = (low[rows] < again) & (again < high[rows]) & (attempt % 3 < 2)
+            trusted = (low[rows] < again) & (again < high[rows]) & (slide % _SLIDES_TO_A_BISECTION != 0)
             s[rows] = np.where(trusted, again, (low[rows] + high[rows]) / 2)
-            going = (abs(miss) > 0.3 * tolerances.CONVERGED * scale) & (high[rows] - low[rows] > tolerances.CONVERGED)
-            if not (rows := rows[going]).size:
+            going = (abs(miss) > _PARAMETER_MISS * scale) & (high[rows] - low[rows] > tolerances.CONVERGED)
+            rows = rows[going]
+            if not rows.size:
                 break
         return found[:, :-1]
 
+    def _correct_square_to(self, y: Floats, heading: Floats, scale: Floats) -> None:
+        """Corrects the guesses `y` in place, even where the Jacobian in u alone is singular."""
+        for _ in range(_CORRECTIONS):
+            gaps, matrix = self.tracer.bordered(y, heading / norm(heading)[:, None])
+            rough = abs(gaps).max(-1) > tolerances.CONVERGED * scale
+            if not rough.any():
+                break
+            y[rough] -= solve_linear(matrix[rough], gaps[rough], tolerances.SINGULAR)
 
-def widened(marks: Array, cyclic: bool) -> Array:
+
+def widened(marks: Mask, cyclic: bool) -> Mask:
+    """The marked cells and their neighbours."""
     padded = np.r_[marks[-1] & cyclic, marks, marks[0] & cyclic]
     return padded[:-2] | marks | padded[2:]
 
 
 def trace(
-    tracer: Tracer, u: Array, parameter: float, bounds: tuple[float, float] = (-np.inf, np.inf), cyclic: bool = False
+    tracer: Tracer, u: Floats, parameter: float, bounds: tuple[float, float] = (-np.inf, np.inf), cyclic: bool = False
 ) -> Circuit | None:
     """Follows a regular pose both ways to dead points or `bounds`, or round a cycle. None if it is rigid."""
     first = tracer.start(u, parameter, 1.0)
     if first is None or not np.isfinite(first.tangent).all():
         return None
     ahead, turns = _one_way(tracer, first, bounds[1], cyclic)
-    behind = [] if turns else _one_way(tracer, Node(first.y, -first.tangent, first.jacobian), bounds[0], False)[0]
-    nodes = [Node(n.y, -n.tangent, n.jacobian, n.dead) for n in reversed(behind)] + ahead[bool(behind) :]
-    if nodes[-1].parameter - nodes[0].parameter < tolerances.SAME_POSE * 1e-2 and nodes[-1].parameter != bounds[1]:
+    behind: list[Node] = []
+    nodes = ahead
+    if not turns:
+        behind = _one_way(tracer, Node(first.y, -first.tangent, first.jacobian), bounds[0], False)[0]
+        turned_round = [Node(node.y, -node.tangent, node.jacobian, node.dead) for node in reversed(behind)]
+        # Both ways begin with the first node.
+        nodes = turned_round + ahead[1:]
+    if nodes[-1].parameter - nodes[0].parameter < _LEAST_TRAVEL and nodes[-1].parameter != bounds[1]:
         return None
-    crossings = (y for node in ahead + behind for y in node.crossings if turns or bounds[0] < y[-1] < bounds[1])
+    crossings = [y for node in ahead + behind for y in node.crossings]
+    if not turns:
+        crossings = [y for y in crossings if bounds[0] < y[-1] < bounds[1]]
     return Circuit(tracer, tuple(nodes), tuple(crossings), turns)
 
 
 def _one_way(tracer: Tracer, first: Node, bound: float, cyclic: bool) -> tuple[list[Node], int]:
+    """The nodes from `first` along its tangent, and the crank turns after which they repeat, or 0."""
     nodes, turns, direction = [first], 1, np.sign(first.tangent[-1])
     if direction * (bound - first.parameter) <= 0:
         return nodes, 0
@@ -185,7 +235,8 @@ def _one_way(tracer: Tracer, first: Node, bound: float, cyclic: bool) -> tuple[l
             last = tracer.land(before, node, first.parameter + TURN * turns)
             if tracer.equations.apart(last.y[:-1], first.y[:-1]) < tolerances.SAME_POSE:
                 return [*nodes, last], turns
-            if (turns := turns + 1) > limits.TURNS_IN_A_CYCLE:
+            turns += 1
+            if turns > limits.TURNS_IN_A_CYCLE:
                 raise BackstrideError(f"The motion does not repeat within {limits.TURNS_IN_A_CYCLE} crank turns.")
         nodes.append(node)
         if node.dead:
