@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from inverse.equations.newton import carry, correct
 from inverse.formulation import Formulation
 from inverse.slips.diagnosis import does_not_close, refusal
 from loops import tolerances
-from loops.arrays import Array, Floats
+from loops.arrays import Floats, Indices
 from loops.errors import AssemblyError, listed
 from loops.model.hands import open_hands
 from loops.model.law import Law
@@ -21,22 +21,42 @@ from loops.model.stated import GROUND
 
 # Searches for the nearest assembly stop widening after this many stages have been solved.
 _BUDGET = 2000
+# One that has found no pose at all goes on to this many.
+_BUDGET_WITHOUT_A_POSE = 5 * _BUDGET
+# Costs are ranked to these decimals, so that noise does not choose between assemblies that are equally near.
+_COST_DECIMALS = 12
+# Each try traces a circuit, so only this many equally near assemblies are tried for one that turns fully.
 _TRIES_FOR_A_FULL_TURN = 64
+# Each trial input costs a search. So many are tried: for each start that is left open, for a pose that nearly
+# closes, and for another input to name in a refusal.
+_TRIALS_PER_OPEN_START = 64
 _LOOSE_STARTS = 8
 _OTHER_INPUTS = 32
+# Halton's sequence: with a prime for each driver, the trial inputs spread evenly over their combinations.
+_HALTON_BASES = (2, 3, 5, 7, 11, 13)
+# In sizes: a ram is tried from 1/4 to 4, and a slider over this range about the middle of a guide of one size.
+_RAM_FACTOR = 4
+_SLIDE_MIDDLE = 0.5
+_SLIDE_RANGE = 5
+# Newton steps from the sketch: few where that only shortens a search, and more where a pose may depend on it.
+_QUICK_CORRECTIONS = 12
+_PATIENT_CORRECTIONS = 30
+
+# The columns of a block that jams, and a pose whose values in them are not to be chosen again.
+_Ban = tuple[Indices, Floats]
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
     """`circuit` is there if the choice of pose needed it traced."""
 
-    u: Array
-    inputs: Array
+    u: Floats
+    inputs: Floats
     notes: tuple[str, ...] = ()
     circuit: Circuit | None = None
 
 
-def stated_starts(formulation: Formulation) -> Array:
+def stated_starts(formulation: Formulation) -> Floats:
     """Each driver's start in the solver's units, NaN where neither the file nor the sketch gives it."""
     starts = formulation.sketched_inputs()
     for index, (driver, scale) in enumerate(zip(formulation.mechanism.drivers, formulation.scale)):
@@ -47,22 +67,35 @@ def stated_starts(formulation: Formulation) -> Array:
     return formulation.turned_into_strokes(starts)
 
 
-def _trial_starts(formulation: Formulation, stated: Array) -> Iterator[Array]:
+def _trial_starts(formulation: Formulation, stated: Floats) -> Iterator[Floats]:
     """The stated starts, with the open ones filled in from round values to ever finer ones."""
     unset = np.flatnonzero(np.isnan(stated))
-    for count in range(64 * len(unset) or 1):
+    for count in range(_TRIALS_PER_OPEN_START * len(unset) or 1):
         q = stated.copy()
-        for index, base in zip(unset.tolist(), (2, 3, 5, 7, 11, 13) * len(unset)):
-            digits = np.base_repr(count, base)[::-1]
-            share = int(digits, base) / base ** len(digits)
-            signed = share if share <= 0.5 else share - 1
-            if formulation.turning[index]:
-                q[index] = 2 * np.pi * signed
-            else:
-                q[index] = 4 ** (2 * signed) if formulation.mechanism.drivers[index].distance else 0.5 + 5 * signed
-        yield np.where(
-            np.isnan(stated), formulation.turned_into_strokes(q).clip(formulation.lowest, formulation.highest), q
-        )
+        for index, base in zip(unset.tolist(), cycle(_HALTON_BASES)):
+            q[index] = _trial_input(formulation, index, _halton(count, base))
+        within_strokes = formulation.turned_into_strokes(q).clip(formulation.lowest, formulation.highest)
+        yield np.where(np.isnan(stated), within_strokes, q)
+
+
+def _halton(count: int, base: int) -> float:
+    """A term of Halton's sequence, moved to lie between -1/2 and 1/2.
+
+    >>> [_halton(count, 2) for count in range(5)]
+    [0.0, 0.5, 0.25, -0.25, 0.125]
+    """
+    digits = np.base_repr(count, base)[::-1]
+    share = int(digits, base) / base ** len(digits)
+    return share if share <= 0.5 else share - 1
+
+
+def _trial_input(formulation: Formulation, index: int, share: float) -> float:
+    """The input of one driver at a share, from -1/2 to 1/2, of the range in which it is tried."""
+    if formulation.turning[index]:
+        return 2 * np.pi * share
+    if formulation.mechanism.drivers[index].distance:
+        return _RAM_FACTOR ** (2 * share)
+    return _SLIDE_MIDDLE + _SLIDE_RANGE * share
 
 
 class _Nearest:
@@ -72,30 +105,41 @@ class _Nearest:
     """
 
     def __init__(
-        self, formulation: Formulation, q: Array, banned: list[tuple[Array, Array]], within: float = tolerances.CLOSED
+        self, formulation: Formulation, q: Floats, banned: list[_Ban], within: float = tolerances.CLOSED
     ) -> None:
         self.formulation, self.q = formulation, q
-        self.cost, self.u, self.tied, self.deepest = np.inf, None, False, 1
+        self.u: Floats | None = None
+        self.cost, self.tied, self.deepest = np.inf, False, 1
         equations, sketch = formulation.planar, formulation.measures.sketch
         self._drawn = [index for index, name in enumerate(equations.names) if name in sketch]
         self._sketch = np.array([sketch[equations.names[index]] for index in self._drawn])
         owners = [formulation.chain.owners[equations.pins[equations.names[index]]] for index in self._drawn]
         self._stages = np.array([min(equations.stage_of[body] for body in bodies) for bodies in owners])
-        if equations.redundant and not banned and (near := _from_sketch(formulation, q, 12)[0]) is not None:
-            # Surplus links rule out most poses only at the last stage, so a first answer saves much searching.
+        if equations.redundant and not banned:
+            self._begin_with_sketch()
+        self._search(banned, within)
+
+    def _begin_with_sketch(self) -> None:
+        """Surplus links rule out most poses only at the last stage, so a first answer saves much searching."""
+        near = _from_sketch(self.formulation, self.q, _QUICK_CORRECTIONS)[0]
+        if near is not None:
             self.u = near
             self.cost = sum(float(self._costs(near[None], stage)[0]) for stage in set(self._stages))
+            # The search must still be able to reach this pose, to learn whether another ties with it.
             self.cost += 2 * tolerances.ROUNDING
+
+    def _search(self, banned: list[_Ban], within: float) -> None:
+        formulation, q = self.formulation, self.q
         start = driven_pose(formulation, q)
         stack = [(0, float(self._costs(start, 0)[0]), start[0], False)]
         self.furthest = start[0]
         to_blame: set[int] = set()
         stuck = False
-        for spent in range(100 * _BUDGET):
+        for spent in range(_BUDGET_WITHOUT_A_POSE + 1):
             # While no pose is known, only another choice in a stage that a failure depends on can give one.
             while stuck and self.u is None and stack and stack[-1][0] not in to_blame:
                 stack.pop()
-            if not stack or (spent > _BUDGET and self.u is not None) or spent > 5 * _BUDGET:
+            if not stack or (spent > _BUDGET and self.u is not None):
                 break
             stage, cost, u, tied = stack.pop()
             if cost >= self.cost - tolerances.ROUNDING:
@@ -107,27 +151,30 @@ class _Nearest:
                 self.deepest, self.furthest = stage + 1, u
             waiting = len(stack)
             poses = stage_poses(formulation, stage + 1, u[None], q, thorough=False, within=within)
-            costs = self._costs(poses, stage + 1).round(12)
+            costs = self._costs(poses, stage + 1).round(_COST_DECIMALS)
             for index in np.argsort(costs, kind="stable")[::-1]:
                 if not any(self._repeats(poses[index], stage + 1, *ban) for ban in banned):
                     alike = (abs(costs - costs[index]) <= tolerances.ROUNDING).sum() > 1
                     stack.append((stage + 1, cost + costs[index], poses[index], tied or bool(alike)))
-            if stuck := len(stack) == waiting:
-                to_blame |= equations.groundwork[stage + 1]
+            stuck = len(stack) == waiting
+            if stuck:
+                to_blame |= formulation.planar.groundwork[stage + 1]
 
-    def _repeats(self, u: Array, stage: int, columns: Array, banned: Array) -> bool:
+    def _repeats(self, u: Floats, stage: int, columns: Indices, banned: Floats) -> bool:
+        """Whether this stage completes a block that jams, and places it as the banned pose does."""
         equations = self.formulation.planar
         if equations.column_stage[columns].max() != stage:
             return False
         mask = np.isin(np.arange(len(u)), columns)
         return bool(equations.apart(u * mask, banned * mask) < tolerances.SAME_POSE)
 
-    def _costs(self, poses: Array, stage: int) -> Array:
+    def _costs(self, poses: Floats, stage: int) -> Floats:
+        """The squared distances, in sizes, of one stage's points from their sketch, summed for each pose."""
         away = self.formulation.planar.points(poses)[:, self._drawn] - self._sketch
         return ((away[:, self._stages == stage] / self.formulation.size) ** 2).sum((1, 2))
 
 
-def _from_sketch(formulation: Formulation, q: Array, iterations: int) -> tuple[Array | None, float]:
+def _from_sketch(formulation: Formulation, q: Floats, iterations: int) -> tuple[Floats | None, float]:
     """The pose that Newton's method reaches from a full sketch, and how far it is from the sketch."""
     equations, sketch = formulation.equations, formulation.measures.sketch
     if not formulation.is_fully_sketched:
@@ -143,10 +190,11 @@ def nearly_closed_poses(formulation: Formulation, within: float) -> Iterator[Flo
     equations, sketch = formulation.equations, formulation.measures.sketch
     if formulation.is_fully_sketched:
         yield equations.coordinates(sketch)
-    for q in (
-        () if formulation.spatial else islice(_trial_starts(formulation, stated_starts(formulation)), _LOOSE_STARTS)
-    ):
-        if (u := _Nearest(formulation, q, [], within).u) is not None:
+    if formulation.spatial:
+        return
+    for q in islice(_trial_starts(formulation, stated_starts(formulation)), _LOOSE_STARTS):
+        u = _Nearest(formulation, q, [], within).u
+        if u is not None:
             yield u
 
 
@@ -167,8 +215,10 @@ def find_reference(formulation: Formulation) -> Reference:
     best = min(searches, key=lambda search: (search.cost, -search.deepest))
     if best.u is None:
         # Special dimensions can make a step of the plan degenerate where the loop equations are not.
-        if (u := _from_sketch(formulation, best.q, 30)[0]) is None:
-            raise _no_pose(formulation, best, len(stated) == len(searches) == 1)
+        u = _from_sketch(formulation, best.q, _PATIENT_CORRECTIONS)[0]
+        if u is None:
+            one_stated_start = len(stated) == 1 and len(searches) == 1
+            raise _no_pose(formulation, best, try_other_inputs=one_stated_start)
         return Reference(u, best.q)
     return _among_equals(formulation, best) if best.tied else Reference(best.u, best.q)
 
@@ -178,46 +228,62 @@ def _no_pose(formulation: Formulation, search: _Nearest, try_other_inputs: bool)
         return AssemblyError("No pose was found that closes.", links=formulation.links_of_stages([search.deepest]))
 
     def closes_at() -> Floats | None:
-        tries = _OTHER_INPUTS if try_other_inputs and not formulation.has_surplus else 0
-        others = islice(_trial_starts(formulation, np.full(1, np.nan)), tries)
-        return next((q for q in others if _Nearest(formulation, q, []).u is not None), None)
+        if not try_other_inputs or formulation.has_surplus:
+            return None
+        left_open = np.full(1, np.nan)
+        for q in islice(_trial_starts(formulation, left_open), _OTHER_INPUTS):
+            if _Nearest(formulation, q, []).u is not None:
+                return q
+        return None
 
     stuck = rough_pose(formulation, search.deepest, search.furthest, search.q)
     return refusal(does_not_close(formulation, search.q, stuck, closes_at))
 
 
-def _spatial_reference(formulation: Formulation, q: Array) -> Array:
+def _spatial_reference(formulation: Formulation, q: Floats) -> Floats:
     equations, sketch = formulation.equations, formulation.measures.sketch
     drawn = equations.drive @ equations.coordinates(sketch)
     found = [spatial_poses(formulation, q)]
-    if (u := _from_sketch(formulation, drawn, 30)[0]) is not None:
+    u = _from_sketch(formulation, drawn, _PATIENT_CORRECTIONS)[0]
+    if u is not None:
         moved, arrived = carry(equations, u[None], drawn, q[None])
         found.append(moved[arrived])
     poses = np.concatenate(found)
     if not len(poses):
         raise refusal(does_not_close(formulation, q, equations.coordinates(sketch), lambda: None))
-    return poses[((equations.points(poses) - [sketch[name] for name in equations.names]) ** 2).sum((1, 2)).argmin()]
+    away = equations.points(poses) - [sketch[name] for name in equations.names]
+    return poses[(away**2).sum((1, 2)).argmin()]
 
 
-def _among_equals(formulation: Formulation, first: _Nearest) -> Reference:
-    """Where the sketch does not decide, prefers an assembly that turns fully."""
-    chosen, search, circuit = first, first, None
-    banned: list[tuple[Array, Array]] = []
-    for _ in range(_TRIES_FOR_A_FULL_TURN if formulation.turning.tolist() == [True] else 0):
+def _free_running(formulation: Formulation, first: _Nearest) -> tuple[Floats, Circuit] | None:
+    """An assembly as near as the first that turns fully or runs its whole stroke, and its circuit."""
+    if formulation.turning.tolist() != [True]:
+        return None
+    search = first
+    banned: list[_Ban] = []
+    for _ in range(_TRIES_FOR_A_FULL_TURN):
         if search.u is None or search.cost > first.cost + tolerances.ROUNDING:
             break
         traced = trace_reference(formulation, search.u, first.q)[0]
         if traced and (traced.turns or (formulation.mechanism.drivers[0].stroke and not traced.dead_points)):
-            chosen, circuit = search, traced
-            break
+            return search.u, traced
         jam = traced.nodes[-1].jacobian if traced else formulation.equations.system(search.u, first.q)[1]
         banned.append((formulation.equations.weakest_block(jam)[1], search.u))
         search = _Nearest(formulation, first.q, banned)
-    which = "one" if not circuit else "one that turns fully" if circuit.turns else "one that runs the whole stroke"
+    return None
+
+
+def _among_equals(formulation: Formulation, first: _Nearest) -> Reference:
+    """Where the sketch does not decide, prefers an assembly that turns fully."""
+    assert first.u is not None
+    u, circuit, which = first.u, None, "one"
+    if found := _free_running(formulation, first):
+        u, circuit = found
+        which = "one that turns fully" if circuit.turns else "one that runs the whole stroke"
     message = (
         f"The file does not say which assembly is meant, so {which} was chosen. There are others: see them with "
         "`backstride assemblies FILE -o sheet.svg`, and keep one with `--assembly N -o NEW.toml`."
     )
     if hands := open_hands(formulation.measures):
         message += f" Add --mirrored for those with {listed(hands, 'or')} as a mirror image."
-    return Reference(chosen.u, first.q, (message,), circuit)
+    return Reference(u, first.q, (message,), circuit)

@@ -7,66 +7,98 @@ import numpy as np
 from inverse.assemblies.seeds import Seeder
 from inverse.circuits.circuit import TURN
 from inverse.circuits.tracer import Node, Tracer
-from inverse.equations.base import Equations
+from inverse.equations.base import SAME_POSE_FOUND_TWICE, Equations
 from inverse.equations.newton import correct, distinct
 from inverse.formulation import Formulation
 from loops import limits, tolerances
-from loops.arrays import Array, Floats, norm
+from loops.arrays import Floats, norm
 from loops.errors import BackstrideError
 
+# An assumed angle is first scanned at every degree. The seeder looks closer wherever a root could hide.
 _SCAN_SAMPLES = 360
+# A list of all assemblies gets this many times the effort of a search for the nearest one.
 _THOROUGH = 4
+# Random seeds in one round. In space, where each seed is a whole pose, there are half as many.
 _STARTS = 400
+_SPATIAL_STARTS = _STARTS // 2
+# Newton steps allowed to a seed: from a scan, from a random trial of the plan, and from a random pose in space.
+_SCANNED_CORRECTIONS = 25
+_SAMPLED_CORRECTIONS = 20
+_SPATIAL_CORRECTIONS = 40
+# A random search ends here even if it still finds roots, as it would for ever where they form a curve.
 _MOST_ROUNDS = 120
+# While some root has been found less often than this, others as rare may not have been found at all.
+_ENOUGH_FINDS = 4
+# The more roots, the smaller each one's share of the seeds, so the wait for another grows with every so many.
+_ROOTS_PER_WAIT = 8
+# In space, this many rounds in a row must bring no new root.
+_SPATIAL_QUIET_ROUNDS = 2
+# Assemblies are sorted on places rounded to these decimals of the size, so that noise cannot reorder them.
+_SORTED_DECIMALS = 7
+# A trip that has passed its start input this often without coming home is given up, so that it ends.
+_MOST_PASSES = 4 * limits.TURNS_IN_A_CYCLE
 
 
 def _polished(
-    equations: Equations, seeds: Array, q: Array, stage: int | None, iterations: int, within: float = tolerances.CLOSED
-) -> Array:
+    equations: Equations,
+    seeds: Floats,
+    q: Floats,
+    stage: int | None,
+    iterations: int,
+    within: float = tolerances.CLOSED,
+) -> Floats:
     poses, closes = correct(equations, equations.wound(seeds, q), q, iterations=iterations, stage=stage, within=within)
     return poses[closes][equations.genuine(poses[closes])]
 
 
-def _until_no_more(equations: Equations, draw: Callable[[np.random.Generator], Array], quiet: int) -> Array:
-    """Draws rounds of roots until no root is a rare find, and `quiet` rounds for every eight bring no other."""
-    random, roots, stale = np.random.default_rng(0), np.empty((0, equations.unknowns)), 0
-    found = roots
+def _until_no_more(equations: Equations, draw: Callable[[np.random.Generator], Floats], quiet: int) -> Floats:
+    """Draws rounds of roots until no root is a rare find, and at least `quiet` rounds in a row bring no other."""
+    random = np.random.default_rng(0)
+    roots: Floats = np.empty((0, equations.unknowns))
+    found, stale = roots, 0
     for _ in range(_MOST_ROUNDS):
+        known = len(found)
         roots = np.vstack([roots, draw(random)])
-        known, (found, counts) = len(found), distinct(equations, roots)
+        found, counts = distinct(equations, roots)
         stale = stale + 1 if len(found) == known else 0
-        if stale >= quiet * (1 + len(found) // 8) and counts.min(initial=4) >= 4:
+        wait = quiet * (1 + len(found) // _ROOTS_PER_WAIT)
+        if stale >= wait and (counts >= _ENOUGH_FINDS).all():
             break
     return found
 
 
 def stage_poses(
-    formulation: Formulation, index: int, poses: Array, q: Array, thorough: bool, within: float = tolerances.CLOSED
-) -> Array:
+    formulation: Formulation, index: int, poses: Floats, q: Floats, thorough: bool, within: float = tolerances.CLOSED
+) -> Floats:
     """Every way to add stage `index`, from 1, to each of the poses, with no gap wider than `within`."""
-    equations, effort = formulation.planar, _THOROUGH if thorough else 1
+    effort = _THOROUGH if thorough else 1
     found = []
     with np.errstate(all="ignore"):
         for u in poses:
-            seeder = Seeder(formulation, index, u[None], q)
-            if not seeder.stage.assumed:
-                roots = _polished(equations, seeder.outright(), q, index, 0, within)
-            elif seeder.scans:
-                roots = _polished(equations, seeder.scanned(_SCAN_SAMPLES * effort), q, index, 25, within)
-            else:
-
-                def draw(random: np.random.Generator, seeder: Seeder = seeder) -> Array:
-                    return _polished(equations, seeder.sampled(random, _STARTS), q, index, 20, within)
-
-                roots = _until_no_more(equations, draw, effort)
-            found.append(distinct(equations, roots)[0])
+            roots = _stage_roots(Seeder(formulation, index, u[None], q), q, effort, within)
+            found.append(distinct(formulation.planar, roots)[0])
     return np.concatenate(found)
 
 
-def driven_pose(formulation: Formulation, q: Array) -> Array:
+def _stage_roots(seeder: Seeder, q: Floats, effort: int, within: float) -> Floats:
+    """The poses of one stage, perhaps with repeats: a dyad's outright, and a group's by a scan or at random."""
+    equations, index = seeder.formulation.planar, seeder.index
+    if not seeder.stage.assumed:
+        return _polished(equations, seeder.outright(), q, index, 0, within)
+    if seeder.scans:
+        return _polished(equations, seeder.scanned(_SCAN_SAMPLES * effort), q, index, _SCANNED_CORRECTIONS, within)
+
+    def draw(random: np.random.Generator) -> Floats:
+        return _polished(equations, seeder.sampled(random, _STARTS), q, index, _SAMPLED_CORRECTIONS, within)
+
+    return _until_no_more(equations, draw, effort)
+
+
+def driven_pose(formulation: Formulation, q: Floats) -> Floats:
     """A pose, shape (1, unknowns), in which only the links driven straight from the frame are placed."""
     equations = formulation.planar
-    return correct(equations, ((q + equations.offsets) @ np.linalg.pinv(equations.drive).T)[None], q, stage=0)[0]
+    guess = (q + equations.offsets) @ np.linalg.pinv(equations.drive).T
+    return correct(equations, guess[None], q, stage=0)[0]
 
 
 def rough_pose(formulation: Formulation, index: int, u: Floats, q: Floats) -> Floats:
@@ -74,11 +106,13 @@ def rough_pose(formulation: Formulation, index: int, u: Floats, q: Floats) -> Fl
     seeder = Seeder(formulation, index, u[None], q)
     with np.errstate(all="ignore"):
         seeds = seeder.sampled(np.random.default_rng(0), _STARTS) if seeder.stage.assumed else seeder.outright()
-    seeds = np.vstack([formulation.planar.wound(seeds, q), u])
-    return seeds[norm(formulation.planar.system(seeds, q)[0][:, formulation.planar.row_stage == index]).argmin()]
+    equations = formulation.planar
+    seeds = np.vstack([equations.wound(seeds, q), u])
+    gaps = equations.system(seeds, q)[0][:, equations.row_stage == index]
+    return seeds[norm(gaps).argmin()]
 
 
-def all_poses(formulation: Formulation, q: Array) -> Array:
+def all_poses(formulation: Formulation, q: Floats) -> Floats:
     """Every assembly at the inputs, in an order that depends on the poses alone."""
     equations = formulation.equations
     if formulation.spatial:
@@ -93,19 +127,23 @@ def all_poses(formulation: Formulation, q: Array) -> Array:
                 raise BackstrideError(
                     f"There are more than {limits.ASSEMBLIES:,} assemblies. List those of one leg at a time."
                 )
-    keys = (equations.points(poses) / formulation.size).reshape(len(poses), -1 if len(poses) else 1).round(7)
+    if not len(poses):
+        return poses
+    places = equations.points(poses) / formulation.size
+    keys = places.reshape(len(poses), -1).round(_SORTED_DECIMALS)
     return poses[np.lexsort(keys.T[::-1])]
 
 
-def spatial_poses(formulation: Formulation, q: Array) -> Array:
+def spatial_poses(formulation: Formulation, q: Floats) -> Floats:
     equations = formulation.equations
     sketch = equations.coordinates(formulation.measures.sketch)
+    undriven = ~equations.drive.any(0)
 
-    def draw(random: np.random.Generator) -> Array:
-        seeds = sketch + random.normal(size=(_STARTS // 2, len(sketch))) * ~equations.drive.any(0)
-        return _polished(equations, seeds, q, None, 40)
+    def draw(random: np.random.Generator) -> Floats:
+        seeds = sketch + random.normal(size=(_SPATIAL_STARTS, len(sketch))) * undriven
+        return _polished(equations, seeds, q, None, _SPATIAL_CORRECTIONS)
 
-    return _until_no_more(equations, draw, 2)
+    return _until_no_more(equations, draw, _SPATIAL_QUIET_ROUNDS)
 
 
 def is_complete(formulation: Formulation) -> bool:
@@ -113,7 +151,7 @@ def is_complete(formulation: Formulation) -> bool:
     return formulation.method == "forward"
 
 
-def circuits_of(formulation: Formulation, poses: Array, q: Array) -> list[tuple[int, bool]]:
+def circuits_of(formulation: Formulation, poses: Floats, q: Floats) -> list[tuple[int, bool]]:
     """For each assembly of a mechanism with one driver: its circuit, from 1, and whether that turns fully."""
     equations, tracer = formulation.equations, Tracer(formulation.equations)
     found: dict[int, tuple[int, bool]] = {}
@@ -123,14 +161,14 @@ def circuits_of(formulation: Formulation, poses: Array, q: Array) -> list[tuple[
             number = len({circuit for circuit, _ in found.values()}) + 1
             for other in [u, *met]:
                 apart = equations.apart(poses, other)
-                if apart.min() < 10 * tolerances.SAME_POSE:
+                if apart.min() < SAME_POSE_FOUND_TWICE:
                     found.setdefault(int(apart.argmin()), (number, full_turn))
     return [found[index] for index in range(len(poses))]
 
 
-def _round_trip(tracer: Tracer, u: Array, start: float, turning: bool) -> tuple[list[Array], bool]:
+def _round_trip(tracer: Tracer, u: Floats, start: float, turning: bool) -> tuple[list[Floats], bool]:
     """The poses at the same input that lie on the circuit of `u`, and whether no dead point does."""
-    met: list[Array] = []
+    met: list[Floats] = []
     free = turning
     for direction in (1.0, -1.0):
         first = tracer.start(u, start, direction)
@@ -138,15 +176,17 @@ def _round_trip(tracer: Tracer, u: Array, start: float, turning: bool) -> tuple[
             break
         for before, node in tracer.march(first):
             free &= not node.dead
-            if before is not first and (target := _passed(before, node, start, turning)) is not None:
+            target = None if before is first else _passed(before, node, start, turning)
+            if target is not None:
                 met.append(tracer.land(before, node, target).y[:-1])
-                if tracer.equations.apart(met[-1], u) < 10 * tolerances.SAME_POSE:
+                if tracer.equations.apart(met[-1], u) < SAME_POSE_FOUND_TWICE:
                     return met, free
-                if len(met) > 4 * limits.TURNS_IN_A_CYCLE:
+                if len(met) > _MOST_PASSES:
                     return met, False
     return met, False
 
 
 def _passed(a: Node, b: Node, start: float, turning: bool) -> float | None:
+    """The input `start`, or for an angle one whole turns from it, if the step from `a` to `b` reaches that."""
     target = start + TURN * round((b.parameter - start) / TURN) if turning else start
     return target if (a.parameter - target) * (b.parameter - target) < 0 or b.parameter == target else None
