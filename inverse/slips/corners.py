@@ -16,6 +16,7 @@ from loops.model.stated import typed_step
 
 # The curvature, per radian or size, from which a bend in the motion is looked into.
 _SHARP = 5.0
+# The narrower a miss, the sharper its corner, so only the sharpest few bends are tried.
 _BENDS_TRIED = 4
 # A miss wider than this, in sizes, is the design's own, however few digits were typed.
 _WIDEST_MISS = 0.3 * tolerances.TYPED
@@ -27,8 +28,10 @@ def near_miss(formulation: Formulation, circuit: Circuit) -> tuple[str, ...]:
     """A note, if the motion misses a change point by no more than the file's rounding."""
     y, tangents = np.array([n.y for n in circuit.nodes]), np.array([n.tangent for n in circuit.nodes])
     bends = norm(np.diff(tangents, axis=0)) / np.maximum(norm(np.diff(y, axis=0)), tolerances.SINGULAR)
-    for step in (step for step in np.argsort(-bends)[:_BENDS_TRIED] if bends[step] > _SHARP):
-        node = circuit.nodes[step + 1 if circuit.nodes[step + 1].dead else step]
+    sharpest = np.argsort(-bends)[:_BENDS_TRIED]
+    for step in sharpest[bends[sharpest] > _SHARP]:
+        start, end = circuit.nodes[step], circuit.nodes[step + 1]
+        node = end if end.dead else start
         miss = _miss(formulation.equations, node) * formulation.size
         if miss < min(_WIDEST_MISS * formulation.size, _STEPS_IN_A_LOOP * typed_step(formulation.mechanism)):
             links, units = listed(formulation.jammed_links(node.jacobian)), formulation.mechanism.units
