@@ -14,7 +14,7 @@ from inverse.equations.newton import solve_linear
 from inverse.poses.motion import Kinematics, solver_behind, unknown_rates_of, unknowns_of
 from inverse.solver import Solver
 from loops import tolerances
-from loops.arrays import Array, as_complex, norm
+from loops.arrays import Floats, as_complex, norm
 from loops.chain import holder_of
 from loops.errors import BackstrideError, suggestion
 
@@ -45,24 +45,34 @@ class EquivalentFourBar:
     collinearity: float
     collinear: bool
 
+    def __repr__(self) -> str:
+        return (
+            f"EquivalentFourBar(links={self.links}, type={self.type!r}, "
+            f"collinearity={self.collinearity:.3g}, collinear={self.collinear})"
+        )
 
-def _direction_of_motion(solver: Solver, motion: Kinematics) -> tuple[Array, Array, Array]:
+
+def _direction_of_motion(solver: Solver, motion: Kinematics) -> tuple[Floats, Floats, Floats]:
     """u with its first two derivatives. With one driver these come from the null space of the velocity
     equations, which is there at a dead point too."""
     u = unknowns_of(motion)[0]
     if len(solver.scale) > 1:
-        first, second = (rates[0] for rates in unknown_rates_of(motion))
+        rates, changes = unknown_rates_of(motion)
+        first, second = rates[0], changes[0]
         if not norm(first) > 0:
             raise BackstrideError("There are no instant centres: the pose is singular, or no driver moves.")
         return u, first / norm(first), second / norm(first) ** 2
     circuit, equations = solver.circuit, solver.equations
-    (y, tangent), parameter = (circuit.table, circuit.within_cycle(solver.reachable(motion.inputs * solver.scale)))
+    y, tangent = circuit.table
+    parameter = circuit.within_cycle(solver.reachable(motion.inputs * solver.scale))
     cell = circuit.cells(parameter)[0]
     piece = hermite.arc(y[cell], y[cell + 1], tangent[cell], tangent[cell + 1])
-    heading = hermite.slope(piece, hermite.invert(piece[:, -1], parameter[0]))[:-1]
+    s = hermite.invert(piece[:, -1], parameter[0])
+    heading = hermite.slope(piece, s)[:-1]
     matrix = np.vstack([equations.closure(u)[1], heading / norm(heading)])
     first = solve_linear(matrix, np.eye(len(matrix))[-1], tolerances.SINGULAR)
-    return u, first, solve_linear(matrix, np.append(-equations.curvature(u, first), 0), tolerances.SINGULAR)
+    second = solve_linear(matrix, np.append(-equations.curvature(u, first), 0), tolerances.SINGULAR)
+    return u, first, second
 
 
 class Centres:
@@ -76,7 +86,8 @@ class Centres:
         u, first, second = _direction_of_motion(solver, motion)
         self._joints = equations.joints(u)
         self._middle = as_complex(equations.points(u)).mean()
-        self.bodies = [b for b, pins in chain.bodies.items() if pins and not (b in chain.helpers and " slide of " in b)]
+        slides = {body for body in chain.helpers if " slide of " in body}
+        self.bodies = [body for body, pins in chain.bodies.items() if pins and body not in slides]
         self._twists = {}
         for body in self.bodies:
             pin = chain.bodies[body][0]
@@ -91,7 +102,8 @@ class Centres:
         joints = self.solver.chain.joints
         return next((joint for joint in joints[a] if joint in joints[b]), None)
 
-    def vector(self, a: str, b: str) -> Array:
+    def vector(self, a: str, b: str) -> Floats:
+        """The centre of two links as (x, y, w), or zero if they do not move relative to each other."""
         for link in (a, b):
             if link not in self.bodies:
                 raise BackstrideError(f"There is no link '{link}'. {suggestion(link, self.bodies)}")
@@ -100,11 +112,15 @@ class Centres:
             place = (self._joints[joint] - self._middle) / self.solver.size
             candidates = np.array([[place.real, place.imag, 1.0]])
         elif joint is not None:
-            candidates = np.array([[-self._joints[joint][1].imag, self._joints[joint][1].real, 0.0]])
+            along = self._joints[joint][1]
+            candidates = np.array([[-along.imag, along.real, 0.0]])
         else:
             # Links that are at rest for an instant turn about the limit of their centre.
             candidates = self._twists[a] - self._twists[b]
-        return next((row / norm(row) for row in candidates if norm(row) > tolerances.SINGULAR), np.zeros(3))
+        for candidate in candidates:
+            if norm(candidate) > tolerances.SINGULAR:
+                return candidate / norm(candidate)
+        return np.zeros(3)
 
     def centre(self, a: str, b: str) -> Centre:
         x, y, w = self.vector(a, b).tolist()

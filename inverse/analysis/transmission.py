@@ -4,6 +4,8 @@ A dyad's is the usual one. For a link in a larger group: stretch the link a litt
 take the angle whose tangent is its stretch over the turn that this forces on it. On a dyad the two agree.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from inverse.derivation.dyads import opening
@@ -11,29 +13,43 @@ from inverse.equations.base import Equations
 from inverse.equations.newton import pieces, solve_linear
 from inverse.equations.planar import PlanarEquations
 from inverse.formulation import Formulation
-from loops.arrays import Array
+from loops.arrays import Floats
 
 
-def transmission_angles(formulation: Formulation, equations: Equations, u: Array) -> dict[tuple[str, ...], Array]:
+def transmission_angles(formulation: Formulation, equations: Equations, u: Floats) -> dict[tuple[str, ...], Floats]:
     """Degrees at each pose, for each dyad's two links and for each link of a group."""
     assert isinstance(equations, PlanarEquations)
-    angles: dict[tuple[str, ...], Array] = {}
+    angles: dict[tuple[str, ...], Floats] = {}
     joints = equations.joints(u)
-    grouped: dict[str, int] = {}
+    columns: dict[str, int] = {}
     for index, stage in enumerate(formulation.plan.stages, 1):
         if stage.assumed:
-            terms = {equations.term_of[b] - 1: b for b in reversed(formulation.plan.bodies(stage))}
-            grouped |= {body: t for t, body in terms.items() if t >= 0 and equations.column_stage[t] == index}
+            columns |= _angle_columns(equations, formulation.plan.bodies(stage), index)
         elif stage.dyads:
             sine = np.nan_to_num(abs(opening(stage.dyads[0], joints)))
             angles[stage.dyads[0].parts] = np.degrees(np.arcsin(np.minimum(sine, 1)))
-    turns = np.empty((len(grouped), len(u)))
-    for piece in pieces(len(u), equations) if grouped else ():
+    if columns:
+        turns = _forced_turns(equations, u, list(columns.values()), formulation.chain.loop_count)
+        for link, turn in zip(columns, turns):
+            angles[(link,)] = np.degrees(np.arctan2(1, abs(turn)))
+    return angles
+
+
+def _angle_columns(equations: PlanarEquations, links: Sequence[str], stage: int) -> dict[str, int]:
+    """The column of u for each angle that a group solves, under the first of its links that turns by it."""
+    link_of = {equations.term_of[link] - 1: link for link in reversed(links)}
+    return {link: column for column, link in link_of.items() if column >= 0 and equations.column_stage[column] == stage}
+
+
+def _forced_turns(equations: Equations, u: Floats, columns: list[int], loops: int) -> Floats:
+    """How far the link of each column turns per unit of its own stretch, shape (columns, poses)."""
+    turns = np.empty((len(columns), len(u)))
+    for piece in pieces(len(u), equations):
         jacobian = equations.take(piece).system(u[piece], 0.0)[1]
-        loops = formulation.chain.loop_count
-        for row, column in enumerate(grouped.values()):
+        for row, column in enumerate(columns):
             # Stretching a link moves its loops square to the way that turning it does.
             turning, stretch = jacobian[:, :, column], np.zeros(jacobian.shape[:2])
-            stretch[:, :loops], stretch[:, loops : 2 * loops] = (turning[:, loops : 2 * loops], -turning[:, :loops])
+            stretch[:, :loops] = turning[:, loops : 2 * loops]
+            stretch[:, loops : 2 * loops] = -turning[:, :loops]
             turns[row, piece] = solve_linear(jacobian, stretch)[:, column]
-    return angles | {(body,): np.degrees(np.arctan2(1, abs(turn))) for body, turn in zip(grouped, turns)}
+    return turns

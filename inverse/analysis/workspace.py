@@ -22,6 +22,11 @@ from loops.model.stated import driver_name
 _CELLS = {2: 32, 3: 9, 4: 4}
 # A mechanism of more unknowns than these gets fewer poses, so that it takes about as long.
 _MOST_POSES, _CHEAP_UNKNOWNS = 100_000, 15
+# The time that a pose takes is reckoned to grow as this power of the unknowns.
+_COST_POWER = 1.5
+# The first cells may take one part in this many of the poses, which leaves the rest for halving them.
+_FIRST_PARTS = 3
+# Halving never makes a cell on a singular pose fine, so it ends after this many.
 _HALVINGS = 4
 # A jam is closed in on to this share of a cell.
 _SHORTEST_STEP = 1e-2
@@ -53,20 +58,19 @@ def patches(solver: Solver, points: Sequence[str]) -> dict[str, Floats]:
     if drivers not in _CELLS:
         raise BackstrideError(f"A workspace needs 2 to {max(_CELLS)} drivers. With one, a point has only its path.")
     indices, found = [solver.equations.names.index(solver.pin(point)) for point in points], []
-    budget = int(_MOST_POSES * min(1.0, _CHEAP_UNKNOWNS / solver.equations.unknowns) ** 1.5)
-    count = min(_CELLS[drivers], max(2, int((budget / 3 / (2**drivers + 1)) ** (1 / drivers))))
+    budget = int(_MOST_POSES * min(1.0, _CHEAP_UNKNOWNS / solver.equations.unknowns) ** _COST_POWER)
+    # A cell has a pose at each corner and one in its middle. Its halves share their corners.
+    poses_per_cell = 2**drivers + 1
+    poses_per_halving = 3**drivers + 2**drivers
+    affordable_per_input = int((budget / _FIRST_PARTS / poses_per_cell) ** (1 / drivers))
+    count = min(_CELLS[drivers], max(2, affordable_per_input))
     cells = _flood(solver, *_box(solver), count)
     budget -= cells.arrived.size
     for remaining in range(_HALVINGS, -1, -1):
         places = solver.equations.points(cells.u)[:, :, indices] / solver.size
-        whole: Mask = np.asarray(cells.arrived.all(1))
-        bend, extent = norm(places[:, -1] - places[:, :-1].mean(1)), norm(np.ptp(places, axis=1))
-        error = np.where(whole, bend.max(-1), extent.max(-1))
-        fine, sure = error < np.where(whole[:, None], _BEND, _RAGGED).T
-        affordable = budget // (3**drivers + 2**drivers) if remaining else 0
-        worst = np.argsort(np.where(sure, -(error * whole), -np.inf), kind="stable")
-        halved = np.isin(np.arange(len(error)), worst[~fine[worst]][:affordable])
-        budget -= int(halved.sum()) * (3**drivers + 2**drivers)
+        affordable = budget // poses_per_halving if remaining else 0
+        halved, sure = _judged(places, cells.arrived, affordable)
+        budget -= int(halved.sum()) * poses_per_halving
         # A cell that is unsure after every halving lies on a singular pose. Any other was only too dear to halve.
         kept = ~halved & (sure | (remaining > 0))
         if (kept & ~sure).any():
@@ -75,7 +79,26 @@ def patches(solver: Solver, points: Sequence[str]) -> dict[str, Floats]:
         if not halved.any():
             break
         cells = _halves(solver, cells, halved)
-    return dict(zip(points, np.moveaxis(np.concatenate(found) + solver.measures.origin, 2, 0)))
+    by_point = np.moveaxis(np.concatenate(found) + solver.measures.origin, 2, 0)
+    return dict(zip(points, by_point))
+
+
+def _judged(places: Floats, arrived: Mask, affordable: int) -> tuple[Mask, Mask]:
+    """Marks the cells to halve, at most `affordable`, and those whose patch can be trusted as it is.
+
+    `places` is (cells, stations, points, axes), in sizes. Unsure cells are halved first, and then the most bent.
+    """
+    whole: Mask = np.asarray(arrived.all(1))
+    middles, corners = places[:, -1], places[:, :-1]
+    bend = norm(middles - corners.mean(1))
+    extent = norm(np.ptp(places, axis=1))
+    error = np.where(whole, bend.max(-1), extent.max(-1))
+    fine_under, sure_under = np.where(whole[:, None], _BEND, _RAGGED).T
+    fine, sure = error < fine_under, error < sure_under
+    urgency = np.where(sure, error * whole, np.inf)
+    worst_first = np.argsort(-urgency, kind="stable")
+    coarse = worst_first[~fine[worst_first]]
+    return np.isin(np.arange(len(error)), coarse[:affordable]), sure
 
 
 def _box(solver: Solver) -> tuple[Floats, Floats]:
@@ -94,6 +117,7 @@ def _box(solver: Solver) -> tuple[Floats, Floats]:
 
 
 def _stations(drivers: int) -> Floats:
+    """The corners of a unit cell, and last its middle."""
     return np.array([*product((0.0, 1.0), repeat=drivers), (0.5,) * drivers])
 
 
@@ -107,6 +131,7 @@ def _visit(solver: Solver, low: Floats, width: Floats, u: Floats, q: Floats) -> 
 
 
 def _flood(solver: Solver, low: Floats, high: Floats, count: int) -> _Cells:
+    """The cells that can be reached, wave by wave, each entered by a corner that a neighbour has reached."""
     reference = solver.reference
     width = (high - low) / count
     corners = _stations(len(low))[:-1].astype(int)
@@ -115,7 +140,8 @@ def _flood(solver: Solver, low: Floats, high: Floats, count: int) -> _Cells:
     entries = [(first, reference.u, reference.inputs)]
     while entries:
         cells, u, q = map(np.array, zip(*entries))
-        waves.append(wave := _visit(solver, low + cells * width, width, u, q))
+        wave = _visit(solver, low + cells * width, width, u, q)
+        waves.append(wave)
         entries = []
         for row, corner in np.argwhere(wave.arrived[:, :-1]):
             node = cells[row] + corners[corner]
@@ -124,7 +150,9 @@ def _flood(solver: Solver, low: Floats, high: Floats, count: int) -> _Cells:
                 if key not in seen and min(key) >= 0 and max(key) < count:
                     seen.add(key)
                     entries.append((cell, wave.u[row, corner], low + node * width))
-    lows, poses, arrived = (np.concatenate(parts) for parts in zip(*((w.low, w.u, w.arrived) for w in waves)))
+    lows = np.concatenate([wave.low for wave in waves])
+    poses = np.concatenate([wave.u for wave in waves])
+    arrived = np.concatenate([wave.arrived for wave in waves])
     return _Cells(lows, width, poses, arrived)
 
 
@@ -132,19 +160,15 @@ def _halves(solver: Solver, cells: _Cells, chosen: Mask) -> _Cells:
     """The halves of some cells. Each station is found once, from the nearest pose that the whole cell reached."""
     drivers = len(cells.width)
     stations, rows = _stations(drivers), np.flatnonzero(chosen & cells.arrived.any(1))
-    finer, shared = np.unique(np.concatenate(stations[:-1, None] + stations) / 2, axis=0, return_inverse=True)
-    nearest = np.where(cells.arrived[rows, None], norm(finer[:, None] - stations), np.inf).argmin(-1)
+    stations_of_halves = np.concatenate(stations[:-1, None] + stations) / 2
+    finer, shared = np.unique(stations_of_halves, axis=0, return_inverse=True)
+    distances = norm(finer[:, None] - stations)
+    nearest = np.where(cells.arrived[rows, None], distances, np.inf).argmin(-1)
     corner = cells.low[rows, None]
-    starts, ends = (
-        np.concatenate(corner + cells.width * stations[nearest]),
-        np.concatenate(corner + cells.width * finer),
-    )
-    u, arrived = carry(
-        solver.equations,
-        np.concatenate(cells.u[rows[:, None], nearest]),
-        starts,
-        ends,
-        _SHORTEST_STEP * cells.width.min(),
-    )
-    picks = (len(finer) * np.arange(len(rows))[:, None] + shared.ravel()).reshape(-1, len(stations))
+    known = np.concatenate(cells.u[rows[:, None], nearest])
+    starts = np.concatenate(corner + cells.width * stations[nearest])
+    ends = np.concatenate(corner + cells.width * finer)
+    u, arrived = carry(solver.equations, known, starts, ends, _SHORTEST_STEP * cells.width.min())
+    first_of_cell = len(finer) * np.arange(len(rows))[:, None]
+    picks = (first_of_cell + shared.ravel()).reshape(-1, len(stations))
     return _Cells(np.concatenate(corner + cells.width / 2 * stations[:-1]), cells.width / 2, u[picks], arrived[picks])

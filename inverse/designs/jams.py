@@ -9,7 +9,7 @@ import numpy as np
 from inverse.circuits.circuit import TURN, trace
 from inverse.circuits.tracer import Tracer
 from inverse.designs.growth import start_poses
-from inverse.equations.base import Equations
+from inverse.equations.base import DIMENSION_STEP, Equations
 from inverse.equations.newton import at_dead_point, carry
 from inverse.solver import Solver
 from loops import limits, tolerances
@@ -19,8 +19,10 @@ from loops.errors import note
 # Each length is tried changed by these shares of itself, and then finely below the first that works.
 _SHARES = np.geomspace(1e-3, 0.5, 18)
 _FINE_STEPS = 16
+# Every trial turns a crank round, so only this many lengths are tried: those that move the dead points most.
 _LENGTHS_TRIED = 8
-_NUDGE = 1e-6
+# A length with less than this share of the strongest one's effect on a dead point does not count.
+_LEAST_EFFECT = tolerances.TYPED
 
 
 @dataclass(frozen=True)
@@ -40,14 +42,12 @@ def is_crank(solver: Solver) -> bool:
 def note_jam(solver: Solver) -> None:
     """Says so if a crank or a ram is stopped by dead points, where the file gives it no ends of its own."""
     mechanism = solver.mechanism
-    if (
-        len(mechanism.drivers) != 1
-        or mechanism.drivers[0].stroke
-        or mechanism.duration
-        or not solver.circuit.dead_points
-    ):
+    if len(mechanism.drivers) != 1 or mechanism.drivers[0].stroke or mechanism.duration:
         return
-    (low, high), why = solver.span, solver.obstacle(solver.circuit.dead_points[-1])[1]
+    if not solver.circuit.dead_points:
+        return
+    low, high = solver.span
+    _, why = solver.obstacle(solver.circuit.dead_points[-1])
     if mechanism.drivers[0].angle:
         note(
             f"The crank does not turn fully: it runs from {low:.4g} to {high:.4g} deg, where {why}. `backstride "
@@ -67,11 +67,14 @@ def turn_fully(solver: Solver, changed: Mapping[str, Floats], count: int) -> Mas
         equations, start = solver.equations_for(changed, count), solver.reference.inputs
     u, turned = first.copy(), np.zeros(count, bool)
     for turn in range(limits.TURNS_IN_A_CYCLE):
-        if not (rows := np.flatnonzero(going)).size:
+        rows = np.flatnonzero(going)
+        if not rows.size:
             break
-        u[rows], going[rows] = carry(equations.take(rows), u[rows], start + turn * TURN, start + [[(turn + 1) * TURN]])
+        before, after = start + turn * TURN, start + (turn + 1) * TURN
+        u[rows], going[rows] = carry(equations.take(rows), u[rows], before, after[None])
         stopped = rows[~going[rows]]
-        for row in stopped[~at_dead_point(equations.take(stopped), u[stopped], np.ones((len(stopped), 1)))]:
+        jammed = at_dead_point(equations.take(stopped), u[stopped], np.ones((len(stopped), 1)))
+        for row in stopped[~jammed]:
             turned[row] = _passes_change_points(equations.take([row]).only(), first[row], float(start[0]))
         turned |= going & (equations.apart(u, first) < tolerances.SAME_POSE)
         going &= ~turned
@@ -92,9 +95,10 @@ def search_remedies(solver: Solver) -> list[Remedy]:
     ]
     finer = []
     for (name, values), turns in zip(trials, _try(solver, trials)):
-        if first := int(turns.argmax()):
-            digits = 1 - math.floor(math.log10(abs(values[first] - values[first - 1])))
-            finer.append((name, np.linspace(values[first - 1], values[first], _FINE_STEPS).round(digits)))
+        # The first value is the stated one, which jams, so 0 means that none turns.
+        first = int(turns.argmax())
+        if first:
+            finer.append((name, _fine_values(values[first - 1], values[first])))
     found = [
         Remedy(name, solver.dimensions[name], float(values[turns.argmax()]))
         for (name, values), turns in zip(finer, _try(solver, finer))
@@ -103,21 +107,28 @@ def search_remedies(solver: Solver) -> list[Remedy]:
     return sorted(found, key=lambda remedy: abs(remedy.value - remedy.stated))
 
 
+def _fine_values(jams: float, turns: float) -> Floats:
+    """Values from one that jams to one that turns, rounded to the second digit of their difference."""
+    digits = 1 - math.floor(math.log10(abs(turns - jams)))
+    return np.linspace(jams, turns, _FINE_STEPS).round(digits)
+
+
 def _try(solver: Solver, trials: list[tuple[str, Floats]]) -> list[Mask]:
     """For each length and its values, all of one count, the values with which the crank turns fully."""
     if not trials:
         return []
-    changed = {
-        name: np.concatenate([v if other == name else np.full(len(v), solver.dimensions[name]) for other, v in trials])
-        for name, _ in trials
-    }
-    return np.split(turn_fully(solver, changed, len(trials) * len(trials[0][1])), len(trials))
+    count = len(trials[0][1])
+    changed = {}
+    for name, _ in trials:
+        stated = np.full(count, solver.dimensions[name])
+        changed[name] = np.concatenate([values if varied == name else stated for varied, values in trials])
+    return np.split(turn_fully(solver, changed, len(trials) * count), len(trials))
 
 
 def _widening_lengths(solver: Solver) -> list[tuple[str, float]]:
     """The lengths that move the dead points most, each with the sign of the change that widens the range."""
     names = [name for name, d in solver.measures.dimensions.items() if d.kind == "length"]
-    nudges = _NUDGE * np.eye(len(names))
+    nudges = DIMENSION_STEP * np.eye(len(names))
     nudged = solver.equations_for(
         {name: solver.dimensions[name] * (1 + nudges[index]) for index, name in enumerate(names)}, len(names)
     )
@@ -126,9 +137,10 @@ def _widening_lengths(solver: Solver) -> list[tuple[str, float]]:
         if end.dead and names:
             # No motion closes a gap along this direction, so there the input alone must make up for a length.
             stuck = np.linalg.svd(end.jacobian)[0][:, -1]
-            shifts = outward * np.sign(stuck[-1]) * np.nan_to_num(nudged.system(end.y[:-1], end.y[-1:])[0] @ stuck)
+            gaps = nudged.system(end.y[:-1], end.y[-1:])[0]
+            shifts = outward * np.sign(stuck[-1]) * np.nan_to_num(gaps @ stuck)
             for name, shift in zip(names, shifts / (abs(shifts).max() or 1)):
                 key = name, float(np.sign(shift))
                 strengths[key] = strengths.get(key, 0.0) + abs(shift)
     ranked = sorted(strengths, key=lambda key: -strengths[key])
-    return [key for key in ranked if strengths[key] > tolerances.TYPED][:_LENGTHS_TRIED]
+    return [key for key in ranked if strengths[key] > _LEAST_EFFECT][:_LENGTHS_TRIED]

@@ -4,10 +4,10 @@ import numpy as np
 
 from inverse.poses.motion import Kinematics
 from inverse.poses.sampling import at_inputs, at_times, timed_parameters
-from inverse.poses.timetable import timetable
+from inverse.poses.timetable import LAW_SAMPLES, timetable
 from inverse.solver import Solver
 from loops import tolerances
-from loops.arrays import Array
+from loops.arrays import Floats
 from loops.model.stated import duration_of
 
 
@@ -21,7 +21,8 @@ class Course:
         self.solver, mechanism = solver, solver.mechanism
         self.timed = len(mechanism.drivers) > 1
         self.exists = len(mechanism.drivers) == 1 or (self.timed and duration_of(mechanism) is not None)
-        self.closed, self.eased, self.ends = False, False, (0.0, duration_of(mechanism) or 0.0)
+        self.closed = self.eased = False
+        self.ends = 0.0, duration_of(mechanism) or 0.0
         if self.exists and self.timed:
             ends = self(np.array([0.0, 1.0]))
             gap = max(abs(np.diff(ends.position(point), axis=0)).max() for point in solver.equations.names)
@@ -34,12 +35,17 @@ class Course:
 
     def _keep_to_duration(self, duration: float) -> None:
         solver = self.solver
-        times = np.linspace(0, duration, 20_001)
-        inputs = timed_parameters(solver, timetable(solver, times)[0][:, 0], 0.0, duration) / solver.scale[0]
-        if not self.closed or np.ptp(inputs) < (self.ends[1] - self.ends[0]) * (1 - tolerances.SINGULAR):
+        times = np.linspace(0, duration, LAW_SAMPLES + 1)
+        scheduled = timetable(solver, times)[0][:, 0]
+        inputs = timed_parameters(solver, scheduled, 0.0, duration) / solver.scale[0]
+        cycle = self.ends[1] - self.ends[0]
+        if not self.closed or np.ptp(inputs) < cycle * (1 - tolerances.SINGULAR):
             self.ends, self.closed = (float(inputs.min()), float(inputs.max())), False
 
-    def __call__(self, shares: Array) -> Kinematics:
+    def __call__(self, shares: Floats) -> Kinematics:
         low, high = self.ends
-        values = low + (high - low) * (np.sin(np.pi / 2 * shares) ** 2 if self.eased else shares)
-        return Kinematics(self.solver, (at_times if self.timed else at_inputs)(self.solver, values))
+        if self.eased:
+            shares = np.sin(np.pi / 2 * shares) ** 2
+        values = low + (high - low) * shares
+        samples = at_times(self.solver, values) if self.timed else at_inputs(self.solver, values)
+        return Kinematics(self.solver, samples)
