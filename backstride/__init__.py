@@ -21,9 +21,11 @@ _shadowing.check()
 _HOMES = {
     "loops.errors": "BackstrideError MechanismError AssemblyError ReachError BackstrideWarning",
     "loops.model.stated": "Driver Slider",
-    "backstride.mechanism": "Mechanism load example import_pyslvs",
+    "backstride.mechanism": "Mechanism load example",
+    "backstride.importing": "import_pyslvs",
     "backstride.catalogue": "examples",
-    "backstride.solving": "Motion solve reachable derive dimensions solve_designs",
+    "backstride.motion": "Motion",
+    "backstride.solving": "solve reachable derive dimensions solve_designs",
     "backstride.assembling": "assemblies",
     "backstride.explanation": "explain",
     "backstride.analysis": "analyze remedies instant_centres equivalent_four_bar",

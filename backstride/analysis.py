@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
-from backstride.solving import Motion, Place, places_of, solve, solver_for
+from backstride.motion import Motion
+from backstride.solving import Place, places_of, solve, solver_for
 from inverse.analysis.centres import Centre, Centres, EquivalentFourBar
 from inverse.analysis.transmission import transmission_angles
 from inverse.designs.jams import Remedy, search_remedies

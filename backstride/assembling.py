@@ -1,13 +1,13 @@
-"""Every way to put a mechanism together: listing them, drawing them, and keeping one."""
+"""Finds and numbers every way to put a mechanism together, and picks one by its number."""
 
 import contextlib
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from backstride.assembly import Assembly, apart
 from backstride.mechanism import Mechanism
 from backstride.solving import Place, places_of, solve, solver_for
 from inverse.assemblies.reference import find_reference, stated_starts
@@ -19,57 +19,13 @@ from inverse.solver import Solver
 from loops import limits, tolerances
 from loops.arrays import Floats
 from loops.errors import AssemblyError, BackstrideError, counted, note, without_notes
-from loops.files import file
-from loops.files.resketch import keeping_source, source_of, with_sketch
-from loops.files.storage import PathLike, write_text
+from loops.files.resketch import keeping_source, source_of
+from loops.files.storage import PathLike
 from loops.model.evidence import Evidence
 from loops.model.hands import mirror_images
-from loops.model.stated import GROUND
 
-# A saved sketch has the fewest of these significant digits with which the file gives the same pose.
-_DIGITS = (4, 7, 17)
-
-
-@dataclass(frozen=True)
-class Assembly:
-    """One way to put the links together. `mechanism` is the same mechanism, starting in this pose.
-
-    With one driver, assemblies of one `circuit` can reach each other without taking a joint apart. `in_use`
-    marks the one that the file gives, and `mirrored` names the links that are mirror images of the file's.
-    """
-
-    number: int
-    points: Mapping[str, Place]
-    circuit: int | None
-    full_turn: bool | None
-    mechanism: Mechanism = field(repr=False)
-    in_use: bool = False
-    mirrored: tuple[str, ...] = ()
-
-    def save(self, path: PathLike) -> None:
-        """Writes the file that the mechanism was read from, comments and all, with this pose as its sketch."""
-        mechanism, size = self.mechanism, solver_for(self.mechanism).size
-        starts = [driver.start or 0.0 for driver in mechanism.drivers]
-        for digits in _DIGITS:
-            decimals = digits - 1 - math.floor(math.log10(size))
-            sketch = {
-                point: [round(x, decimals) + 0.0 for x in place]
-                for point, place in self.points.items()
-                if point not in mechanism.links[GROUND]
-            }
-            text = with_sketch(source_of(mechanism), sketch, starts)
-            if self._is_pose_of(text):
-                break
-        write_text(path, text)
-
-    def _is_pose_of(self, text: str) -> bool:
-        with without_notes():
-            try:
-                solver = solver_for(unexamined(Mechanism(**file.parse(text))))
-                places = places_of(solver, solver.equations.points(find_reference(solver).u))
-            except BackstrideError:
-                return False
-        return _apart(places, self.points) < tolerances.CLOSURE * solver.size
+# Two poses found by different routes are one if they are this close, in mechanism sizes.
+_SAME_ASSEMBLY = 10 * tolerances.SAME_POSE
 
 
 class Assemblies(tuple[Assembly, ...]):
@@ -83,10 +39,6 @@ class Assemblies(tuple[Assembly, ...]):
         from backstride.sheets import draw_assemblies
 
         draw_assemblies(self, path)
-
-
-def _apart(a: Mapping[str, Place], b: Mapping[str, Place]) -> float:
-    return max(math.dist(place, b[point]) for point, place in a.items())
 
 
 def assemblies(mechanism: Mechanism, at: ArrayLike | None = None, *, mirrored: bool = False) -> Assemblies:
@@ -110,7 +62,7 @@ def assemblies(mechanism: Mechanism, at: ArrayLike | None = None, *, mirrored: b
         limits.check_count(len(listed) + len(poses), limits.ASSEMBLIES, "assemblies")
         for u, (circuit, full_turn) in zip(poses, _circuits(formulation, poses, inputs * solver.scale, circuits)):
             points = places_of(formulation, formulation.equations.points(u))
-            in_use = used is not None and _apart(points, used) < 10 * tolerances.SAME_POSE * solver.size
+            in_use = used is not None and apart(points, used) < _SAME_ASSEMBLY * solver.size
             posed = keeping_source(shaped.replace(points=points, drivers=drivers), source)
             listed.append(Assembly(len(listed) + 1, points, circuit, full_turn, posed, in_use, links))
         circuits = max((assembly.circuit or 0 for assembly in listed), default=0)
@@ -211,4 +163,4 @@ def _moves_into(mechanism: Mechanism, number: int, chosen: Assembly, at: Floats)
         except BackstrideError:
             return False
     places = {point: tuple(moved.position(point)[0]) for point in chosen.points}
-    return _apart(places, chosen.points) < 10 * tolerances.SAME_POSE * solver_for(mechanism).size
+    return apart(places, chosen.points) < _SAME_ASSEMBLY * solver_for(mechanism).size

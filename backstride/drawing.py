@@ -8,59 +8,32 @@ from numpy.typing import ArrayLike
 
 from backstride.analysis import numbered_dead_point
 from backstride.assembling import in_assembly
+from backstride.base.scenes import cut_short, name_list, scene_of, start_pose
 from backstride.mechanism import Mechanism
-from backstride.solving import Motion, solve, solver_for
+from backstride.motion import Motion
+from backstride.solving import solve, solver_for
 from export.charts import curves as charts
 from export.diagram import animation
-from export.diagram.construction import construction
 from export.diagram.layout import Options, diagram
 from export.diagram.scene import Scene
 from export.parts.cutting import Stock, cutting_sheet
 from export.writers import tables
 from export.writers.output import DRAWINGS, check_formats, write_drawing
-from export.writers.svg import Writer, as_file
+from export.writers.svg import as_file
 from inverse.analysis.centres import Centres
 from inverse.analysis.workspace import patches
 from inverse.designs.jams import note_jam
 from inverse.poses import motion as motions
 from inverse.poses.course import Course
-from inverse.poses.sampling import at_inputs
 from inverse.solver import Solver
 from loops import limits
-from loops.cycles import Loop
 from loops.errors import BackstrideError, listed, note
 from loops.files.storage import PathLike, write_text
-from loops.model.stated import (
-    MILLIMETRES,
-    Same,
-    duration_of,
-    floating_points,
-    is_spatial,
-    runs_strokes,
-    traced_points,
-    unit_name,
-)
+from loops.model.stated import MILLIMETRES, duration_of, floating_points, is_spatial, runs_strokes, unit_name
 
-_INLINE_PIXELS = 480
 _MOST_POSES = 100
 _MOST_MARKS = 3600
 _MOST_CHART_STEPS = 100_000
-
-
-def _names(names: str | Sequence[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
-
-
-def scene_of(poses: motions.Kinematics, points: Sequence[str] | None = None) -> Scene:
-    solver = motions.solver_behind(poses)
-    traced = traced_points(solver.mechanism) if points is None else _names(points)
-    for point in traced:
-        solver.pin(point)
-    return Scene(poses, Course(solver), traced, solver.mechanism.units)
-
-
-def start_pose(solver: Solver) -> Motion:
-    return Motion(solver, at_inputs(solver, solver.starts[None]))
 
 
 def _equal_steps(mechanism: Mechanism, count: int, most: int, what: str) -> Motion:
@@ -112,7 +85,7 @@ def draw(
     with the same name.
     """
     if sketch:
-        from backstride.sheets import draw_sketch
+        from backstride.sketching import draw_sketch
 
         draw_sketch(mechanism, outputs)
         return
@@ -124,7 +97,7 @@ def draw(
             raise BackstrideError("Give an input, a time or a dead point, but only one of them.")
         jam = numbered_dead_point(mechanism, dead_point)
         # A sweep in time is drawn as far as it gets.
-        mechanism, at, time = _cut_short(mechanism, jam.time), None if jam.time else jam.input, jam.time
+        mechanism, at, time = cut_short(mechanism, jam.time), None if jam.time else jam.input, jam.time
     if workspace and runs_strokes(mechanism) and time is None and poses is None and dead_point is None:
         # The strokes' own sweep is one arbitrary path within the workspace, and may jam.
         mechanism = mechanism.replace(drivers=[replace(driver, speed=1.0) for driver in mechanism.drivers])
@@ -157,16 +130,6 @@ def draw(
             four_bar=found.four_bar(four_bar).centres if four_bar else (),
         )
     _write_all(scene, options, dict(zip(outputs, suffixes)), r12, fusion, animate)
-
-
-def _cut_short(mechanism: Same, seconds: float | None) -> Same:
-    """The mechanism with a sweep in time that ends after so many seconds, or with none."""
-    drivers = list(mechanism.drivers)
-    for index, driver in enumerate(drivers):
-        if driver.stroke and runs_strokes(mechanism):
-            first, last = driver.stroke
-            drivers[index] = replace(driver, law=f"{first!r} + ({last - first!r}) * t")
-    return mechanism.replace(duration=seconds, drivers=drivers)
 
 
 def _starts_cycle(solver: Solver, at: ArrayLike | None, time: ArrayLike | None) -> bool:
@@ -231,7 +194,7 @@ def plot(
         motion = motion[steps // 50 : steps - steps // 50]
     for path in outputs:
         charts.motion_charts(
-            motion, _names(points) or ([] if links else tables.reported_points(motion)), _names(links), path
+            motion, name_list(points) or ([] if links else tables.reported_points(motion)), name_list(links), path
         )
 
 
@@ -262,20 +225,3 @@ def parts(
     for path in outputs:
         write_drawing(sheet, path, r12)
     return dict(vars(stock))
-
-
-def draw_construction(solver: Solver, loops: Sequence[Loop], path: PathLike) -> None:
-    check_formats([path], DRAWINGS)
-    # The figure is of one pose, so it does not matter if the sweep in time jams.
-    untimed = solver_for(_cut_short(solver.mechanism, None))
-    write_drawing(construction(scene_of(start_pose(untimed), ()), solver.plan, loops), path)
-
-
-def inline_diagram(mechanism: Mechanism) -> str:
-    return Writer(diagram(scene_of(start_pose(solver_for(mechanism))), Options()), 1e-3).text(pixels=_INLINE_PIXELS)
-
-
-def inline_motion(motion: Motion) -> str:
-    frames = motion[:: -(-len(motion) // animation.FRAMES)]
-    scene = scene_of(frames[:1])
-    return animation.animated_svg(animation.film(scene, frames, motions.is_cycle(motion)), _INLINE_PIXELS)

@@ -54,9 +54,15 @@ class Explanation:
 
     def draw(self, path: PathLike) -> None:
         """Draws the loops and the construction in the virtual frame, as DXF, SVG, PNG or PDF."""
-        from backstride.drawing import draw_construction
+        from backstride.base.scenes import cut_short, scene_of, start_pose
+        from export.diagram.construction import construction
+        from export.writers.output import DRAWINGS, check_formats, write_drawing
 
-        draw_construction(self._solver, self.loops, path)
+        check_formats([path], DRAWINGS)
+        # The figure is of one pose, so it does not matter if the sweep in time jams.
+        untimed = solver_for(cut_short(self._solver.mechanism, None))
+        scene = scene_of(start_pose(untimed), ())
+        write_drawing(construction(scene, self._solver.plan, self.loops), path)
 
 
 def _count(solver: Solver) -> str:

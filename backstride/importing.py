@@ -16,8 +16,13 @@ from loops.model.stated import GROUND, Driver, driver_name, traced_points
 _MOST_TRIES = 24
 
 
-def imported(text: str, drivers: Sequence[Driver] | None, units: str) -> Mechanism:
-    layout, inputs = pyslvs.read(text)
+def import_pyslvs(expression: str, *, drivers: Sequence[Driver] | None = None, units: str = "mm") -> Mechanism:
+    """A mechanism from a Pyslvs expression, or from the text of a project file. Joints become P0, P1, ...
+
+    Unless drivers are given, they are the project's inputs. Failing those, the shortest links pinned to ground
+    are turned, then sliders are pushed, and then other links are turned.
+    """
+    layout, inputs = pyslvs.read(expression)
     if drivers is not None:
         # A mechanism takes drivers in several forms, such as tables, and gives them back in one.
         inputs = list(_built(layout, drivers, units).drivers)

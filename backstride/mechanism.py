@@ -1,7 +1,7 @@
-"""Mechanisms in and out: loading, saving, the examples, and import from Pyslvs."""
+"""The public `Mechanism`, and how one is read from a file or an example."""
 
 import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Self
 
 from backstride.catalogue import example_file
@@ -11,7 +11,7 @@ from loops.files import file, storage
 from loops.files.resketch import keeping_source
 from loops.files.storage import PathLike
 from loops.model.measures import measures_of
-from loops.model.stated import Driver, StatedMechanism
+from loops.model.stated import StatedMechanism
 
 
 class Mechanism(StatedMechanism):
@@ -39,12 +39,12 @@ class Mechanism(StatedMechanism):
         >>> backstride.example("jansen").with_dimensions({"O-A": 14, "B.y": -8}).lengths["A-C"]
         50.0
         """
-        from backstride.resizing import resized
+        from backstride.base.resizing import resized
 
         return resized(self, changed)
 
     def _repr_svg_(self) -> str | None:
-        from backstride.drawing import inline_diagram
+        from backstride.base.notebook import inline_diagram
 
         with contextlib.suppress(BackstrideError):
             return inline_diagram(self)
@@ -78,14 +78,3 @@ def read(path: PathLike, encoding: str | None, checked: bool) -> Mechanism:
 def example(name: str) -> Mechanism:
     """A built-in mechanism. `examples()` lists them."""
     return load(example_file(name))
-
-
-def import_pyslvs(expression: str, *, drivers: Sequence[Driver] | None = None, units: str = "mm") -> Mechanism:
-    """A mechanism from a Pyslvs expression, or from the text of a project file. Joints become P0, P1, ...
-
-    Unless drivers are given, they are the project's inputs. Failing those, the shortest links pinned to ground
-    are turned, then sliders are pushed, and then other links are turned.
-    """
-    from backstride.importing import imported
-
-    return imported(expression, drivers, units)

@@ -1,22 +1,19 @@
-"""Drawings that help to get a file right: all its assemblies, and its sketch with what is wrong marked."""
+"""Draws assemblies side by side on one sheet."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from backstride.assembling import Assembly
-from backstride.drawing import scene_of, start_pose
+from backstride.assembly import Assembly
+from backstride.base.scenes import scene_of, start_pose
 from backstride.mechanism import Mechanism
-from backstride.solving import places_of, solver_for
+from backstride.solving import solver_for
 from export.diagram.contact import Panel, contact_sheet
 from export.diagram.scene import Scene
-from export.diagram.sketch import Findings, sketch_drawing
 from export.writers.output import DRAWINGS, check_formats, write_drawing
-from inverse.slips.diagnosis import diagnosis_behind
 from loops import limits
-from loops.errors import AssemblyError, BackstrideError, MechanismError, listed, note, without_notes
+from loops.errors import BackstrideError, without_notes
 from loops.files.storage import PathLike
-from loops.model.dimensions import stated_dimensions
-from loops.model.stated import floating_points, is_spatial, point_names, traced_points
+from loops.model.stated import floating_points, is_spatial, traced_points
 
 _MOST_PANELS = 128
 
@@ -52,41 +49,3 @@ def _scene(mechanism: Mechanism) -> Scene:
         held = mechanism.replace(duration=None, drivers=[replace(driver, stroke=None) for driver in mechanism.drivers])
         scene = scene_of(start_pose(solver_for(held)), ())
     return replace(scene, view="iso" if is_spatial(mechanism) else None)
-
-
-def draw_sketch(mechanism: Mechanism, outputs: Sequence[PathLike]) -> None:
-    check_formats(outputs, DRAWINGS)
-    drawing = sketch_drawing(mechanism, _findings(mechanism))
-    for path in outputs:
-        write_drawing(drawing, path)
-
-
-def _findings(mechanism: Mechanism) -> Findings:
-    # A copy is solved, so that the mechanism still gives its own notes when it is used.
-    mechanism = mechanism.replace()
-    try:
-        solver = solver_for(mechanism)
-        with without_notes():
-            solved = places_of(solver, solver.equations.points(solver.reference.u))
-    except (AssemblyError, MechanismError) as refusal:
-        return _findings_in(mechanism, refusal)
-    places = {**solved, **mechanism.points}
-    if not (found := solver.misgiving):
-        return Findings(places, "The mechanism closes near its sketch.", solved=solved)
-    note(found.text)
-    return Findings(places, found.text, found.links, found.suspect, solved)
-
-
-def _findings_in(mechanism: Mechanism, refusal: AssemblyError | MechanismError) -> Findings:
-    if found := diagnosis_behind(refusal):
-        solver = solver_for(mechanism)
-        places = {**places_of(solver, solver.equations.points(found.u)), **mechanism.points}
-        findings = Findings(places, found.text, found.links, found.suspect)
-    elif missing := [point for point in point_names(mechanism) if point not in mechanism.points]:
-        raise BackstrideError(f"{refusal} To see it drawn, sketch {listed(missing)} in [points].") from None
-    else:
-        key = refusal.key if isinstance(refusal, MechanismError) else ()
-        suspect = next((d for d in stated_dimensions(mechanism) if key == (f"{d.kind}s", d.name)), None)
-        findings = Findings(mechanism.points, str(refusal), refusal.links, suspect)
-    note(findings.text)
-    return findings

@@ -5,34 +5,19 @@ from collections.abc import Mapping, Sequence
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
+from backstride.motion import Motion
 from inverse.derivation.explicit import Derivation, derive_poses
 from inverse.designs.batch import Designs, solve_many
 from inverse.formulation import Formulation
-from inverse.poses import motion, sampling
+from inverse.poses import sampling
 from inverse.solver import Solver, solver_of
 from loops.arrays import Array, Mask
 from loops.errors import BackstrideError
-from loops.files.storage import PathLike
 from loops.model.stated import GROUND, StatedMechanism
 from loops.planner import Pair
 
 STEPS = 360
 Place = tuple[float, ...]
-
-
-class Motion(motion.Kinematics):
-    """Poses of a mechanism. Positions are ready; rates are worked out when first asked for."""
-
-    def save(self, path: PathLike, *, points: Sequence[str] | None = None) -> None:
-        """Writes a CSV table: the inputs, the traced points or the given ones, and the links."""
-        from export.writers.tables import write_motion
-
-        write_motion(self, path, points)
-
-    def _repr_html_(self) -> str | None:
-        from backstride.drawing import inline_motion
-
-        return inline_motion(self) if len(self) else None
 
 
 def _pair(virtual_frame: Sequence[str] | None) -> Pair | None:

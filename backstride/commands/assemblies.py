@@ -13,7 +13,8 @@ from backstride.commands.printing import indented, inputs_text, report, rounded,
 from loops.errors import BackstrideError, counted, listed
 
 if TYPE_CHECKING:
-    from backstride.assembling import Assemblies, Assembly
+    from backstride.assembling import Assemblies
+    from backstride.assembly import Assembly
     from backstride.mechanism import Mechanism
 
 

@@ -13,7 +13,7 @@ from backstride.commands.printing import report, rounded, table
 from loops import limits
 
 if TYPE_CHECKING:
-    from backstride.solving import Motion
+    from backstride.motion import Motion
 
 _STEPS_ON_SCREEN = 12
 _MOST_PRINTED = 1_000_000

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
-from backstride.solving import Motion, solve, solver_for
+from backstride.motion import Motion
+from backstride.solving import solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.analysis.aiming import aim
 from inverse.derivation.sweep import points_of

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
-from backstride.solving import STEPS, Motion, solve, solver_for
+from backstride.motion import Motion
+from backstride.solving import STEPS, solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.designs.batch import solve_many
 from inverse.designs.sensitivity import point_slopes
@@ -60,7 +61,7 @@ class ToleranceStudy:
 
         The band is magnified to be seen unless `magnify` says by how much; the caption gives the factor.
         """
-        from backstride.drawing import scene_of
+        from backstride.base.scenes import scene_of
         from export.charts.curves import ranking_chart
         from export.diagram.layout import Options, diagram
         from export.writers.output import write_drawing

@@ -48,7 +48,7 @@ class Fit:
 
     def draw(self, path: PathLike) -> None:
         """The fitted mechanism and its path, with the target dashed, or the path before the fit."""
-        from backstride.drawing import scene_of, start_pose
+        from backstride.base.scenes import scene_of, start_pose
         from export.diagram.layout import Options, diagram
         from export.writers.output import write_drawing
 

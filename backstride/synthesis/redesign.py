@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from backstride.base.resizing import grown, restated
 from backstride.mechanism import Mechanism
-from backstride.resizing import grown, restated
 from backstride.solving import solver_for
 from inverse.formulation import unexamined
 from loops.arrays import Array, Floats

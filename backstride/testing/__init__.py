@@ -4,6 +4,7 @@
 """
 
 from backstride.testing.closure import assert_closes, closure_gap
-from backstride.testing.fuzzer import disturbed, fuzz, mechanisms
+from backstride.testing.fuzzer import fuzz
+from backstride.testing.generators import disturbed, mechanisms
 
 __all__ = ["assert_closes", "closure_gap", "disturbed", "fuzz", "mechanisms"]

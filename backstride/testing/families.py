@@ -9,11 +9,11 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
+from backstride.base.resizing import restated
 from backstride.mechanism import Mechanism
-from backstride.resizing import restated
 from backstride.testing import special, verdicts
 from backstride.testing.closure import poses_of, size_of
-from backstride.testing.fuzzer import mechanisms
+from backstride.testing.generators import mechanisms
 from backstride.testing.rigidity import stiffness
 from backstride.testing.trial import put_to_test, start_of
 from loops.arrays import cross

@@ -1,4 +1,4 @@
-"""The fuzzer, and the doors to the strategies. Hypothesis is imported only when one is used."""
+"""The fuzzer. Hypothesis is imported only when it runs."""
 
 import contextlib
 import tempfile
@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 from backstride.analysis import analyze
 from backstride.mechanism import Mechanism
+from backstride.testing.generators import disturbed, require_hypothesis
 from inverse.formulation import Formulation
 from loops import limits
 from loops.errors import BackstrideError, suggestion, without_notes
@@ -20,44 +20,7 @@ if TYPE_CHECKING:
 
     from backstride.testing.families import Case
 
-_KINDS = ("angle", "relative", "slide", "distance", "floating")
 _MOST_EXAMPLES = 10_000_000
-
-
-def _strategies() -> ModuleType:
-    try:
-        import hypothesis  # noqa: F401
-    except ImportError:
-        raise BackstrideError("Fuzzing needs hypothesis. Install it with: pip install hypothesis") from None
-    from backstride.testing import strategies
-
-    return strategies
-
-
-def mechanisms(
-    *,
-    max_links: int = 10,
-    drivers: Sequence[int] = (1, 1, 1, 1, 1, 2, 3, 0),
-    kinds: Sequence[str] = ("angle", *_KINDS),
-    sliders: bool = True,
-    awkward: bool = True,
-) -> "SearchStrategy[Mechanism]":
-    """Planar mechanisms of any topology, each sketched exactly in a regular pose, with one traced point.
-
-    The number of drivers is drawn from `drivers`, and each one's kind from `kinds`: an "angle" on the frame,
-    one "relative" to a moving link, that of a "floating" link, a "slide" or a "distance". `awkward` adds
-    special dimensions, and very small, large or far-off coordinates.
-    """
-    for kind in set(kinds) - set(_KINDS):
-        raise BackstrideError(f"There is no kind of driver '{kind}'. {suggestion(kind, _KINDS)}")
-    return _strategies().mechanisms(max_links, tuple(drivers), tuple(kinds), sliders, awkward)
-
-
-def disturbed(mechanism: Mechanism, spread: float = 0.05) -> "SearchStrategy[Mechanism]":
-    """The mechanism with each length off by up to `spread` of itself, and each bend by as many radians."""
-    if not 0 <= spread < 1:
-        raise BackstrideError("The spread is a share of each length, from 0 to below 1.")
-    return _strategies().disturbed(mechanism, spread)
 
 
 @dataclass(frozen=True)
@@ -75,7 +38,7 @@ class FuzzReport:
 
 
 def _cases(mechanism: Mechanism | None, spread: float, names: Sequence[str] | None) -> "SearchStrategy[Case]":
-    _strategies()
+    require_hypothesis()
     from hypothesis.strategies import sampled_from
 
     from backstride.testing.families import FAMILIES, sound

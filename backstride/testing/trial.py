@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-import backstride
+from backstride.analysis import analyze
+from backstride.solving import solve
 from backstride.testing.closure import Poses, assert_closes, closure_gap, gaps, inputs_of, poses_of, size_of
 from backstride.testing.rigidity import stiffness
+from loops.errors import AssemblyError, MechanismError, ReachError
 from loops.model.stated import StatedMechanism
 
 _SAMPLES = 240
@@ -53,15 +55,17 @@ def _assert_continuous(mechanism: Any, move: Callable[[Any], Any], size: float) 
 
 def _assert_refused(mechanism: Any, at: float) -> None:
     try:
-        backstride.solve(mechanism, at)
-    except backstride.ReachError:
+        solve(mechanism, at)
+    except ReachError:
         return
     raise AssertionError(f"input {at:.9g} is past the stated range, but was not refused")
 
 
 def _one_driver(mechanism: Any, start: float, size: float) -> float:
-    analysis, turning = backstride.analyze(mechanism), bool(mechanism.drivers[0].angle)
+    analysis, turning = analyze(mechanism), bool(mechanism.drivers[0].angle)
     if analysis.range is None:
+        if not analysis.turns:
+            raise AssertionError("the input neither turns fully nor has a range")
         low, high = start - 20, start + 360 * analysis.turns + 20
     else:
         low, high = analysis.range
@@ -72,9 +76,7 @@ def _one_driver(mechanism: Any, start: float, size: float) -> float:
         if not turning or high - low < 359:
             _assert_refused(mechanism, high + (0.5 if turning else 1e-3 * size))
     return _assert_continuous(
-        mechanism,
-        lambda s: backstride.solve(mechanism, (low + (high - low) * np.sin(np.pi / 2 * s) ** 2).clip(low, high)),
-        size,
+        mechanism, lambda s: solve(mechanism, (low + (high - low) * np.sin(np.pi / 2 * s) ** 2).clip(low, high)), size
     )
 
 
@@ -88,25 +90,20 @@ def _several_drivers(mechanism: Any, size: float) -> float:
     """Sweeps in time up to any jam, and expects the same poses when asked for their inputs."""
     last = mechanism.duration or 1.0
     try:
-        backstride.solve(mechanism, time=last)
-    except backstride.ReachError as jam:
+        solve(mechanism, time=last)
+    except ReachError as jam:
         if jam.range is None:
             # The laws begin at inputs that this design cannot reach, so it is moved steadily instead.
             return _several_drivers(_steady(mechanism), size)
         last = jam.range[1] * (1 - 1e-10)
-        stop = poses_of(mechanism, backstride.solve(mechanism, time=last))
+        stop = poses_of(mechanism, solve(mechanism, time=last))
         if stiffness(mechanism, stop) > 10 * _LOOSE:
             raise AssertionError(f"the motion stops at t = {last:.9g}, which is no dead point") from None
     if not any(driver.law for driver in mechanism.drivers):
-        timed = backstride.solve(mechanism, time=last * np.array([0.9, 0.2, 0.6]))
-        if (
-            abs(_stacked(mechanism, timed) - _stacked(mechanism, backstride.solve(mechanism, timed.inputs))).max()
-            > 1e-6 * size
-        ):
+        timed = solve(mechanism, time=last * np.array([0.9, 0.2, 0.6]))
+        if abs(_stacked(mechanism, timed) - _stacked(mechanism, solve(mechanism, timed.inputs))).max() > 1e-6 * size:
             raise AssertionError("poses at given inputs differ from those of the sweep through the same inputs")
-    return _assert_continuous(
-        mechanism, lambda s: backstride.solve(mechanism, time=last * np.sin(np.pi / 2 * s) ** 2), size
-    )
+    return _assert_continuous(mechanism, lambda s: solve(mechanism, time=last * np.sin(np.pi / 2 * s) ** 2), size)
 
 
 def _assert_no_pose(mechanism: Any, refusal: Exception) -> None:
@@ -139,8 +136,8 @@ def start_of(mechanism: StatedMechanism, sketch: Poses) -> list[float]:
 def put_to_test(mechanism: Any) -> float | None:
     """The largest gap, or None if the mechanism is rightly refused. A fault raises AssertionError."""
     try:
-        first = backstride.solve(_steady(mechanism), time=0.0)
-    except (backstride.MechanismError, backstride.AssemblyError) as refusal:
+        first = solve(_steady(mechanism), time=0.0)
+    except (MechanismError, AssemblyError) as refusal:
         _assert_no_pose(mechanism, refusal)
         return None
     assert_closes(mechanism, first)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from backstride.mechanism import Mechanism
-from backstride.solving import Motion, solve
+from backstride.motion import Motion
+from backstride.solving import solve
 from backstride.testing.closure import assert_closes, closure_gap, poses_of, size_of
 from backstride.testing.special import Known
 from backstride.testing.trial import start_of

@@ -1,0 +1,38 @@
+"""From a solved mechanism to the scene that `export` draws."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from export.diagram.scene import Scene
+from inverse.poses.course import Course
+from inverse.poses.motion import Kinematics, solver_behind
+from inverse.poses.sampling import at_inputs
+from inverse.solver import Solver
+from loops.model.stated import Same, runs_strokes, traced_points
+
+
+def name_list(names: str | Sequence[str]) -> list[str]:
+    """One name or several, each once."""
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+
+
+def scene_of(poses: Kinematics, points: Sequence[str] | None = None) -> Scene:
+    solver = solver_behind(poses)
+    traced = traced_points(solver.mechanism) if points is None else name_list(points)
+    for point in traced:
+        solver.pin(point)
+    return Scene(poses, Course(solver), traced, solver.mechanism.units)
+
+
+def start_pose(solver: Solver) -> Kinematics:
+    return Kinematics(solver, at_inputs(solver, solver.starts[None]))
+
+
+def cut_short(mechanism: Same, seconds: float | None) -> Same:
+    """The mechanism with a sweep in time that ends after so many seconds, or with none."""
+    drivers = list(mechanism.drivers)
+    for index, driver in enumerate(drivers):
+        if driver.stroke and runs_strokes(mechanism):
+            first, last = driver.stroke
+            drivers[index] = replace(driver, law=f"{first!r} + ({last - first!r}) * t")
+    return mechanism.replace(duration=seconds, drivers=drivers)

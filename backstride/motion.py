@@ -1,0 +1,21 @@
+"""The public `Motion`: poses and rates, with the ways to take them elsewhere."""
+
+from collections.abc import Sequence
+
+from inverse.poses.motion import Kinematics
+from loops.files.storage import PathLike
+
+
+class Motion(Kinematics):
+    """Poses of a mechanism. Positions are ready; rates are worked out when first asked for."""
+
+    def save(self, path: PathLike, *, points: Sequence[str] | None = None) -> None:
+        """Writes a CSV table: the inputs, the traced points or the given ones, and the links."""
+        from export.writers.tables import write_motion
+
+        write_motion(self, path, points)
+
+    def _repr_html_(self) -> str | None:
+        from backstride.base.notebook import inline_motion
+
+        return inline_motion(self) if len(self) else None
