@@ -10,7 +10,6 @@ first use, so that a command pays only for what it needs.
 """
 
 import importlib as _importlib
-from typing import Any as _Any
 
 from backstride import shadowing as _shadowing
 
@@ -18,6 +17,7 @@ __version__ = "0.1.0"
 
 _shadowing.check()
 
+# __init__.pyi lists the same names for editors and type checkers.
 _HOMES = {
     "loops.errors": "BackstrideError MechanismError AssemblyError ReachError BackstrideWarning",
     "loops.model.stated": "Driver Slider",
@@ -42,7 +42,7 @@ _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.s
 __all__ = sorted(_HOME_OF)
 
 
-def __getattr__(name: str) -> _Any:
+def __getattr__(name: str) -> object:
     if name == "testing":
         return _importlib.import_module("backstride.testing")
     if name not in _HOME_OF:

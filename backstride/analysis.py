@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
-from backstride.solving import Place, places_of, solve, solver_for
+from backstride.solving import Place, motion_of, places_of, solve, solver_for
 from inverse.analysis.centres import Centre, Centres, EquivalentFourBar
 from inverse.analysis.transmission import transmission_angles
 from inverse.designs.jams import Remedy, search_remedies
@@ -114,7 +114,7 @@ def worst_transmission(solver: Solver) -> tuple[Transmission, ...]:
     course = Course(solver)
 
     def at(shares: Array) -> tuple[Array, dict[tuple[str, ...], Array]]:
-        motion = course(shares) if course.exists else solve(solver.mechanism, solver.starts[None])
+        motion = course(shares) if course.exists else motion_of(solver, solver.starts[None])
         return motion.inputs, transmission_angles(solver, solver.planar, unknowns_of(motion))
 
     grid = np.linspace(0, 1, 721)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from backstride.assembly import Assembly, apart
 from backstride.mechanism import Mechanism
-from backstride.solving import Place, places_of, solve, solver_for
+from backstride.solving import Place, motion_of, places_of, solve, solver_for
 from inverse.assemblies.reference import find_reference, stated_starts
 from inverse.assemblies.search import all_poses, circuits_of, is_complete
 from inverse.formulation import Formulation, unexamined
@@ -112,7 +112,7 @@ def _pose_in_use(solver: Solver, inputs: Floats) -> dict[str, Place] | None:
     # The list is the answer to any note on which assembly was chosen.
     with without_notes():
         try:
-            motion = solve(unexamined(solver.mechanism.replace()), inputs[None])
+            motion = motion_of(solver_for(unexamined(solver.mechanism.replace())), inputs[None])
         except BackstrideError:
             return None
     return {point: tuple(motion.position(point)[0]) for point in solver.equations.names}

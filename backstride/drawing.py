@@ -11,7 +11,7 @@ from backstride.assembling import in_assembly
 from backstride.base.scenes import cut_short, name_list, scene_of, start_pose
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
-from backstride.solving import solve, solver_for
+from backstride.solving import motion_of, solve, solver_for
 from export.charts import curves as charts
 from export.diagram import animation
 from export.diagram.layout import Options, diagram
@@ -48,9 +48,9 @@ def _film(scene: Scene) -> animation.Film:
     if duration := duration_of(scene.mechanism):
         repeats = course.closed and course.timed
         times = np.linspace(0, duration, animation.FRAMES, endpoint=not repeats)
-        return animation.film(scene, solve(scene.mechanism, time=times), repeats)
+        return animation.film(scene, motion_of(course.solver, time=times), repeats)
     if course.closed:
-        return animation.film(scene, solve(scene.mechanism, steps=animation.FRAMES), True)
+        return animation.film(scene, motion_of(course.solver, steps=animation.FRAMES), True)
     # Half a frame short of each dead point, the rates are still finite.
     return animation.film(scene, course(np.linspace(0, 1, 2 * animation.FRAMES + 1)[1::2]), False)
 
@@ -175,7 +175,7 @@ def _write_all(
         elif fusion:
             tables.write_points(scene.paths[0], path, ",", MILLIMETRES[scene.units] / MILLIMETRES["cm"])
         else:
-            tables.write_motion(solve(scene.mechanism), path, scene.traced, scene.units)
+            tables.write_motion(motion_of(scene.course.solver), path, scene.traced, scene.units)
 
 
 def plot(

@@ -1,13 +1,21 @@
 """The public `Motion`: poses and rates, with the ways to take them elsewhere."""
 
 from collections.abc import Sequence
+from typing import cast
 
+from backstride.mechanism import Mechanism
 from inverse.poses.motion import Kinematics
 from loops.files.storage import PathLike
 
 
 class Motion(Kinematics):
     """Poses of a mechanism. Positions are ready; rates are worked out when first asked for."""
+
+    @property
+    def mechanism(self) -> Mechanism:
+        """The mechanism that was solved."""
+        # The solver knows only the base class, but it keeps the kind of mechanism that it is given.
+        return cast(Mechanism, super().mechanism)
 
     def save(self, path: PathLike, *, points: Sequence[str] | None = None) -> None:
         """Writes a CSV table: the inputs, the traced points or the given ones, and the links."""

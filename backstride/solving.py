@@ -44,8 +44,15 @@ def _samples(solver: Solver, at: ArrayLike | None, time: ArrayLike | None, steps
     return sampling.whole_motion(solver, STEPS if steps is None else steps)
 
 
+def motion_of(
+    solver: Solver, at: ArrayLike | None = None, *, time: ArrayLike | None = None, steps: int | None = None
+) -> Motion:
+    """`solve`, for code that holds the solver already."""
+    return Motion(solver, _samples(solver, at, time, steps))
+
+
 def solve(
-    mechanism: StatedMechanism,
+    mechanism: Mechanism,
     at: ArrayLike | None = None,
     *,
     time: ArrayLike | None = None,
@@ -58,8 +65,7 @@ def solve(
     is the one reached from the reference pose by continuous motion. `virtual_frame` names the link to hold
     and the neighbour to assume, in place of the planner's choice.
     """
-    solver = solver_for(mechanism, virtual_frame)
-    return Motion(solver, _samples(solver, at, time, steps))
+    return motion_of(solver_for(mechanism, virtual_frame), at, time=time, steps=steps)
 
 
 def reachable(mechanism: Mechanism, at: ArrayLike) -> Mask:
