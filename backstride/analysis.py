@@ -1,5 +1,7 @@
 """What a mechanism can do: mobility, range, dead points, transmission angles and instant centres."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -68,7 +70,10 @@ def _singular_pose(solver: Solver, u: Array, inputs: Array, time: float | None =
 
 
 def analyze(mechanism: Mechanism) -> Analysis:
-    """The motion that can be reached from the reference pose. With several drivers, that of the duration."""
+    """The motion that can be reached from the reference pose. With several drivers, that of the duration.
+
+    Inputs are in degrees or the mechanism's units, transmission angles in degrees, and times in seconds.
+    """
     solver = solver_for(mechanism)
     reference, drivers = solver.reference, len(mechanism.drivers)
     turns, reach, dead, changes = 0, None, [], []
@@ -105,7 +110,10 @@ def analyze(mechanism: Mechanism) -> Analysis:
 
 
 def remedies(mechanism: Mechanism) -> tuple[Remedy, ...]:
-    """For a crank that jams, changes of one length that let it turn fully, the least first. It is a search."""
+    """For a crank that jams, changes of one length that let it turn fully, the least first. It is a search.
+
+    Lengths are in the mechanism's units.
+    """
     return tuple(search_remedies(solver_for(mechanism)))
 
 
@@ -151,10 +159,16 @@ def numbered_dead_point(mechanism: Mechanism, number: int) -> SingularPose:
 
 
 def instant_centres(mechanism: Mechanism, at: ArrayLike | None = None) -> list[Centre]:
-    """The instant centre of every two links at one input, or at the start. Dead points are allowed."""
+    """The instant centre of every two links at one input, or at the start. Dead points are allowed.
+
+    `at` is in degrees or the mechanism's units, a value for each driver. A centre is (x, y) in those units.
+    """
     return Centres(one_pose(mechanism, at)).all()
 
 
 def equivalent_four_bar(mechanism: Mechanism, p: str, q: str, at: ArrayLike | None = None) -> EquivalentFourBar:
-    """The four-bar of the frame, the input link, `p` and `q` that has their velocities at one input."""
+    """The four-bar of the frame, the input link, `p` and `q` that has their velocities at one input.
+
+    `p` and `q` name links. `at` is in degrees or the mechanism's units, and by default the start.
+    """
     return Centres(one_pose(mechanism, at)).four_bar((p, q))

@@ -1,5 +1,7 @@
 """Finds and numbers every way to put a mechanism together, and picks one by its number."""
 
+from __future__ import annotations
+
 import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -44,6 +46,7 @@ class Assemblies(tuple[Assembly, ...]):
 def assemblies(mechanism: Mechanism, at: ArrayLike | None = None, *, mirrored: bool = False) -> Assemblies:
     """Every assembly at one input, or at the start. They are numbered from 1, the same way every time.
 
+    `at` is in degrees or the mechanism's units, a value for each driver. Points are (x, y) or (x, y, z).
     With `mirrored` the list goes on to those in which a link that no sketch shows is its mirror image.
     """
     solver = solver_for(mechanism)

@@ -1,5 +1,7 @@
 """One way to put a mechanism together, and how it is saved as the file's sketch."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field

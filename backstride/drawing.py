@@ -1,5 +1,7 @@
 """Drawings, charts and parts, written in the format that a file's name asks for."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -82,7 +84,8 @@ def draw(
     """Writes the diagram and the traced paths to each output: .dxf, .svg, .png, .pdf, .html, .sldcrv or .csv.
 
     The first pose is drawn in full and any others faintly. Each keyword is the option of `backstride draw`
-    with the same name.
+    with the same name. `at` is in degrees or the mechanism's units, shaped as for `solve`, and `time` in seconds.
+    `tolerance` is in the output's `units`: mm, cm, m or in, and by default the mechanism's.
     """
     if sketch:
         from backstride.sketching import draw_sketch
@@ -183,7 +186,8 @@ def plot(
 ) -> None:
     """Charts position, velocity and acceleration against the input, or against time if there is a duration.
 
-    With no points or links named, it charts the traced points. Outputs are .svg, .png or .pdf.
+    With no points or links named, it charts the traced points. `steps` poses cover the whole motion. Outputs are
+    .svg, .png or .pdf.
     """
     check_formats(outputs, DRAWINGS[1:], chart=True)
     if not mechanism.drivers:

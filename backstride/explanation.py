@@ -1,5 +1,7 @@
 """The plan as a worked derivation. Every line is read from the plan that the solver runs."""
 
+from __future__ import annotations
+
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field

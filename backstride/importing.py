@@ -1,5 +1,7 @@
 """A mechanism from Pyslvs, with drivers that can move it."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
@@ -20,7 +22,7 @@ def import_pyslvs(expression: str, *, drivers: Sequence[Driver] | None = None, u
     """A mechanism from a Pyslvs expression, or from the text of a project file. Joints become P0, P1, ...
 
     Unless drivers are given, they are the project's inputs. Failing those, the shortest links pinned to ground
-    are turned, then sliders are pushed, and then other links are turned.
+    are turned, then sliders are pushed, and then other links are turned. `units` are those of the coordinates.
     """
     layout, inputs = pyslvs.read(expression)
     if drivers is not None:

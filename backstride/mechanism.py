@@ -1,5 +1,7 @@
 """The public `Mechanism`, and how one is read from a file or an example."""
 
+from __future__ import annotations
+
 import contextlib
 from collections.abc import Iterator, Mapping
 from typing import Self
@@ -16,6 +18,8 @@ from loops.model.stated import StatedMechanism
 
 class Mechanism(StatedMechanism):
     """A linkage, with the keys of the mechanism file as keyword arguments. It never changes.
+
+    Coordinates and lengths are in its `units`, angles in degrees, and `duration` in seconds.
 
     >>> from backstride import Driver, Mechanism, solve
     >>> crank = Mechanism(
@@ -34,6 +38,8 @@ class Mechanism(StatedMechanism):
 
     def with_dimensions(self, changed: Mapping[str, float]) -> Self:
         """A copy with some lengths, angles or frame coordinates changed, and all the others kept.
+
+        Angles are in degrees, and the rest in the mechanism's units.
 
         >>> import backstride
         >>> backstride.example("jansen").with_dimensions({"O-A": 14, "B.y": -8}).lengths["A-C"]

@@ -1,5 +1,7 @@
 """The public `Motion`: poses and rates, with the ways to take them elsewhere."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import cast
 

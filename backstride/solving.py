@@ -1,5 +1,7 @@
 """Poses: at inputs or times, from assumed angles, and for many designs at once."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 
 from numpy.typing import ArrayLike
@@ -64,6 +66,9 @@ def solve(
     Inputs are degrees or units, shape (samples,) for one driver and (samples, drivers) for several. Each pose
     is the one reached from the reference pose by continuous motion. `virtual_frame` names the link to hold
     and the neighbour to assume, in place of the planner's choice.
+
+    The motion's positions have shape (samples, axes) and are in the mechanism's units. Its angles are in degrees,
+    and its angular rates in rad/s.
     """
     return motion_of(solver_for(mechanism, virtual_frame), at, time=time, steps=steps)
 
@@ -71,7 +76,8 @@ def solve(
 def reachable(mechanism: Mechanism, at: ArrayLike) -> Mask:
     """Marks the inputs that `solve` can reach, so that `solve(mechanism, at[mask])` is not refused.
 
-    `at` may be a grid of any shape. With several drivers its last axis holds their inputs.
+    `at` is in degrees or the mechanism's units, and may be a grid of any shape, which the mask has too. With several
+    drivers its last axis holds their inputs, and the mask lacks that axis.
 
     >>> import backstride
     >>> backstride.reachable(backstride.example("five-bar"), [[0, 100], [0, 500]]).tolist()
@@ -91,6 +97,8 @@ def derive(
 
     An angle is in degrees from the held link to the assumed one, each pointing from its first point to its
     second. `signs` has 1 or -1 for each dyad; the default is that of the reference pose.
+
+    `assumed` has shape (samples,). So have the result's `closes` and `inputs`, and a position is (samples, 2).
     """
     return derive_poses(solver_for(mechanism, virtual_frame), assumed, signs)
 
@@ -103,7 +111,10 @@ def places_of(solver: Formulation, places: Array) -> dict[str, Place]:
 
 
 def dimensions(mechanism: Mechanism) -> dict[str, float]:
-    """The independent dimensions by name: lengths, angles, frame coordinates, and each driver's error, 0."""
+    """The independent dimensions by name: lengths, angles, frame coordinates, and each driver's error, 0.
+
+    Angles are in degrees, and the rest in the mechanism's units.
+    """
     return dict(solver_for(mechanism).dimensions)
 
 
@@ -116,6 +127,9 @@ def solve_designs(
     steps: int | None = None,
 ) -> Designs:
     """Solves many designs of one mechanism in one call. Each dimension named has a value for each design.
+
+    Values are in degrees or the mechanism's units, with shape (designs,), or one number for all. `at`, `time` and
+    `steps` are as for `solve`. A position in the result has shape (designs, samples, axes).
 
     >>> import backstride
     >>> backstride.solve_designs(backstride.example("jansen"), {"O-A": [14, 15, 30]}).assembles.tolist()

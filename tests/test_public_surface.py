@@ -4,6 +4,8 @@ import dataclasses
 import inspect
 import typing
 
+from hypothesis.strategies import SearchStrategy
+
 import backstride
 from tests.builders import DATA
 from tests.test_docs import command_options
@@ -12,6 +14,11 @@ from tests.test_docs import command_options
 def signature(function):
     parameters = inspect.signature(function).parameters.values()
     return str(inspect.Signature([p.replace(annotation=p.empty) for p in parameters if p.name != "self"]))
+
+
+def hints_of(function):
+    """Hypothesis is optional, so the modules that name its type do not import it."""
+    return typing.get_type_hints(function, localns={"SearchStrategy": SearchStrategy})
 
 
 def members(kind, seen):
@@ -46,7 +53,7 @@ def surface():
             value = getattr(module, name)
             built_by_users = inspect.isfunction(value) or dataclasses.is_dataclass(value)
             yield f"{module.__name__}.{name}{signature(value) if built_by_users else ''}"
-            yield from held_by(inspect.signature(value).return_annotation if inspect.isfunction(value) else value, seen)
+            yield from held_by(hints_of(value)["return"] if inspect.isfunction(value) else value, seen)
     for words, options in command_options():
         yield from (f"$ {f'backstride {words}'.strip()} {option}" for option in options)
 

@@ -1,5 +1,7 @@
 """From a point's wanted positions and velocities to the drivers' values and rates."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -59,6 +61,9 @@ def solve_inputs(
     within: float | None = None,
 ) -> Inputs:
     """The inputs that put `point` at each of `positions`, and the rates that give it `velocities`.
+
+    Both have shape (targets, axes), in the mechanism's units and those a second. The result's `inputs` and `rates`
+    have shape (targets, drivers).
 
     If no inputs are found that bring the point `within` a distance of a position, the refusal gives the nearest.
     """

@@ -1,5 +1,7 @@
 """How well a leg walks, alone and with others on the same crank. Down is -y."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -26,7 +28,10 @@ _MOST_LEGS = 360
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Over one cycle: the foot, its stance and torque; each leg's stance, and the body's height above ground."""
+    """Over one cycle: the foot, its stance and torque; each leg's stance, and the body's height above ground.
+
+    `crank` is in degrees. `foot` has shape (samples, 2), `grounded` (legs, samples), and the others (samples,).
+    """
 
     crank: Array
     foot: Array
@@ -57,7 +62,7 @@ class Gait:
     bob: float
     curves: Curves = field(repr=False, compare=False)
 
-    def draw(self, path: PathLike, *others: "Gait") -> None:
+    def draw(self, path: PathLike, *others: Gait) -> None:
         """Charts the path, the torque, the gait diagram and the body's height, beside those of `others`."""
         from export.charts.curves import gait_charts
 
@@ -122,6 +127,7 @@ def gait(
 
     In stance the ground pushes the foot up with `load` newtons, and against its travel with `drag`. `phases`
     are each leg's lead in degrees; by default `legs` of them, 2 unless given, share the cycle equally.
+    The result's lengths are in the mechanism's units, and its torques in newtons times those.
 
     >>> import backstride
     >>> jansen = backstride.gait(backstride.example("jansen"))

@@ -1,5 +1,7 @@
 """How much a point's place depends on each dimension, and what tolerances do to it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -133,6 +135,8 @@ def tolerance(
     `tolerances` are ± values by dimension, and `general` is one for every other length and frame coordinate.
     Or an `allowed` error is shared out in proportion to `weights`, so that the worst case meets it, or the
     root-sum-square if `rss`. Either way `samples` random designs check the result.
+
+    An angle's tolerance is in degrees. Other tolerances and all errors are in the mechanism's units.
     """
     solver, point = solver_for(mechanism), chosen_point(mechanism, point)
     stated = bool(tolerances) or general is not None

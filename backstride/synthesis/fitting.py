@@ -1,5 +1,7 @@
 """Fits a mechanism's dimensions to a target path or to gait goals, keeping it able to run."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -77,12 +79,15 @@ def fit(
 ) -> Fit:
     """Varies dimensions until the path of `point` meets `target` or `goals`.
 
-    The target is points, a CSV or DXF file, or what `backstride.target` has read from one.
-    Dimensions in `vary`, by default all, keep within `bounds` or else within `spread` of their values. A crank
-    must turn fully unless `rocking`, with no transmission angle under `min_transmission`: by default 1
+    The target is points of shape (count, 2) in the mechanism's units, a CSV or DXF file, or what `backstride.target`
+    has read from one. Dimensions in `vary`, by default all, keep within `bounds`, each (low, high) in degrees or
+    units, or else within the share `spread` of their values.
+
+    A crank must turn fully unless `rocking`, with no transmission angle under `min_transmission`: by default 1
     degree for a target and 30 for goals alone, or nine tenths of the stated design's if that is less.
-    `progress` gets the count of designs tried
-    and the best relative misfit. An interrupt ends the search and returns the best so far.
+
+    `progress` gets the count of designs tried and the best relative misfit. An interrupt ends the search and
+    returns the best so far.
     """
     solver, point = solver_for(mechanism), chosen_point(mechanism, point)
     goals = [goals] if isinstance(goals, str) else goals

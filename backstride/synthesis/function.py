@@ -1,5 +1,7 @@
 """A four-bar from pairs of input and output angles, by Freudenstein's equation."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -49,6 +51,7 @@ def synthesize_function(pairs: ArrayLike, *, input_length: float = 1.0, units: s
     """The four-bar whose output angle follows three pairs (input, output) exactly, or more by least squares.
 
     Angles are in degrees from +x. The input link turns about the origin, and the output link about a pivot on x.
+    `pairs` has shape (pairs, 2), and `input_length` and the result's lengths are in `units`.
 
     >>> bar = synthesize_function([(25, 285), (88.7, 166), (92, 148)])
     >>> round(bar.coupler, 3), round(bar.output, 3), round(bar.frame, 3)

@@ -1,5 +1,7 @@
 """Scales a mechanism so that a point reaches a given height."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -49,7 +51,7 @@ def _scaled_driver(driver: Driver, factor: float, timed: bool) -> Driver:
 
 
 def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, about: str | None = None) -> Scaling:
-    """Scales every length so that the highest y of `point` (z in space) is `height`.
+    """Scales every length so that the highest y of `point` (z in space) is `height`, in the mechanism's units.
 
     The frame point `about` stays where it is; by default the first point of ground.
 

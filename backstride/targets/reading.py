@@ -1,5 +1,7 @@
 """What was read from a path file, in the units that are asked for."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,7 +65,7 @@ def target(
     curve: int | Sequence[int] | None = None,
     encoding: str | None = None,
 ) -> Target:
-    """Reads a path from a DXF drawing or a table such as CSV, and gives it in `units`.
+    """Reads a path from a DXF drawing or a table such as CSV, and gives it as points (count, 2) in `units`.
 
     `target_units` takes the place of the unit that the file states. With neither, it is taken to be in `units`, with
     a note. Of several paths, `point` picks that of a traced point, `layer` that on a DXF layer, and `curve` that of

@@ -1,5 +1,7 @@
 """Checks poses against what a mechanism's file states. It shares no code with the solver, on purpose."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -134,7 +136,8 @@ def poses_of(mechanism: Any, poses: Any) -> Poses:
 def closure_gap(mechanism: Any, poses: Any, inputs: ArrayLike | None = None) -> Gap:
     """The worst miss of a frame point, length, angle, link's shape, slider or input, over all poses.
 
-    `poses` is a motion, or maps each point to an array (samples, axes) from any solver.
+    `poses` is a motion, or maps each point to an array (samples, axes) from any solver, in the mechanism's units.
+    `inputs` are in degrees or those units, shape (samples, drivers); by default a motion's own.
 
     >>> import backstride
     >>> bar = backstride.example("chebyshev")
@@ -155,7 +158,7 @@ def closure_gap(mechanism: Any, poses: Any, inputs: ArrayLike | None = None) -> 
 
 
 def assert_closes(mechanism: Any, poses: Any, inputs: ArrayLike | None = None, *, tolerance: float = 1e-10) -> None:
-    """Raises AssertionError if `closure_gap` is over `tolerance`."""
+    """Raises AssertionError if `closure_gap` is over `tolerance`, a share of the mechanism's size."""
     gap = closure_gap(mechanism, poses, inputs)
     if not gap.relative <= tolerance:
         raise AssertionError(f"{gap.where} is off by {gap.relative:.3g} of the mechanism's size in sample {gap.sample}")

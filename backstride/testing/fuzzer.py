@@ -1,5 +1,7 @@
 """The fuzzer. Hypothesis is imported only when it runs."""
 
+from __future__ import annotations
+
 import contextlib
 import tempfile
 from collections import Counter
@@ -37,7 +39,7 @@ class FuzzReport:
     families: Mapping[str, int] = field(default_factory=dict)
 
 
-def _cases(mechanism: Mechanism | None, spread: float, names: Sequence[str] | None) -> "SearchStrategy[Case]":
+def _cases(mechanism: Mechanism | None, spread: float, names: Sequence[str] | None) -> SearchStrategy[Case]:
     require_hypothesis()
     from hypothesis.strategies import sampled_from
 
@@ -107,7 +109,7 @@ def fuzz(
         phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
     )
     @hypothesis.given(strategy)
-    def run(case: "Case") -> None:
+    def run(case: Case) -> None:
         try:
             gap = case.trial()
         except Exception as fault:

@@ -1,5 +1,7 @@
 """The public strategies. They check their arguments, and import hypothesis only when they are called."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -26,7 +28,7 @@ def mechanisms(
     kinds: Sequence[str] = ("angle", *_KINDS),
     sliders: bool = True,
     awkward: bool = True,
-) -> "SearchStrategy[Mechanism]":
+) -> SearchStrategy[Mechanism]:
     """Planar mechanisms of any topology, each sketched exactly in a regular pose, with one traced point.
 
     The number of drivers is drawn from `drivers`, and each one's kind from `kinds`: an "angle" on the frame,
@@ -41,7 +43,7 @@ def mechanisms(
     return strategies.mechanisms(max_links, tuple(drivers), tuple(kinds), sliders, awkward)
 
 
-def disturbed(mechanism: Mechanism, spread: float = 0.05) -> "SearchStrategy[Mechanism]":
+def disturbed(mechanism: Mechanism, spread: float = 0.05) -> SearchStrategy[Mechanism]:
     """The mechanism with each length off by up to `spread` of itself, and each bend by as many radians."""
     if not 0 <= spread < 1:
         raise BackstrideError("The spread is a share of each length, from 0 to below 1.")
