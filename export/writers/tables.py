@@ -9,13 +9,13 @@ import numpy as np
 from export.diagram.paths import TracedPath
 from export.writers.fit_points import fit_points
 from inverse.poses.motion import Kinematics
-from loops.arrays import Array
+from loops.arrays import Floats
 from loops.files.storage import PathLike, replacing, write_text
 from loops.model.stated import GROUND, MILLIMETRES, driver_name, driver_unit, is_spatial, point_names, traced_points
 
 # Rates are worked out and written this many rows at a time, so that memory stays flat.
 _ROWS = 16_384
-Column = tuple[str, Array]
+Column = tuple[str, Floats]
 
 
 def reported_points(motion: Kinematics) -> Sequence[str]:
@@ -50,6 +50,13 @@ def _columns(motion: Kinematics, points: Sequence[str], units: str) -> Iterator[
             yield f"{link} alpha (rad/s^2)", motion.alpha(link)
 
 
+def motion_table(motion: Kinematics, points: Sequence[str] | None = None) -> dict[str, Floats]:
+    """The columns that `write_motion` writes, each a copy that the caller may change."""
+    columns = _columns(motion, points or reported_points(motion), motion.mechanism.units)
+    # Adding zero makes the copy, and turns -0 into 0 as in the file.
+    return {name: values + 0.0 for name, values in columns}
+
+
 def write_motion(
     motion: Kinematics, path: PathLike, points: Sequence[str] | None = None, units: str | None = None
 ) -> None:
@@ -72,7 +79,8 @@ def write_columns(blocks: Iterable[Sequence[Column]], path: PathLike) -> None:
 def _header(names: list[str]) -> str:
     line = io.StringIO()
     # A spreadsheet would run a cell that starts like a formula.
-    csv.writer(line, lineterminator="\n").writerow("'" * (name[0] in "=+-@") + name for name in names)
+    cells = [f"'{name}" if name[0] in "=+-@" else name for name in names]
+    csv.writer(line, lineterminator="\n").writerow(cells)
     # Excel reads UTF-8 only if the file is marked.
     return ("" if line.getvalue().isascii() else "\ufeff") + line.getvalue()
 
