@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
+from backstride.reprs import short_repr
 from backstride.solving import Place, motion_of, places_of, solve, solver_for
 from inverse.analysis.centres import Centre, Centres, EquivalentFourBar
 from inverse.analysis.transmission import transmission_angles
@@ -34,6 +35,8 @@ class SingularPose:
     points: Mapping[str, Place]
     time: float | None = None
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True)
 class Transmission:
@@ -42,6 +45,8 @@ class Transmission:
     links: tuple[str, ...]
     worst: float
     input: Input
+
+    __repr__ = short_repr
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,8 @@ class Analysis:
     dead_points: tuple[SingularPose, ...]
     change_points: tuple[SingularPose, ...]
     transmission_angles: tuple[Transmission, ...]
+
+    __repr__ = short_repr
 
 
 def _input(values: Array) -> Input:

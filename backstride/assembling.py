@@ -36,6 +36,12 @@ class Assemblies(tuple[Assembly, ...]):
     inputs: tuple[float, ...]
     complete: bool
 
+    def __repr__(self) -> str:
+        inputs = ", ".join(f"{value:.6g}" for value in self.inputs)
+        where = f" at {inputs}" if inputs else ""
+        doubt = "" if self.complete else ", perhaps not all"
+        return f"<Assemblies{where}: {len(self)} found{doubt}>"
+
     def draw(self, path: PathLike) -> None:
         """Draws them all on one sheet, numbered and with their paths: .svg, .dxf, .png or .pdf."""
         from backstride.sheets import draw_assemblies

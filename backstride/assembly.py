@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from backstride.mechanism import Mechanism
+from backstride.reprs import short_repr
 from backstride.solving import Place, places_of, solver_for
 from inverse.assemblies.reference import find_reference
 from inverse.formulation import unexamined
@@ -36,6 +37,8 @@ class Assembly:
     mechanism: Mechanism = field(repr=False)
     in_use: bool = False
     mirrored: tuple[str, ...] = ()
+
+    __repr__ = short_repr
 
     def save(self, path: PathLike) -> None:
         """Writes the file that the mechanism was read from, comments and all, with this pose as its sketch."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from backstride.mechanism import Mechanism
 from backstride.narration import Narrator, Step
+from backstride.reprs import short_repr
 from backstride.solving import solver_for
 from inverse.derivation.explicit import reference_signs
 from inverse.solver import Solver
@@ -36,6 +37,8 @@ class Explanation:
     steps: tuple[Step, ...]
     mechanism: Mechanism = field(repr=False)
     _solver: Solver = field(repr=False, compare=False)
+
+    __repr__ = short_repr
 
     def __str__(self) -> str:
         solver = self._solver

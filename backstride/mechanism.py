@@ -8,12 +8,12 @@ from typing import Self
 
 from backstride.catalogue import example_file
 from loops import limits
-from loops.errors import BackstrideError, MechanismError, locate
+from loops.errors import BackstrideError, MechanismError, counted, locate
 from loops.files import file, storage
 from loops.files.resketch import keeping_source
 from loops.files.storage import PathLike
 from loops.model.measures import measures_of
-from loops.model.stated import StatedMechanism
+from loops.model.stated import StatedMechanism, point_names
 
 
 class Mechanism(StatedMechanism):
@@ -31,6 +31,14 @@ class Mechanism(StatedMechanism):
     >>> solve(crank, at=60).position("P").round(2).tolist()
     [[10.0, 17.32]]
     """
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        counts = [counted(len(self.links), "link"), counted(len(point_names(self)), "point")]
+        if self.sliders:
+            counts.append(counted(len(self.sliders), "slider"))
+        counts.append(counted(len(self.drivers), "driver"))
+        return f"<Mechanism{name}: {', '.join(counts)}, in {self.units}>"
 
     def save(self, path: PathLike) -> None:
         """Writes the mechanism file."""

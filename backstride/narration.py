@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from backstride.reprs import short_repr
 from inverse.solver import Solver
 from loops.chain import Joint
 from loops.errors import listed
@@ -29,6 +30,8 @@ class Step:
     links: tuple[str, ...]
     text: str
     formulas: tuple[str, ...] = ()
+
+    __repr__ = short_repr
 
 
 def _transform_formula(stage: Stage) -> Iterator[str]:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
+from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.analysis.aiming import aim
@@ -38,6 +39,8 @@ class Inputs:
     rates: Array | None
     miss: Array
     motion: Motion = field(repr=False)
+
+    __repr__ = short_repr
 
 
 def _rows(values: ArrayLike, axes: int, what: str) -> Array:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from backstride.mechanism import Mechanism
+from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.poses.motion import unknowns_of
@@ -40,6 +41,8 @@ class Curves:
     grounded: Array
     body: Array
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True)
 class Gait:
@@ -61,6 +64,8 @@ class Gait:
     fewest_feet: int
     bob: float
     curves: Curves = field(repr=False, compare=False)
+
+    __repr__ = short_repr
 
     def draw(self, path: PathLike, *others: Gait) -> None:
         """Charts the path, the torque, the gait diagram and the body's height, beside those of `others`."""

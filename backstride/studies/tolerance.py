@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
+from backstride.reprs import short_repr
 from backstride.solving import STEPS, solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.designs.batch import solve_many
@@ -43,6 +44,8 @@ class MonteCarlo:
     largest: float
     within_allowed: float | None
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True)
 class ToleranceStudy:
@@ -57,6 +60,8 @@ class ToleranceStudy:
     monte_carlo: MonteCarlo | None
     _motion: Motion = field(repr=False, compare=False)
     _errors: Array = field(repr=False, compare=False)
+
+    __repr__ = short_repr
 
     def draw(self, path: PathLike, *, magnify: float | None = None) -> None:
         """With tolerances, the diagram with the worst-case band on the path. Without, a chart of the ranking.

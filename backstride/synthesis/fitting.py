@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
+from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
 from backstride.studies.gait import STANCE, check_stance
 from backstride.studies.subject import chosen_point
@@ -47,6 +48,8 @@ class Fit:
     mechanism: Mechanism = field(repr=False)
     _point: str = field(repr=False, compare=False)
     _shown: Sequence[tuple[str, Array]] = field(repr=False, compare=False)
+
+    __repr__ = short_repr
 
     def draw(self, path: PathLike) -> None:
         """The fitted mechanism and its path, with the target dashed, or the path before the fit."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
+from backstride.reprs import short_repr
 from inverse.derivation.dyads import two_circles
 from inverse.poses.sampling import numbers
 from loops import limits, tolerances
@@ -40,6 +41,8 @@ class FourBar:
     transmission_angles: tuple[float, ...]
     warnings: tuple[Defect, ...]
     mechanism: Mechanism = field(repr=False)
+
+    __repr__ = short_repr
 
 
 def _numbered(marks: Array) -> str:

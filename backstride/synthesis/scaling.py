@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from backstride.mechanism import Mechanism
+from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.poses.course import Course
@@ -26,6 +27,8 @@ class Scaling:
     about: str
     lengths: Mapping[str, float]
     mechanism: Mechanism = field(repr=False)
+
+    __repr__ = short_repr
 
 
 def _highest(mechanism: Mechanism, point: str) -> float:

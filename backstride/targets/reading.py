@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from backstride.reprs import short_repr
 from backstride.targets import polylines
 from backstride.targets.plane import in_plane
 from backstride.targets.polylines import Vertices
@@ -46,6 +47,8 @@ class Target:
     layers: tuple[str, ...]
     points: NDArray[np.float64]
     angles: NDArray[np.float64] | None
+
+    __repr__ = short_repr
 
     def draw(self, path: PathLike) -> None:
         """The path at true scale, with its size, its start and a table's rows."""

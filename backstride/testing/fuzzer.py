@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from backstride.analysis import analyze
 from backstride.mechanism import Mechanism
+from backstride.reprs import short_repr
 from backstride.testing.generators import disturbed, require_hypothesis
 from inverse.formulation import Formulation
 from loops import limits
@@ -37,6 +38,8 @@ class FuzzReport:
     fault: str | None
     mechanism: Mechanism | None = field(repr=False)
     families: Mapping[str, int] = field(default_factory=dict)
+
+    __repr__ = short_repr
 
 
 def _cases(mechanism: Mechanism | None, spread: float, names: Sequence[str] | None) -> SearchStrategy[Case]:
