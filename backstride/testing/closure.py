@@ -5,13 +5,25 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-Poses = dict[str, Any]
-Gaps = Iterator[tuple[str, Any]]
+from loops.arrays import Floats
+from loops.model.stated import StatedMechanism
+
+Poses = Mapping[str, Floats]
+Gaps = Iterator[tuple[str, Floats]]
+
+# A sketched triangle whose angle has a smaller sine is a straight line, and has no handedness.
+_STRAIGHT = 1e-9
+
+
+class Moving(Protocol):
+    """A motion, or anything else that gives a point's positions with shape (samples, axes)."""
+
+    def position(self, point: str, /) -> ArrayLike: ...
 
 
 @dataclass(frozen=True)
@@ -23,11 +35,11 @@ class Gap:
     sample: int
 
 
-def length(vectors: Any) -> Any:
+def length(vectors: Floats) -> Floats:
     return np.linalg.norm(vectors, axis=-1)
 
 
-def turn(a: Any, b: Any) -> Any:
+def turn(a: Floats, b: Floats) -> Floats:
     """Radians from one vector to another: counter-clockwise in the plane, unsigned in space."""
     across = a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0] if a.shape[-1] == 2 else length(np.cross(a, b))
     return np.arctan2(across, (a * b).sum(-1))
@@ -43,29 +55,29 @@ def named_points(key: str, names: Sequence[str], count: int) -> tuple[str, ...]:
     return next(((name, *rest) for name, rest in ways if rest), ())
 
 
-def size_of(mechanism: Any, at: Poses) -> float:
+def size_of(mechanism: StatedMechanism, at: Poses) -> float:
     """The longest distance within a link."""
     spans = (length(at[a][:1] - at[b][:1]).max() for link in mechanism.links.values() for a, b in combinations(link, 2))
     return float(max(spans))
 
 
-def inputs_of(mechanism: Any, at: Poses) -> list[Any]:
+def inputs_of(mechanism: StatedMechanism, at: Poses) -> list[Floats | None]:
     """Each driver's input in radians or units. An angle in space is not measured, and is None."""
-    found = []
+    found: list[Floats | None] = []
     for driver in mechanism.drivers:
         if driver.distance:
             found.append(length(at[driver.distance[0]] - at[driver.distance[1]]))
         elif driver.slide:
             a, b = (at[point] for point in next(s.along for s in mechanism.sliders if driver.slide in s.points))
             found.append(((at[driver.slide] - a) * (b - a)).sum(-1) / length(b - a))
-        else:
+        elif driver.angle:
             arm = at[driver.angle[1]] - at[driver.angle[0]]
             zero = at[driver.relative_to[1]] - at[driver.relative_to[0]] if driver.relative_to else np.array([1.0, 0.0])
             found.append(turn(zero, arm) if arm.shape[-1] == 2 else None)
     return found
 
 
-def _unlike(shape: Any, poses: Any) -> Any:
+def _unlike(shape: Floats, poses: Floats) -> Floats:
     """How far each pose (samples, points, axes) is from the best-fitting rigid copy of a shape, never mirrored."""
     shape, poses = shape - shape.mean(0), poses - poses.mean(1, keepdims=True)
     if shape.shape[-1] == 2:
@@ -76,7 +88,7 @@ def _unlike(shape: Any, poses: Any) -> Any:
     return length(poses - shape @ left @ right).max(-1)
 
 
-def _link_gaps(mechanism: Any, link: str, at: Poses) -> Gaps:
+def _link_gaps(mechanism: StatedMechanism, link: str, at: Poses) -> Gaps:
     names, stated = mechanism.links[link], set()
     for key, value in mechanism.lengths.items():
         if pair := named_points(key, names, 2):
@@ -97,12 +109,13 @@ def _link_gaps(mechanism: Any, link: str, at: Poses) -> Gaps:
     yield f"shape of {link}", _unlike(sketch if sketch is not None and not stated else poses[0], poses)
     if poses.shape[1:] == (3, 2) and all(len(points) == 2 for points in stated):
         sides = poses[:, 1:] - poses[:, :1]
-        hand = 1.0 if sketch is None else np.sin(turn(*(sketch[1:] - sketch[0])))
+        hand = 1.0 if sketch is None else float(np.sin(turn(*(sketch[1:] - sketch[0]))))
+        side = np.sign(hand) if abs(hand) > _STRAIGHT else 0.0
         height = np.sin(turn(sides[:, 0], sides[:, 1])) * length(sides).min(-1)
-        yield f"handedness of {link}", np.maximum(-height * np.sign(hand) * (abs(hand) > 1e-9), 0)
+        yield f"handedness of {link}", np.maximum(-height * side, 0)
 
 
-def gaps(mechanism: Any, at: Poses, inputs: ArrayLike | None) -> Gaps:
+def gaps(mechanism: StatedMechanism, at: Poses, inputs: ArrayLike | None) -> Gaps:
     for link, names in mechanism.links.items():
         if link == "ground":
             yield from ((f"frame point {name}", length(at[name] - mechanism.points[name])) for name in names)
@@ -115,14 +128,16 @@ def gaps(mechanism: Any, at: Poses, inputs: ArrayLike | None) -> Gaps:
     if inputs is not None and mechanism.drivers:
         wanted = np.reshape(inputs, (-1, len(mechanism.drivers))).T
         for number, (driver, found) in enumerate(zip(mechanism.drivers, inputs_of(mechanism, at))):
+            if found is None:
+                continue
             if not driver.angle:
                 yield f"driver {number + 1}", abs(found - wanted[number])
-            elif found is not None:
+            else:
                 arm = min(length(at[a] - at[b])[0] for a, b in filter(None, (driver.angle, driver.relative_to)))
                 yield (f"driver {number + 1}", abs(np.exp(1j * found) - np.exp(1j * np.radians(wanted[number]))) * arm)
 
 
-def poses_of(mechanism: Any, poses: Any) -> Poses:
+def poses_of(mechanism: StatedMechanism, poses: Moving | Mapping[str, ArrayLike]) -> Poses:
     """Each point as (samples, axes), from a motion or from a mapping. Frame points may be left out."""
     names = dict.fromkeys(name for link in mechanism.links.values() for name in link)
     if not isinstance(poses, Mapping):
@@ -133,7 +148,9 @@ def poses_of(mechanism: Any, poses: Any) -> Poses:
     return dict(zip(names, np.broadcast_arrays(*(np.atleast_2d(np.asarray(given[name], float)) for name in names))))
 
 
-def closure_gap(mechanism: Any, poses: Any, inputs: ArrayLike | None = None) -> Gap:
+def closure_gap(
+    mechanism: StatedMechanism, poses: Moving | Mapping[str, ArrayLike], inputs: ArrayLike | None = None
+) -> Gap:
     """The worst miss of a frame point, length, angle, link's shape, slider or input, over all poses.
 
     `poses` is a motion, or maps each point to an array (samples, axes) from any solver, in the mechanism's units.
@@ -157,7 +174,13 @@ def closure_gap(mechanism: Any, poses: Any, inputs: ArrayLike | None = None) -> 
     )
 
 
-def assert_closes(mechanism: Any, poses: Any, inputs: ArrayLike | None = None, *, tolerance: float = 1e-10) -> None:
+def assert_closes(
+    mechanism: StatedMechanism,
+    poses: Moving | Mapping[str, ArrayLike],
+    inputs: ArrayLike | None = None,
+    *,
+    tolerance: float = 1e-10,
+) -> None:
     """Raises AssertionError if `closure_gap` is over `tolerance`, a share of the mechanism's size."""
     gap = closure_gap(mechanism, poses, inputs)
     if not gap.relative <= tolerance:

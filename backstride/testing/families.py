@@ -21,6 +21,8 @@ from loops.model.stated import GROUND
 
 # A pose that is held less firmly than this has another assembly too near for a rough sketch to tell apart.
 _FIRM = 5e-3
+# Three points with less height than this are in line, and no sketch can mirror them.
+_IN_LINE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ def _thinnest(mechanism: Mechanism) -> float:
         heights = (
             abs(cross(b - a, c - a)) / max(abs(a - b), abs(b - c), abs(c - a)) for a, b, c in combinations(places, 3)
         )
-        sizes += [height for height in heights if height > 1e-9]
+        sizes += [height for height in heights if height > _IN_LINE]
     return min(sizes)
 
 

@@ -1,10 +1,9 @@
 """Hypothesis strategies for mechanisms. Each is built around a pose, so it is known to assemble."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from hypothesis import assume
@@ -16,7 +15,6 @@ from backstride.testing.closure import poses_of
 from backstride.testing.rigidity import stiffness
 from loops.model.stated import GROUND, Driver, Slider
 
-Draw = Callable[[st.SearchStrategy[Any]], Any]
 Edge = tuple[int, int]
 
 # A sketch that is held less firmly than this is too near a singular pose to name one motion.
@@ -24,7 +22,7 @@ _FIRM = 1e-4
 _SLOPES = (1, 1j, 1 + 1j, 2 + 1j, 1 - 2j, -3 + 1j, -1 - 4j, 5 - 2j)
 
 
-def _topology(draw: Draw, most_links: int, freedoms: int) -> list[Edge]:
+def _topology(draw: st.DrawFn, most_links: int, freedoms: int) -> list[Edge]:
     """Grows a chain two links at a time: by a dyad, or by opening a joint and putting a plate and a bar in it.
 
     Some chains cannot be grown that way, so a few joints are then moved to other links.
@@ -55,7 +53,7 @@ def _is_sound(edges: list[Edge], count: int) -> bool:
 
 
 class _Sketcher:
-    def __init__(self, draw: Draw, edges: list[Edge], special: bool) -> None:
+    def __init__(self, draw: st.DrawFn, edges: list[Edge], special: bool) -> None:
         self.draw, self.special = draw, special
         count = max(map(max, edges)) + 1
         frame = draw(st.sampled_from(range(count)))
@@ -83,7 +81,10 @@ class _Sketcher:
         return name
 
     def join(self, a: str, b: str, sliders: bool) -> None:
-        kind = self.draw(st.sampled_from(["pin"] * 6 + ["shared"] + ["prismatic"] * sliders))
+        kinds = ["pin"] * 6 + ["shared"]
+        if sliders:
+            kinds.append("prismatic")
+        kind = self.draw(st.sampled_from(kinds))
         shared = [p for p in self.links[a] if not set(self.links[a]) & set(self.links[b]) and self._is_pin(p)]
         if kind == "shared" and shared:
             self.links[b].append(self.draw(st.sampled_from(shared)))
@@ -124,7 +125,7 @@ class _Sketcher:
 
 @st.composite
 def mechanisms(
-    draw: Draw, most_links: int, drivers: Sequence[int], kinds: Sequence[str], sliders: bool, awkward: bool
+    draw: st.DrawFn, most_links: int, drivers: Sequence[int], kinds: Sequence[str], sliders: bool, awkward: bool
 ) -> Mechanism:
     freedoms = draw(st.sampled_from(drivers))
     edges = _topology(draw, most_links, freedoms)
@@ -164,7 +165,7 @@ def mechanisms(
 
 
 @st.composite
-def disturbed(draw: Draw, mechanism: Mechanism, spread: float) -> Mechanism:
+def disturbed(draw: st.DrawFn, mechanism: Mechanism, spread: float) -> Mechanism:
     measures = solver_for(mechanism).measures
     share = st.integers(-1000, 1000).map(lambda thousandths: spread * thousandths / 1000)
     stated = measures.dimensions.values()
@@ -174,12 +175,10 @@ def disturbed(draw: Draw, mechanism: Mechanism, spread: float) -> Mechanism:
     ):
         if point not in mechanism.links[GROUND]:
             points[point] = [x + 0.1 * measures.size * draw(share) for x in points[point]]
-    return mechanism.replace(
-        points=points,
-        lengths={d.name: d.value * (1 + draw(share)) for d in stated if d.kind == "length"},
-        angles={
-            d.name: d.value + math.degrees(draw(share)) * bool(round(d.value, 6) % 180)
-            for d in stated
-            if d.kind == "angle"
-        },
-    )
+    lengths = {d.name: d.value * (1 + draw(share)) for d in stated if d.kind == "length"}
+    angles = {}
+    for angle in (d for d in stated if d.kind == "angle"):
+        bend = math.degrees(draw(share))
+        straight = round(angle.value, 6) % 180 == 0
+        angles[angle.name] = angle.value if straight else angle.value + bend
+    return mechanism.replace(points=points, lengths=lengths, angles=angles)

@@ -1,59 +1,81 @@
 """One mechanism put to the test: its loops must close, its motion must not jump, and a refusal must be right."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from backstride.analysis import analyze
+from backstride.mechanism import Mechanism
+from backstride.motion import Motion
 from backstride.solving import solve
 from backstride.testing.closure import Poses, assert_closes, closure_gap, gaps, inputs_of, poses_of, size_of
 from backstride.testing.rigidity import stiffness
+from loops.arrays import Floats
 from loops.errors import AssemblyError, MechanismError, ReachError
 from loops.model.stated import StatedMechanism
 
+# A motion is sampled at so many steps. Its most abrupt few are then cut finer, level by level.
 _SAMPLES = 240
 _SUSPECTS = 4
+_CUTS = 12
+_LEVELS = 8
+# In sizes: a step this short is no jump, and one that stays this long through every level is.
+_NO_JUMP = 1e-6
+_JUMP = 1e-4
+# At an end, where one fold may follow on another, the last digit of the input moves the pose by this many sizes.
+_JUMP_AT_AN_END = 1e-2
+_AT_AN_END = 1e-6
+# In sizes: poses this near are the same but for rounding, by one route or by two.
+_EXACT = 1e-7
+_SAME_POSE = 1e-6
+# A crank is turned this many degrees past each end of its cycle, so that a jump at the seam shows.
+_OVERLAP = 20
+# Inputs this far past a dead point must be refused: degrees, and sizes.
+_PAST_TURNING = 0.5
+_PAST_SLIDING = 1e-3
+# Traced again, a jam may come sooner by this share of the time.
+_SOONER = 1e-10
 # A pose that is held less firmly than this is singular, and so may end a motion.
 _LOOSE = 1e-4
 
 
-def _stacked(mechanism: Any, motion: Any) -> Any:
+def _stacked(mechanism: Mechanism, motion: Motion) -> Floats:
     return np.stack(list(poses_of(mechanism, motion).values()), 1)
 
 
-def _assert_continuous(mechanism: Any, move: Callable[[Any], Any], size: float) -> float:
+def _assert_continuous(mechanism: Mechanism, move: Callable[[Floats], Motion], size: float) -> float:
     """Closes in on the most abrupt steps of a motion over shares 0 to 1. A jump stays as the step shrinks."""
     shares = np.linspace(0, 1, _SAMPLES + 1)[None]
     gap = 0.0
-    for level in range(8):
+    for level in range(_LEVELS):
         motion = move(shares.ravel())
         assert_closes(mechanism, motion)
-        gap = max(gap, closure_gap(mechanism, motion).relative) if level in (0, 7) else gap
+        if level in (0, _LEVELS - 1):
+            gap = max(gap, closure_gap(mechanism, motion).relative)
         steps = np.diff(_stacked(mechanism, motion).reshape(*shares.shape, -1), axis=1)
         # Against the neighbouring steps, a jump stands out even where the motion is fast.
-        abrupt = abs(steps - np.concatenate([steps[:, 1:2], steps[:, :-1]], 1)).max(-1) + abs(
-            steps - np.concatenate([steps[:, 1:], steps[:, -2:-1]], 1)
-        ).max(-1)
-        rows, cells = (
-            (np.arange(len(shares)), abrupt.argmax(1))
-            if level
-            else (np.zeros(_SUSPECTS, int), abrupt[0].argsort()[-_SUSPECTS:])
-        )
+        before = np.concatenate([steps[:, 1:2], steps[:, :-1]], 1)
+        after = np.concatenate([steps[:, 1:], steps[:, -2:-1]], 1)
+        abrupt = abs(steps - before).max(-1) + abs(steps - after).max(-1)
+        if level:
+            rows, cells = np.arange(len(shares)), abrupt.argmax(1)
+        else:
+            rows, cells = np.zeros(_SUSPECTS, int), abrupt[0].argsort()[-_SUSPECTS:]
         leap = abs(steps[rows, cells]).max(-1) / size
-        if leap.max() < 1e-6:
+        if leap.max() < _NO_JUMP:
             return gap
-        shares = np.linspace(shares[rows, cells], shares[rows, cells + 1], 13).T
-    far = abs(_stacked(mechanism, motion) - _stacked(mechanism, motion).mean((0, 1))).max() / size
-    # At an end, where one fold may follow on another, the last digit of the input moves the pose far.
-    leap[(abs(shares[:, 0] - 0.5) > 0.5 - 1e-6) & (leap < 1e-2)] = 0
-    if leap.max() > 1e-4 * max(1, far) ** 2:
+        shares = np.linspace(shares[rows, cells], shares[rows, cells + 1], _CUTS + 1).T
+    places = _stacked(mechanism, motion)
+    far = abs(places - places.mean((0, 1))).max() / size
+    at_an_end = abs(shares[:, 0] - 0.5) > 0.5 - _AT_AN_END
+    leap[at_an_end & (leap < _JUMP_AT_AN_END)] = 0
+    if leap.max() > _JUMP * max(1, far) ** 2:
         where = np.round(move(shares[leap.argmax(), :1]).inputs[0], 9).tolist()
         raise AssertionError(f"the pose jumps by {leap.max():.3g} of the mechanism's size at input {where}")
     return gap
 
 
-def _assert_refused(mechanism: Any, at: float) -> None:
+def _assert_refused(mechanism: Mechanism, at: float) -> None:
     try:
         solve(mechanism, at)
     except ReachError:
@@ -61,32 +83,34 @@ def _assert_refused(mechanism: Any, at: float) -> None:
     raise AssertionError(f"input {at:.9g} is past the stated range, but was not refused")
 
 
-def _one_driver(mechanism: Any, start: float, size: float) -> float:
+def _one_driver(mechanism: Mechanism, start: float, size: float) -> float:
     analysis, turning = analyze(mechanism), bool(mechanism.drivers[0].angle)
     if analysis.range is None:
         if not analysis.turns:
             raise AssertionError("the input neither turns fully nor has a range")
-        low, high = start - 20, start + 360 * analysis.turns + 20
+        low, high = start - _OVERLAP, start + 360 * analysis.turns + _OVERLAP
     else:
         low, high = analysis.range
         for pose in analysis.dead_points:
             assert_closes(mechanism, pose.points, pose.input)
             if stiffness(mechanism, poses_of(mechanism, pose.points)) > _LOOSE:
                 raise AssertionError(f"the motion stops at {pose.input:.9g}, which is no dead point")
-        if not turning or high - low < 359:
-            _assert_refused(mechanism, high + (0.5 if turning else 1e-3 * size))
+        if not turning:
+            _assert_refused(mechanism, high + _PAST_SLIDING * size)
+        elif high - low < 360 - 2 * _PAST_TURNING:
+            _assert_refused(mechanism, high + _PAST_TURNING)
     return _assert_continuous(
         mechanism, lambda s: solve(mechanism, (low + (high - low) * np.sin(np.pi / 2 * s) ** 2).clip(low, high)), size
     )
 
 
-def _steady(mechanism: Any) -> Any:
+def _steady(mechanism: Mechanism) -> Mechanism:
     if not any(driver.law for driver in mechanism.drivers):
         return mechanism
     return mechanism.replace(drivers=[{**vars(driver), "law": None} for driver in mechanism.drivers])
 
 
-def _several_drivers(mechanism: Any, size: float) -> float:
+def _several_drivers(mechanism: Mechanism, size: float) -> float:
     """Sweeps in time up to any jam, and expects the same poses when asked for their inputs."""
     last = mechanism.duration or 1.0
     try:
@@ -95,18 +119,19 @@ def _several_drivers(mechanism: Any, size: float) -> float:
         if jam.range is None:
             # The laws begin at inputs that this design cannot reach, so it is moved steadily instead.
             return _several_drivers(_steady(mechanism), size)
-        last = jam.range[1] * (1 - 1e-10)
+        last = jam.range[1] * (1 - _SOONER)
         stop = poses_of(mechanism, solve(mechanism, time=last))
         if stiffness(mechanism, stop) > 10 * _LOOSE:
             raise AssertionError(f"the motion stops at t = {last:.9g}, which is no dead point") from None
     if not any(driver.law for driver in mechanism.drivers):
         timed = solve(mechanism, time=last * np.array([0.9, 0.2, 0.6]))
-        if abs(_stacked(mechanism, timed) - _stacked(mechanism, solve(mechanism, timed.inputs))).max() > 1e-6 * size:
+        asked = solve(mechanism, timed.inputs)
+        if abs(_stacked(mechanism, timed) - _stacked(mechanism, asked)).max() > _SAME_POSE * size:
             raise AssertionError("poses at given inputs differ from those of the sweep through the same inputs")
     return _assert_continuous(mechanism, lambda s: solve(mechanism, time=last * np.sin(np.pi / 2 * s) ** 2), size)
 
 
-def _assert_no_pose(mechanism: Any, refusal: Exception) -> None:
+def _assert_no_pose(mechanism: Mechanism, refusal: Exception) -> None:
     """A refusal is wrong if least squares from the sketch finds a firm pose that closes."""
     from scipy.optimize import least_squares
 
@@ -116,14 +141,15 @@ def _assert_no_pose(mechanism: Any, refusal: Exception) -> None:
     sketch = poses_of(mechanism, mechanism.points)
     size, start = size_of(mechanism, sketch), start_of(mechanism, sketch)
 
-    def pose(x: Any) -> Poses:
-        return sketch | {name: sketch[name] + size * shift for name, shift in zip(moving, x.reshape(len(moving), -1))}
+    def pose(x: Floats) -> Poses:
+        shifts = size * x.reshape(len(moving), -1)
+        return {**sketch, **{name: sketch[name] + shift for name, shift in zip(moving, shifts)}}
 
-    def misses(x: Any) -> Any:
+    def misses(x: Floats) -> Floats:
         return np.concatenate([gap for _, gap in gaps(mechanism, pose(x), start)]) / size
 
     found = least_squares(misses, np.zeros(sum(sketch[name].size for name in moving)), max_nfev=30)
-    if closure_gap(mechanism, pose(found.x), start).relative < 1e-7 and stiffness(mechanism, pose(found.x)) > _LOOSE:
+    if closure_gap(mechanism, pose(found.x), start).relative < _EXACT and stiffness(mechanism, pose(found.x)) > _LOOSE:
         raise AssertionError(f"a pose closes, but the solver refused: {refusal}")
 
 
@@ -133,7 +159,7 @@ def start_of(mechanism: StatedMechanism, sketch: Poses) -> list[float]:
     return [value if driver.start is None else driver.start for driver, value in zip(mechanism.drivers, measured)]
 
 
-def put_to_test(mechanism: Any) -> float | None:
+def put_to_test(mechanism: Mechanism) -> float | None:
     """The largest gap, or None if the mechanism is rightly refused. A fault raises AssertionError."""
     try:
         first = solve(_steady(mechanism), time=0.0)
@@ -144,7 +170,7 @@ def put_to_test(mechanism: Any) -> float | None:
     pose = poses_of(mechanism, first)
     size = size_of(mechanism, pose)
     if not mechanism.lengths and not mechanism.angles and all(driver.start is None for driver in mechanism.drivers):
-        if any(abs(pose[name] - place).max() > 1e-7 * size for name, place in mechanism.points.items()):
+        if any(abs(pose[name] - place).max() > _EXACT * size for name, place in mechanism.points.items()):
             raise AssertionError("the reference pose is not the exact sketch")
     if len(mechanism.drivers) == 1:
         return _one_driver(mechanism, float(first.inputs[0]), size)

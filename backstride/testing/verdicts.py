@@ -21,6 +21,9 @@ _ANOTHER_MACHINE = 0.3
 _PLAIN_SLIP = 0.1
 # Near a dead point, rounding moves a pose by many times its own step.
 _MAGNIFIED = 100.0
+# In sizes: what is exact may be off by rounding, and more so if it is reached by another route.
+_EXACT = 1e-7
+_SAME_POSE = 1e-6
 _NEAR_MISS = "misses a change point"
 
 
@@ -68,7 +71,7 @@ def follows(known: Known) -> float:
     answer = _ask(known.mechanism, known.inputs)
     if answer.motion is None or answer.said:
         raise AssertionError(f"a sound mechanism was questioned: {answer.said}")
-    _assert_on_path(known, answer.motion, 1e-7 * _size(known.mechanism))
+    _assert_on_path(known, answer.motion, _EXACT * _size(known.mechanism))
     return _gap(answer.motion)
 
 
@@ -83,7 +86,7 @@ def follows_or_names_rounding(known: Known, decimals: int) -> float | None:
     if not names_rounding:
         assert_closes(known.mechanism, answer.motion)
     if _NEAR_MISS not in answer.said:
-        _assert_on_path(known, answer.motion, _MAGNIFIED * 10.0**-decimals + 1e-7 * _size(known.mechanism))
+        _assert_on_path(known, answer.motion, _MAGNIFIED * 10.0**-decimals + _EXACT * _size(known.mechanism))
     return _gap(answer.motion)
 
 
@@ -102,7 +105,7 @@ def _offered_start(mechanism: Mechanism, said: str) -> Mechanism | None:
 def _rival(typed: Mechanism, exact: Mechanism, inputs: Floats) -> float:
     """How far the assembly meant is from the rough sketch at its inputs. Past its reach, thrice the sketch's error."""
     if (there := _ask(exact, inputs).motion) is not None:
-        return float(np.linalg.norm(_distance(there, typed))) + 1e-6 * _size(exact)
+        return float(np.linalg.norm(_distance(there, typed))) + _SAME_POSE * _size(exact)
     return 3 * math.hypot(*(math.dist(exact.points[point], place) for point, place in typed.points.items()))
 
 
@@ -115,7 +118,7 @@ def is_as_meant(typed: Mechanism, exact: Mechanism) -> float:
     if answer.motion is None or (answer.said and _NEAR_MISS not in answer.said):
         raise AssertionError(f"a sound file with a rough sketch was questioned: {answer.said}")
     meant = _ask(typed, np.array([start_of(exact, poses_of(exact, exact.points))])).motion
-    if meant is None or _distance(meant, exact).max() > 1e-6 * _size(exact):
+    if meant is None or _distance(meant, exact).max() > _SAME_POSE * _size(exact):
         # Another assembly may lie nearer a rough sketch than the one that it was drawn from.
         if not np.linalg.norm(_distance(answer.motion, typed)) <= _rival(typed, exact, answer.motion.inputs):
             raise AssertionError("a rough sketch gave another assembly, without a word")
