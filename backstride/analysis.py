@@ -19,11 +19,16 @@ from inverse.poses.course import Course
 from inverse.poses.motion import unknowns_of
 from inverse.solver import Solver
 from loops import tolerances
-from loops.arrays import Array
+from loops.arrays import Floats
 from loops.errors import BackstrideError, ReachError, note
 from loops.model.stated import duration_of
 
 Input = float | tuple[float, ...]
+
+# The least transmission angle is sought at every half degree of a crank's turn,
+_FIRST_GRID = 721
+# and then twice among steps that are this many times finer than the last.
+_REFINEMENT = 20
 
 
 @dataclass(frozen=True)
@@ -66,12 +71,12 @@ class Analysis:
     __repr__ = short_repr
 
 
-def _input(values: Array) -> Input:
-    values = np.ravel(values).tolist()
+def _input(inputs: ArrayLike) -> Input:
+    values = np.ravel(inputs).tolist()
     return values[0] if len(values) == 1 else tuple(values)
 
 
-def _singular_pose(solver: Solver, u: Array, inputs: Array, time: float | None = None) -> SingularPose:
+def _singular_pose(solver: Solver, u: Floats, inputs: ArrayLike, time: float | None = None) -> SingularPose:
     links = solver.jammed_links(solver.equations.system(u, 0.0)[1])
     return SingularPose(_input(inputs), tuple(links), places_of(solver, solver.equations.points(u)), time)
 
@@ -128,25 +133,32 @@ def worst_transmission(solver: Solver) -> tuple[Transmission, ...]:
     """Each least angle over the motion, found on a grid and then on two finer ones about it."""
     course = Course(solver)
 
-    def at(shares: Array) -> tuple[Array, dict[tuple[str, ...], Array]]:
+    def at(shares: Floats) -> tuple[Floats, dict[tuple[str, ...], Floats]]:
         motion = course(shares) if course.exists else motion_of(solver, solver.starts[None])
         return motion.inputs, transmission_angles(solver, solver.planar, unknowns_of(motion))
 
-    grid = np.linspace(0, 1, 721)
+    grid = np.linspace(0, 1, _FIRST_GRID)
     inputs, angles = at(grid)
-    shares = np.tile(grid, (len(angles), 1))
-    values, rows = np.array(list(angles.values())).reshape(len(angles), len(inputs)), np.arange(len(angles))
-    inputs = np.broadcast_to(inputs, (len(angles), *inputs.shape))
-    for width in (grid[1], grid[1] / 20) if course.exists and angles else ():
-        shares = shares[rows, np.nanargmin(values, 1), None] + width * np.linspace(-1, 1, 41)
+    if not angles:
+        return ()
+    # From here each set of links has its own row of shares, of angles and of inputs.
+    rows = np.arange(len(angles))
+    shares = np.tile(grid, (len(rows), 1))
+    values = np.array(list(angles.values()))
+    inputs = np.broadcast_to(inputs, (len(rows), *inputs.shape))
+    widths = (grid[1], grid[1] / _REFINEMENT) if course.exists else ()
+    for width in widths:
+        least = shares[rows, np.nanargmin(values, 1), None]
+        shares = least + width * np.linspace(-1, 1, 2 * _REFINEMENT + 1)
         shares = shares % 1 if course.closed else shares.clip(0, 1)
         inputs, angles = at(shares.ravel())
-        values = np.array(list(angles.values())).reshape(len(rows), *shares.shape)[rows, rows]
+        every_angle_on_every_row = np.array(list(angles.values())).reshape(len(rows), *shares.shape)
+        values = every_angle_on_every_row[rows, rows]
         inputs = inputs.reshape(*shares.shape, -1)
-    found = (
-        Transmission(links, float(np.nanmin(values[row])), _input(inputs[row, np.nanargmin(values[row])]))
-        for row, links in enumerate(angles)
-    )
+    found = []
+    for row, links in enumerate(angles):
+        worst = np.nanargmin(values[row])
+        found.append(Transmission(links, float(values[row, worst]), _input(inputs[row, worst])))
     return tuple(sorted(found, key=lambda angle: angle.worst))
 
 

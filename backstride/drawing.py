@@ -36,6 +36,11 @@ from loops.model.stated import MILLIMETRES, duration_of, floating_points, is_spa
 _MOST_POSES = 100
 _MOST_MARKS = 3600
 _MOST_CHART_STEPS = 100_000
+# Rates soar beside a dead point and would flatten the rest of a chart, so one step in this many is cut from each end.
+_TRIMMED_ONE_IN = 50
+# Default parts that look in proportion: the largest link spans this many pins, and a bar is this many wide.
+_PINS_IN_A_LINK = 40
+_PINS_IN_A_WIDTH = 2.5
 
 
 def _equal_steps(mechanism: Mechanism, count: int, most: int, what: str) -> Motion:
@@ -100,16 +105,18 @@ def draw(
             raise BackstrideError("Give an input, a time or a dead point, but only one of them.")
         jam = numbered_dead_point(mechanism, dead_point)
         # A sweep in time is drawn as far as it gets.
-        mechanism, at, time = cut_short(mechanism, jam.time), None if jam.time else jam.input, jam.time
+        mechanism, time = cut_short(mechanism, jam.time), jam.time
+        at = None if jam.time else jam.input
     if workspace and runs_strokes(mechanism) and time is None and poses is None and dead_point is None:
         # The strokes' own sweep is one arbitrary path within the workspace, and may jam.
         mechanism = mechanism.replace(drivers=[replace(driver, speed=1.0) for driver in mechanism.drivers])
     solver = solver_for(mechanism)
     shown: motions.Kinematics = start_pose(solver) if at is None and time is None else solve(mechanism, at, time=time)
     if poses is not None:
-        shown = motions.joined(
-            shown, _equal_steps(mechanism, poses, _MOST_POSES, "poses")[int(_starts_cycle(solver, at, time)) :]
-        )
+        faint = _equal_steps(mechanism, poses, _MOST_POSES, "poses")
+        if _starts_cycle(solver, at, time):
+            faint = faint[1:]
+        shown = motions.joined(shown, faint)
     if not len(shown):
         raise BackstrideError("There is no pose to draw. Give at least one input.")
     limits.check_count(len(shown), _MOST_POSES + 1, "poses in one drawing")
@@ -122,9 +129,8 @@ def draw(
         note_jam(solver)
     if points is None and mechanism.trace is None and not scene.traced and (loose := floating_points(mechanism)):
         note(f"No path is drawn. Name the point to trace, such as {listed(loose[-3:], 'or')}, with --point or `trace`.")
-    options = Options(
-        dimensions, spline, path_only, None if marks is None else _equal_steps(mechanism, marks, _MOST_MARKS, "marks")
-    )
+    marked = None if marks is None else _equal_steps(mechanism, marks, _MOST_MARKS, "marks")
+    options = Options(dimensions, spline, path_only, marked)
     if centres or four_bar:
         found = Centres(shown[:1])
         options = replace(
@@ -165,12 +171,12 @@ def _write_all(
     if point_files and len(scene.paths) != 1:
         found = f"there are paths of {listed(path.name for path in scene.paths)}" if scene.paths else "there is none"
         raise BackstrideError(f"A point file holds one path, and {found}. Choose a moving point with --point.")
-    shot, drawing = _film(scene) if films else None, diagram(scene, options) if stills else None
+    shot = _film(scene) if films else None
+    drawing = diagram(scene, options) if stills else None
     for path, suffix in outputs.items():
         if shot and path in films:
-            write_text(
-                path, animation.page(scene, shot) if suffix == ".html" else as_file(animation.animated_svg(shot))
-            )
+            text = animation.page(scene, shot) if suffix == ".html" else as_file(animation.animated_svg(shot))
+            write_text(path, text)
         elif drawing and path in stills:
             write_drawing(drawing, path, r12)
         elif suffix == ".sldcrv":
@@ -194,12 +200,13 @@ def plot(
         raise BackstrideError("A structure has no motion to chart. Add a driver.")
     motion = _equal_steps(mechanism, steps, _MOST_CHART_STEPS, "steps in a chart")
     if duration_of(mechanism) is None and not solver_for(mechanism).ends_at_speed:
-        # Rates soar beside a dead point and would flatten the rest of the chart.
-        motion = motion[steps // 50 : steps - steps // 50]
+        trimmed = steps // _TRIMMED_ONE_IN
+        motion = motion[trimmed : steps - trimmed]
+    charted = name_list(points)
+    if not charted and not links:
+        charted = list(tables.reported_points(motion))
     for path in outputs:
-        charts.motion_charts(
-            motion, name_list(points) or ([] if links else tables.reported_points(motion)), name_list(links), path
-        )
+        charts.motion_charts(motion, charted, name_list(links), path)
 
 
 def parts(
@@ -221,9 +228,14 @@ def parts(
         raise BackstrideError("Parts can be cut for a planar mechanism only.")
     solver = solver_for(mechanism)
     scene = replace(scene_of(start_pose(solver)), units=unit_name(units or mechanism.units))
-    if pin is None:
-        pin = float(f"{solver.size * scene.factor / 40:.0e}") if width is None else 0.4 * width
-    stock = Stock(2.5 * pin if width is None else width, pin, kerf)
+    if pin is None and width is not None:
+        pin = width * (1 / _PINS_IN_A_WIDTH)
+    elif pin is None:
+        one_digit = f"{solver.size * scene.factor / _PINS_IN_A_LINK:.0e}"
+        pin = float(one_digit)
+    if width is None:
+        width = _PINS_IN_A_WIDTH * pin
+    stock = Stock(width, pin, kerf)
     sheet = cutting_sheet(scene, stock)
     note_jam(solver)
     for path in outputs:

@@ -46,7 +46,8 @@ class Explanation:
         lines += [f"  {_count(solver)}"]
         if solver.counted_mobility < self.mobility:
             lines += ["  The count falls short: the links move only because their dimensions are special."]
-        lines += ["", "Independent loops"] if self.loops else []
+        if self.loops:
+            lines += ["", "Independent loops"]
         for number, loop in enumerate(self.loops, 1):
             lines.append(
                 f"  {number}. {'-'.join(loop.joints)}, {counted(len(loop.links), 'link')}: {listed(loop.links)}"
@@ -94,7 +95,9 @@ def explain(mechanism: Mechanism, *, virtual_frame: Sequence[str] | None = None)
         steps = (Step("newton", tuple(solver.links_of_stages([1])), text),)
         return Explanation(solver.method, mobility, (), None, None, None, steps, mechanism, solver)
     groups = [stage for stage in solver.plan.stages if stage.assumed]
-    first = solver.plan.explicit if solver.method == "backward" else groups[0] if groups else None
+    first = groups[0] if groups else None
+    if solver.method == "backward":
+        first = solver.plan.explicit
     try:
         signs = reference_signs(solver)
     except BackstrideError:

@@ -27,7 +27,8 @@ def draw_assemblies(assemblies: Sequence[Assembly], path: PathLike) -> None:
         panels = []
         for assembly in assemblies:
             details = [] if assembly.full_turn is None else [_motion_of(assembly)]
-            details += [f"mirrored: {', '.join(assembly.mirrored)}"] if assembly.mirrored else []
+            if assembly.mirrored:
+                details.append(f"mirrored: {', '.join(assembly.mirrored)}")
             title = f"{assembly.number} (in use)" if assembly.in_use else str(assembly.number)
             panels.append(Panel(_scene(assembly.mechanism), title, details, assembly.in_use, bool(assembly.full_turn)))
         sheet = contact_sheet(panels)

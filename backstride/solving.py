@@ -13,7 +13,7 @@ from inverse.designs.batch import Designs, solve_many
 from inverse.formulation import Formulation
 from inverse.poses import sampling
 from inverse.solver import Solver, solver_of
-from loops.arrays import Array, Mask
+from loops.arrays import Floats, Mask
 from loops.errors import BackstrideError
 from loops.model.stated import GROUND, StatedMechanism
 from loops.planner import Pair
@@ -37,7 +37,8 @@ def solver_for(mechanism: StatedMechanism, virtual_frame: Sequence[str] | None =
 
 
 def _samples(solver: Solver, at: ArrayLike | None, time: ArrayLike | None, steps: int | None) -> sampling.Samples:
-    if (at is not None) + (time is not None) + (steps is not None) > 1:
+    given = [value for value in (at, time, steps) if value is not None]
+    if len(given) > 1:
         raise BackstrideError("Give inputs, times or a number of steps, but only one of them.")
     if at is not None:
         return sampling.at_inputs(solver, at)
@@ -103,7 +104,7 @@ def derive(
     return derive_poses(solver_for(mechanism, virtual_frame), assumed, signs)
 
 
-def places_of(solver: Formulation, places: Array) -> dict[str, Place]:
+def places_of(solver: Formulation, places: Floats) -> dict[str, Place]:
     """A pose (points, axes) in the solver's coordinates, as the user's."""
     mechanism, names = solver.mechanism, solver.equations.names
     moved = dict(zip(names, map(tuple, (places + solver.measures.origin + 0.0).tolist())))

@@ -19,11 +19,12 @@ from inverse.equations.newton import solve_linear
 from inverse.poses.motion import unknowns_of
 from inverse.poses.sampling import Samples, numbers
 from loops import limits, tolerances
-from loops.arrays import Array, norm
+from loops.arrays import Floats, norm
 from loops.errors import BackstrideError, ReachError, note
 
 # Typed targets are rounded, so one that is this share of the mechanism's size off is still taken as meant.
 _WITHIN = 1e-5
+# A typed velocity has fewer digits, so it may be off by this share of itself.
 _VELOCITY_WITHIN = 1e-3
 _MOST_TARGETS = 100_000
 
@@ -35,15 +36,15 @@ class Inputs:
     `miss` is how far the point stays from each target.
     """
 
-    inputs: Array
-    rates: Array | None
-    miss: Array
+    inputs: Floats
+    rates: Floats | None
+    miss: Floats
     motion: Motion = field(repr=False)
 
     __repr__ = short_repr
 
 
-def _rows(values: ArrayLike, axes: int, what: str) -> Array:
+def _rows(values: ArrayLike, axes: int, what: str) -> Floats:
     rows = np.atleast_2d(numbers(values, what))
     if rows.ndim != 2 or rows.shape[1] != axes:
         raise BackstrideError(f"{what} need {axes} coordinates each, not {rows.shape[-1]}.")
@@ -51,7 +52,7 @@ def _rows(values: ArrayLike, axes: int, what: str) -> Array:
     return rows
 
 
-def _text(vector: Array) -> str:
+def _text(vector: Floats) -> str:
     return f"({', '.join(f'{x + 0.0:.7g}' for x in vector.round(9))})"
 
 
@@ -106,7 +107,9 @@ def solve_inputs(
     slopes = input_slopes_of(solver, unknowns_of(motion), point)
     rates = solve_linear(slopes, wanted, tolerances.SINGULAR)
     given = (slopes @ rates[..., None])[..., 0]
-    if (wrong := np.flatnonzero(~(norm(given - wanted) <= _VELOCITY_WITHIN * norm(wanted)))).size:
+    met = norm(given - wanted) <= _VELOCITY_WITHIN * norm(wanted)
+    wrong = np.flatnonzero(~met)
+    if wrong.size:
         raise ReachError(
             f"At {_text(targets[wrong[0]])}, {point} cannot move with the velocity {_text(wanted[wrong[0]])}. "
             f"The nearest that it can is {_text(given[wrong[0]])}."

@@ -14,7 +14,7 @@ from backstride.studies.subject import chosen_point
 from inverse.poses.motion import unknowns_of
 from inverse.poses.rates import input_slopes
 from loops import limits, tolerances
-from loops.arrays import Array
+from loops.arrays import Floats, Mask
 from loops.errors import BackstrideError
 from loops.files.storage import PathLike
 from loops.model.stated import driver_speed
@@ -23,8 +23,13 @@ from loops.model.values import number
 STANCE = 0.15
 FIGURES = dict.fromkeys(("width", "height", "stride", "flatness", "clearance"), "length")
 FIGURES |= dict.fromkeys(("duty_factor", "speed_variation"), "share")
+# A twentieth of a degree a step, so that the ends of stance are sharply placed.
 _SAMPLES = 7200
+# A step counts as stance if at least this share of it is.
+_MOSTLY = 0.5
 _MOST_LEGS = 360
+# Keeps 0 / 0 from being NaN, and is too small to change any other quotient.
+TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +39,12 @@ class Curves:
     `crank` is in degrees. `foot` has shape (samples, 2), `grounded` (legs, samples), and the others (samples,).
     """
 
-    crank: Array
-    foot: Array
-    stance: Array
-    torque: Array
-    grounded: Array
-    body: Array
+    crank: Floats
+    foot: Floats
+    stance: Mask
+    torque: Floats
+    grounded: Mask
+    body: Floats
 
     __repr__ = short_repr
 
@@ -74,7 +79,7 @@ class Gait:
         gait_charts([self, *others], path)
 
 
-def stance_shares(foot: Array, stance: float) -> Array:
+def stance_shares(foot: Floats, stance: float) -> Floats:
     """How much of each step of a closed path (..., samples, 2) is stance: low, and moving the working way.
 
     A step that enters or leaves stance counts in part, so every figure is continuous in the path.
@@ -82,23 +87,25 @@ def stance_shares(foot: Array, stance: float) -> Array:
     x, y = foot[..., 0], foot[..., 1] - foot[..., 1].min(-1, keepdims=True)
     dx, dy = np.roll(x, -1, -1) - x, np.roll(y, -1, -1) - y
     depth = stance * y.max(-1, keepdims=True) - np.minimum(y, y + dy)
-    way = np.where((dx * np.maximum(depth - abs(dy) / 2, 0)).sum(-1, keepdims=True) < 0, -1, 1)
+    travel_when_low = (dx * np.maximum(depth - abs(dy) / 2, 0)).sum(-1, keepdims=True)
+    way = np.where(travel_when_low < 0, -1, 1)
     slowing = abs(np.roll(dx, -1, -1) - np.roll(dx, 1, -1)) / 2
     with np.errstate(all="ignore"):
         low = np.where(depth >= abs(dy), 1.0, np.clip(depth / abs(dy), 0, 1))
-        return np.minimum(low, np.clip(0.5 + way * dx / np.maximum(slowing, 1e-300), 0, 1))
+        working = np.clip(0.5 + way * dx / np.maximum(slowing, TINY), 0, 1)
+        return np.minimum(low, working)
 
 
-def path_figures(foot: Array, stance: float = STANCE) -> dict[str, Array]:
+def path_figures(foot: Floats, stance: float = STANCE) -> dict[str, Floats]:
     """The figures that follow from a closed path (..., samples, 2) at equal crank steps."""
     x, y = foot[..., 0], foot[..., 1] - foot[..., 1].min(-1, keepdims=True)
     dx, dy, weight = np.roll(x, -1, -1) - x, np.roll(y, -1, -1) - y, stance_shares(foot, stance)
     with np.errstate(all="ignore"):
 
-        def mean(values: Array) -> Array:
+        def mean(values: Floats) -> Floats:
             return (weight * values).sum(-1, keepdims=True) / weight.sum(-1, keepdims=True)
 
-        def spread(values: Array) -> Array:
+        def spread(values: Floats) -> Floats:
             return np.sqrt(mean((values - mean(values)) ** 2))[..., 0]
 
         share = (mean(x + dx / 2) - x) / dx
@@ -153,15 +160,16 @@ def gait(
     if np.ptp(foot, axis=0).max() < tolerances.SINGULAR * solver.size:
         raise BackstrideError(f"Point {point} does not move. Choose the foot with --point.")
     figures = {name: float(value) for name, value in path_figures(foot, stance).items()}
-    u, down = unknowns_of(motion), stance_shares(foot, stance) >= 0.5
+    u, down = unknowns_of(motion), stance_shares(foot, stance) >= _MOSTLY
     slope = input_slopes(solver, u, np.radians(crank))[0]
     lever = solver.equations.point_rates(solver.equations.names.index(point), u, slope, 0 * slope)[0]
     sense = -1 if driver_speed(mechanism.drivers[0]) < 0 else 1
-    force = np.array([-number(drag, ("drag",)) * sense * np.sign(lever[down, 0].sum()), number(load, ("load",))])
+    travel = sense * np.sign(lever[down, 0].sum())
+    force = np.array([-number(drag, ("drag",)) * travel, number(load, ("load",))])
     # Virtual work: the crank's torque and the ground's force together do none.
     torque = np.where(down, -lever @ force, 0.0)
     feet = np.array([solve(mechanism, crank + lead).position(point) for lead in leads])
-    curves = Curves(crank, foot, down, torque, stance_shares(feet, stance) >= 0.5, -feet[..., 1].min(0))
+    curves = Curves(crank, foot, down, torque, stance_shares(feet, stance) >= _MOSTLY, -feet[..., 1].min(0))
     return Gait(
         mechanism.name,
         point,
@@ -177,8 +185,12 @@ def gait(
 
 
 def _phases(legs: int | None, phases: Sequence[float] | None, cycle: float) -> tuple[float, ...]:
-    count = len(phases) if phases is not None else 2 if legs is None else legs
+    count = 2 if legs is None else legs
+    if phases is not None:
+        count = len(phases)
     limits.check_count(count, _MOST_LEGS, "legs")
     if count < 1 or legs not in (None, count):
         raise BackstrideError("A gait needs at least one leg, and one phase for each leg.")
-    return tuple(cycle * leg / count if phases is None else number(phases[leg], ("phases",)) for leg in range(count))
+    if phases is None:
+        return tuple(cycle * leg / count for leg in range(count))
+    return tuple(number(phases[leg], ("phases",)) for leg in range(count))

@@ -19,7 +19,7 @@ from inverse.poses.motion import samples_of, unknowns_of
 from inverse.solver import Solver
 from loops import limits
 from loops import tolerances as solver_tolerances
-from loops.arrays import Array, norm
+from loops.arrays import Floats, norm
 from loops.errors import BackstrideError, note
 from loops.files.storage import PathLike
 from loops.model.stated import driver_name, duration_of
@@ -29,6 +29,7 @@ from loops.model.values import number
 _MARGIN = 0.05
 _MOST_POSES = 10_000
 _MOST_TRIALS = 1_000_000
+# Trials are solved in batches of this many poses, so that memory stays flat.
 _POSES_AT_ONCE = 500_000
 
 
@@ -59,7 +60,7 @@ class ToleranceStudy:
     rss: float | None
     monte_carlo: MonteCarlo | None
     _motion: Motion = field(repr=False, compare=False)
-    _errors: Array = field(repr=False, compare=False)
+    _errors: Floats | None = field(repr=False, compare=False)
 
     __repr__ = short_repr
 
@@ -73,7 +74,7 @@ class ToleranceStudy:
         from export.diagram.layout import Options, diagram
         from export.writers.output import write_drawing
 
-        if self.worst_case is None:
+        if self.worst_case is None or self._errors is None:
             label = f"motion of {self.point}, {self.units} per {self.units} or per degree"
             ranking_chart(self.sensitivity, label, self._motion.mechanism.name, path)
             return
@@ -83,7 +84,9 @@ class ToleranceStudy:
             )
         scene = scene_of(self._motion[:1], [self.point])
         if magnify is None:
-            magnify = max(1.0, float(f"{2 * scene.module / (self.worst_case or np.inf):.0e}"))
+            # A band of two modules each way is plain to see. The factor is rounded to one digit.
+            enough = 2 * scene.module / (self.worst_case or np.inf)
+            magnify = max(1.0, float(f"{enough:.0e}"))
         if not 0 < magnify < np.inf:
             raise BackstrideError("magnify must be above zero.")
         band = (self._motion.position(self.point), self._errors * magnify)
@@ -154,7 +157,8 @@ def tolerance(
     if not len(motion):
         raise BackstrideError("A tolerance study needs at least one pose.")
     effects = norm(point_slopes(solver, unknowns_of(motion), point, names))
-    effects[~(effects < 1 / solver_tolerances.SINGULAR * max(1, solver.size))] = np.inf
+    bounded = effects < 1 / solver_tolerances.SINGULAR * max(1, solver.size)
+    effects[~bounded] = np.inf
     if np.isinf(effects).any():
         note("The motion passes a singular pose, where some sensitivities have no bound. Choose inputs with --at.")
     ranking = dict(sorted(zip(names, effects.max(1).tolist()), key=lambda item: -item[1]))
@@ -162,11 +166,10 @@ def tolerance(
     if allowed is None and not stated:
         return study
     if allowed is None:
-        sizes = _by_name(
-            solver,
-            {n: general for n in solver.measures.dimensions if general is not None and not solver.is_angle(n)},
-            "tolerance",
-        )
+        sizes = {}
+        if general is not None:
+            linear = [name for name in solver.measures.dimensions if not solver.is_angle(name)]
+            sizes = _by_name(solver, dict.fromkeys(linear, general), "tolerance")
         sizes |= _by_name(solver, tolerances or {}, "tolerance")
     else:
         sizes = {name: _even_weight(solver, name) for name in names}
@@ -179,10 +182,8 @@ def tolerance(
             raise BackstrideError(
                 "Sharing out needs an allowed error above zero, and weighted dimensions with a finite effect."
             )
-        sizes, shares = (
-            {name: float(size * allowed / total) for name, size in sizes.items()},
-            shares * allowed / total,
-        )
+        sizes = {name: float(size * allowed / total) for name, size in sizes.items()}
+        shares = shares * allowed / total
     trials = _monte_carlo(solver, motion, point, sizes, samples, seed, allowed)
     return replace(
         study,
@@ -211,6 +212,8 @@ def _monte_carlo(
         designs = solve_many(solver, changed, samples_of(motion))
         errors[rows] = norm(designs.position(point) - motion.position(point)).max(-1)
     running = errors[np.isfinite(errors)]
-    mean, high, largest = (running.mean(), np.percentile(running, 99), running.max()) if running.size else (np.inf,) * 3
+    mean = high = largest = np.inf
+    if running.size:
+        mean, high, largest = running.mean(), np.percentile(running, 99), running.max()
     within = None if allowed is None else float((running <= allowed).sum() / samples)
     return MonteCarlo(samples, seed, 1 - running.size / samples, float(mean), float(high), float(largest), within)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,7 +20,7 @@ from backstride.synthesis.redesign import DesignSpace
 from backstride.synthesis.search import Progress, Search, fitted_inputs, least_angle
 from backstride.targets.reading import Target, target_for
 from inverse.poses.sampling import numbers
-from loops.arrays import Array
+from loops.arrays import Floats
 from loops.errors import AssemblyError, BackstrideError, listed, note
 from loops.files.storage import PathLike
 from loops.model.stated import MILLIMETRES
@@ -27,6 +28,10 @@ from loops.model.stated import MILLIMETRES
 # The usual least angle. A target path says what is wanted already, so it gets a floor and a warning instead.
 _USUAL_ANGLE = 30.0
 _FLOOR_ANGLE = 1.0
+# A design that is under the usual angle already may keep this share of its own, which leaves it room to move.
+_SHARE_OF_OWN_ANGLE = 0.9
+# The fitted path is measured at ten times the poses of the search, so that its chords add no error.
+_MEASURED_POSES = 3600
 # A pull toward the stated design, too weak to spoil the fit, that holds what the aim leaves free.
 _PULL_FOR_PATHS = 1e-4
 _PULL_FOR_GOALS = 3e-3
@@ -47,7 +52,7 @@ class Fit:
     interrupted: bool
     mechanism: Mechanism = field(repr=False)
     _point: str = field(repr=False, compare=False)
-    _shown: Sequence[tuple[str, Array]] = field(repr=False, compare=False)
+    _shown: Sequence[tuple[str, Floats]] = field(repr=False, compare=False)
 
     __repr__ = short_repr
 
@@ -58,10 +63,8 @@ class Fit:
         from export.writers.output import write_drawing
 
         scene = scene_of(start_pose(solver_for(self.mechanism)), [self._point])
-        write_drawing(
-            diagram(scene, Options(others=self._shown, caption="".join(f"dashed: {name}" for name, _ in self._shown))),
-            path,
-        )
+        caption = "".join(f"dashed: {name}" for name, _ in self._shown)
+        write_drawing(diagram(scene, Options(others=self._shown, caption=caption)), path)
 
 
 def fit(
@@ -107,16 +110,21 @@ def fit(
     if isinstance(target, str | os.PathLike):
         target = target_for(mechanism, point, target)
     path = None if target is None else _target_path(target, mechanism.units, full_turn)
-    try:
+    before, usual = None, _FLOOR_ANGLE
+    # A design nearby may close where this one does not.
+    with contextlib.suppress(AssemblyError):
         before = solve(mechanism, fitted_inputs(solver)).position(point)
-        usual = min(_USUAL_ANGLE, 0.9 * least_angle(solver) if solver.circuit.turns else _FLOOR_ANGLE) * full_turn
-    except AssemblyError:
-        # A design nearby may close where this one does not.
-        before, usual = None, _FLOOR_ANGLE * full_turn
+        if solver.circuit.turns:
+            usual = min(_USUAL_ANGLE, _SHARE_OF_OWN_ANGLE * least_angle(solver))
+    if not full_turn:
+        usual = 0.0
     wishes = GaitGoals(goals, stance, solver.size) if goals else None
     space = DesignSpace(mechanism, [vary] if isinstance(vary, str) else vary, bounds or {}, spread)
-    floor = min(usual, _FLOOR_ANGLE if path else 90) if min_transmission is None else min_transmission
-    aims, pull = [aim for aim in (path, wishes) if aim], _PULL_FOR_PATHS if path else _PULL_FOR_GOALS
+    floor = min_transmission
+    if floor is None:
+        floor = min(usual, _FLOOR_ANGLE) if path else usual
+    aims = [aim for aim in (path, wishes) if aim]
+    pull = _PULL_FOR_PATHS if path else _PULL_FOR_GOALS
     search, interrupted = Search(space, point, aims, full_turn, floor, pull, progress), False
     try:
         search.run(starts, np.random.default_rng(seed))
@@ -130,7 +138,7 @@ def fit(
             "Lower that angle, or widen the bounds."
         )
     design, fitted = search.best.design, search.best.mechanism
-    after = solve(fitted, fitted_inputs(solver_for(fitted), 3600)).position(point)
+    after = solve(fitted, fitted_inputs(solver_for(fitted), _MEASURED_POSES)).position(point)
     rms, largest = path.misses(after) if path else (None, None)
     if path and largest is not None and isinstance(target, Target) and target.source == "table":
         if (between := path.miss_between_points(after)) > max(_MISS_BETWEEN_ROWS * path.size, 2 * largest):
@@ -142,6 +150,11 @@ def fit(
         note(f"The best design found misses the goal for {listed(missed)}. Widen the bounds, or try more starts.")
     if (angle := least_angle(solver_for(fitted))) < usual and min_transmission is None:
         note(f"The fit lowers the worst transmission angle to {angle:.1f} deg. --min-transmission sets a floor.")
+    shown = []
+    if path:
+        shown.append(("target", path.drawn()))
+    elif before is not None:
+        shown.append(("before", before))
     return Fit(
         {name: float(value) for name, value in space.values(design).items()},
         rms,
@@ -151,7 +164,7 @@ def fit(
         interrupted,
         fitted,
         point,
-        [("target", path.drawn())] if path else [("before", before)] * (before is not None),
+        shown,
     )
 
 

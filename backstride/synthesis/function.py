@@ -12,13 +12,16 @@ from backstride.reprs import short_repr
 from inverse.derivation.dyads import two_circles
 from inverse.poses.sampling import numbers
 from loops import limits, tolerances
-from loops.arrays import Array, cross, wrapped
+from loops.arrays import Floats, Mask, cross, wrapped
 from loops.errors import BackstrideError, listed
 from loops.model.stated import Driver
 
 # Below this transmission angle, in degrees, a pair is reported as near a dead point.
 _NEAR_DEAD = 10.0
+# Below this one, a sketch of the pose does not show which branch is meant.
+_IN_LINE = 0.01
 _MOST_PAIRS = 100_000
+_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,12 @@ class FourBar:
     __repr__ = short_repr
 
 
-def _numbered(marks: Array) -> str:
+def _numbered(marks: Mask) -> str:
     rows = [str(row + 1) for row in np.flatnonzero(marks)]
-    return f"pair{'s' * (len(rows) > 1)} {listed(rows if len(rows) < 9 else [*rows[:7], 'others'])}"
+    if len(rows) > _MOST_LISTED:
+        rows = [*rows[: _MOST_LISTED - 1], "others"]
+    noun = "pairs" if len(rows) > 1 else "pair"
+    return f"{noun} {listed(rows)}"
 
 
 def synthesize_function(pairs: ArrayLike, *, input_length: float = 1.0, units: str = "mm") -> FourBar:
@@ -82,7 +88,8 @@ def synthesize_function(pairs: ArrayLike, *, input_length: float = 1.0, units: s
     angles = np.degrees(np.arcsin(np.minimum(1, abs(cross(joint - tip, joint - p)) / (coupler * abs(m)))))
     if not reached.any():
         raise BackstrideError("The best four-bar for these pairs closes at none of them. Use pairs that agree better.")
-    first = int((reached * (1 + (angles > 0.01))).argmax())
+    clear = reached & (angles > _IN_LINE)
+    first = int(clear.argmax() if clear.any() else reached.argmax())
     places = {"A": 0j, "D": p + 0j, "B": tip[first], "C": joint[first]}
     lengths = {"A-B": input_length, "B-C": float(coupler * input_length), "C-D": float(abs(m) * input_length)}
     mechanism = Mechanism(
@@ -106,7 +113,7 @@ def synthesize_function(pairs: ArrayLike, *, input_length: float = 1.0, units: s
     )
 
 
-def _defects(a: Array, sides: Array, angles: Array, coupler: float, m: float, p: float) -> list[Defect]:
+def _defects(a: Floats, sides: Floats, angles: Floats, coupler: float, m: float, p: float) -> list[Defect]:
     found = []
     if (other := sides != sides[0]).any():
         found.append(
@@ -133,7 +140,9 @@ def _defects(a: Array, sides: Array, angles: Array, coupler: float, m: float, p:
 
     def jams(sweep: float) -> bool:
         low, high = sorted((a[0], a[0] + sweep))
-        spans = abs(p - np.exp(1j * np.pi * np.arange(np.ceil(low / np.pi), np.floor(high / np.pi) + 1)))
+        # The input's tip is nearest to the output's pivot, or furthest, at each half turn that it passes.
+        half_turns = np.arange(np.ceil(low / np.pi), np.floor(high / np.pi) + 1)
+        spans = abs(p - np.exp(1j * np.pi * half_turns))
         return bool(((spans > coupler + abs(m)) | (spans < abs(coupler - abs(m)))).any())
 
     if ordered and all(map(jams, ordered)):

@@ -1,55 +1,72 @@
 """What a fit aims at: a target path, or goals for the gait. Each turns foot paths into residuals."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from backstride.studies.gait import FIGURES, path_figures
+from backstride.studies.gait import FIGURES, TINY, path_figures
 from backstride.targets import polylines
 from backstride.targets.polylines import Vertices
 from loops import limits
-from loops.arrays import Array, as_complex, as_vectors, dot
+from loops.arrays import Complexes, Floats, Indices, as_complex, as_vectors, dot
 from loops.errors import BackstrideError, suggestion
 from loops.model.values import number
 
 # Residuals (designs, count) from foot paths (designs, samples, 2).
-Residuals = Callable[[Array], Array]
+Residuals = Callable[[Floats], Floats]
 _MOST_POINTS = 100_000
 _FITTED_POINTS = 720
 # A curve is measured at five times the places that it is fitted at, so that a miss between them shows.
 _MEASURED_POINTS = 5 * _FITTED_POINTS
+# Gait figures need finer steps than a search solves, so its paths are interpolated to eighths of a degree.
 _GAIT_SAMPLES = 2880
+# Slopes of gait figures are taken over this many times the search's own step.
 _LONGER = 1e4
+# Points are set against segments in blocks of this many pairs, which fit in the processor's cache.
+_PAIRS_AT_ONCE = 20_000
+# A curve through sparse points rightly bulges from their chords, by these shares of a chord and of the target's size.
+_BULGE_OF_CHORD = 0.25
+_BULGE_OF_SIZE = 0.005
+# A goal of zero cannot be weighed by its own value. These stand in: for a share, and for a length in mechanism sizes.
+_SCALE_OF_SHARE = 0.1
+_SCALE_OF_LENGTH = 0.01
+# A bound is aimed at by this share of its value, since least squares only comes up to what it aims at.
+_MARGIN = 0.005
+# An equality is never met exactly, and counts as met within this share of its value.
+_EQUAL = 1e-3
 
 
-def beyond(excess: Array, width: float) -> Array:
+def beyond(excess: Floats, width: float) -> Floats:
     """max(excess, 0) with its corner rounded, so that least squares sees a bound before it hits it."""
     return width * np.logaddexp(0, excess / width) if width else np.maximum(excess, 0)
 
 
-def nearest_on(curve: Array, points: Array) -> tuple[Array, Array]:
+def nearest_on(curve: Complexes, points: Complexes) -> tuple[Indices, Floats]:
     """For each complex point, the segment of a polyline that is nearest, and how far along it."""
     segments, shares = np.empty(len(points), int), np.empty(len(points))
-    starts, spans, points = (
-        as_vectors(curve[:-1] - curve[0]),
-        as_vectors(np.diff(curve)),
-        as_vectors(points - curve[0]),
-    )
-    lengths, step = np.maximum((spans * spans).sum(1), 1e-300), max(1, 20_000 // len(curve))
+    starts = as_vectors(curve[:-1] - curve[0])
+    spans = as_vectors(np.diff(curve))
+    places = as_vectors(points - curve[0])
+    lengths = np.maximum((spans * spans).sum(1), TINY)
+    step = max(1, _PAIRS_AT_ONCE // len(curve))
     for rows in (slice(start, start + step) for start in range(0, len(points), step)):
-        reach = points[rows] @ spans.T - (starts * spans).sum(1)
+        reach = places[rows] @ spans.T - (starts * spans).sum(1)
         along = (reach / lengths).clip(0, 1)
         # The squared distance, less the point's own square, which is the same for every segment.
-        apart = (starts * starts).sum(1) - 2 * points[rows] @ starts.T + along * (along * lengths - 2 * reach)
+        apart = (starts * starts).sum(1) - 2 * places[rows] @ starts.T + along * (along * lengths - 2 * reach)
         segments[rows] = apart.argmin(1)
         shares[rows] = along[np.arange(len(along)), segments[rows]]
     return segments, shares
 
 
-def _at(curves: Array, segments: Array, shares: Array) -> Array:
+def _at(curves: Complexes, segments: Indices, shares: Floats) -> Complexes:
     return curves[..., segments] * (1 - shares) + curves[..., segments + 1] * shares
+
+
+def _thinned(points: Complexes, most: int) -> Complexes:
+    return points[:: math.ceil(len(points) / most)]
 
 
 class TargetPath:
@@ -72,22 +89,22 @@ class TargetPath:
             self._fitted = as_complex(polylines.evenly_spaced(points, _FITTED_POINTS))
             self.closed = polylines.end_gap(points) == 0
         else:
-            self._fitted = self.points[:: -(-len(points) // _FITTED_POINTS)]
+            self._fitted = _thinned(self.points, _FITTED_POINTS)
             self.closed = polylines.goes_round(points)
         self.outline = np.append(self._fitted, self._fitted[0]) if self.closed else self._fitted
 
-    def _curve(self, paths: Array) -> Array:
+    def _curve(self, paths: Floats) -> Complexes:
         curves = as_complex(paths)
         return np.concatenate([curves, curves[..., :1]], -1) if self.cyclic else curves
 
-    def _distances(self, points: NDArray[np.complex128], path: Vertices) -> NDArray[np.float64]:
+    def _distances(self, points: Complexes, path: Vertices) -> Floats:
         curve = self._curve(path)
         return abs(_at(curve, *nearest_on(curve, points)) - points)
 
     def misses(self, path: Vertices) -> tuple[float, float]:
         """The RMS and the largest distance from the target to the path. The largest may be at a curve's corner."""
         distances = self._distances(self.points, path)
-        corners = as_complex(self._given[:: -(-len(self._given) // _MEASURED_POINTS)])
+        corners = _thinned(as_complex(self._given), _MEASURED_POINTS)
         return float(np.sqrt((distances**2).mean())), float(max(distances.max(), self._distances(corners, path).max()))
 
     def miss_between_points(self, path: Vertices) -> float:
@@ -95,26 +112,28 @@ class TargetPath:
         lines = polylines.evenly_spaced(as_vectors(self.outline), _FITTED_POINTS)
         return float(self._distances(as_complex(lines), path).max())
 
-    def near(self, path: Array) -> Residuals:
+    def near(self, path: Floats) -> Residuals:
         """Residuals for paths close to this one, with the nearest places held."""
         curve = self._curve(path)
         segments, shares = nearest_on(curve, self._fitted)
         gap, normal = _at(curve, segments, shares) - self._fitted, 1j * np.diff(curve)[segments]
         way = np.where((shares > 0) & (shares < 1) | (gap == 0), normal, gap)
-        way /= np.maximum(abs(way), 1e-300)
-        back = nearest_on(self.outline, curve)
-        # A curve through sparse points rightly bulges from their chords, so only more than that counts.
-        anchors, slack = (_at(self.outline, *back), 0.25 * abs(np.diff(self.outline))[back[0]] + 0.005 * self.size)
+        way /= np.maximum(abs(way), TINY)
+        chords, along = nearest_on(self.outline, curve)
+        anchors = _at(self.outline, chords, along)
+        slack = _BULGE_OF_CHORD * abs(np.diff(self.outline))[chords] + _BULGE_OF_SIZE * self.size
+        # A path may go where it likes beyond the ends of an open target.
+        weight = 1.0 if self.closed else 0.0
 
-        def residuals(paths: Array) -> Array:
+        def residuals(paths: Floats) -> Floats:
             curves = self._curve(paths)
             misses = dot(way, _at(curves, segments, shares) - self._fitted) / np.sqrt(len(way))
-            strays = np.maximum(abs(curves - anchors) - slack, 0) * self.closed / np.sqrt(len(anchors))
+            strays = np.maximum(abs(curves - anchors) - slack, 0) * weight / np.sqrt(len(anchors))
             return np.concatenate([misses, strays], -1) / self.size
 
         return residuals
 
-    def drawn(self) -> Array:
+    def drawn(self) -> Floats:
         return as_vectors(self.outline)
 
 
@@ -129,44 +148,49 @@ class GaitGoals:
             if (name := re.sub("[ -]", "_", parts[1].lower())) not in FIGURES:
                 raise BackstrideError(f"There is no gait figure '{parts[1]}'. {suggestion(name, FIGURES)}")
             value = number(parts[3], (f"The goal for {name}",))
-            self.goals.append(
-                (name, parts[2][0], value, abs(value) or (0.1 if FIGURES[name] == "share" else 0.01 * size))
-            )
+            relation = parts[2][0]
+            scale_of_zero = _SCALE_OF_SHARE if FIGURES[name] == "share" else _SCALE_OF_LENGTH * size
+            self.goals.append((name, relation, value, abs(value) or scale_of_zero))
 
-    def figures(self, path: Array) -> dict[str, float]:
+    def figures(self, path: Floats) -> dict[str, float]:
         figures = path_figures(path, self.stance)
         return {name: float(figures[name]) for name, *_ in self.goals}
 
-    def residuals(self, paths: Array, margin: float = 0.005) -> Array:
-        """A bound is aimed at by a `margin`, since least squares only comes up to what it aims at."""
+    def residuals(self, paths: Floats, margin: float = _MARGIN) -> Floats:
         figures, rows = path_figures(_finer(paths), self.stance), []
         for name, relation, value, scale in self.goals:
             excess = (figures[name] - value) / scale
-            rows.append(
-                {"=": excess, "<": beyond(margin + excess, margin / 2), ">": beyond(margin - excess, margin / 2)}[
-                    relation
-                ]
-            )
+            if relation == "=":
+                rows.append(excess)
+            elif relation == "<":
+                rows.append(beyond(margin + excess, margin / 2))
+            else:
+                rows.append(beyond(margin - excess, margin / 2))
         return np.stack(rows, -1)
 
-    def missed(self, path: Array) -> list[str]:
-        misses = abs(self.residuals(path, 0.0))
-        return [name for (name, relation, *_), miss in zip(self.goals, misses) if not miss <= 1e-3 * (relation == "=")]
+    def missed(self, path: Floats) -> list[str]:
+        names = []
+        for (name, relation, *_), miss in zip(self.goals, abs(self.residuals(path, 0.0))):
+            allowed = _EQUAL if relation == "=" else 0.0
+            if not miss <= allowed:
+                names.append(name)
+        return names
 
-    def near(self, path: Array) -> Residuals:
+    def near(self, path: Floats) -> Residuals:
         """Residuals for paths very close to this one. Slopes are taken over a longer step, to even out the
         ripple that sampling leaves where stance begins and ends."""
 
-        def residuals(paths: Array) -> Array:
+        def residuals(paths: Floats) -> Floats:
             change = _LONGER * (paths - path)
-            return self.residuals(path) + (self.residuals(path + change) - self.residuals(path - change)) / (
-                2 * _LONGER
-            )
+            difference = self.residuals(path + change) - self.residuals(path - change)
+            return self.residuals(path) + difference / (2 * _LONGER)
 
         return residuals
 
 
-def _finer(paths: Array) -> Array:
+def _finer(paths: Floats) -> Floats:
     """Closed paths at more samples, by Fourier interpolation."""
     count = paths.shape[-2]
-    return np.fft.irfft(np.fft.rfft(paths, axis=-2), max(count, _GAIT_SAMPLES), axis=-2) * max(1, _GAIT_SAMPLES / count)
+    finer = max(count, _GAIT_SAMPLES)
+    spectrum = np.fft.rfft(paths, axis=-2)
+    return np.fft.irfft(spectrum, finer, axis=-2) * (finer / count)

@@ -8,9 +8,17 @@ from backstride.base.resizing import grown, restated
 from backstride.mechanism import Mechanism
 from backstride.solving import solver_for
 from inverse.formulation import unexamined
-from loops.arrays import Array, Floats
+from loops.arrays import Floats
 from loops.errors import BackstrideError
+from loops.model.dimensions import Dimension
 from loops.model.values import number
+
+# An angle with a smaller sine makes a straight link, which is straight on purpose and is not varied.
+_STRAIGHT = 1e-3
+
+
+def _is_straight(dimension: Dimension) -> bool:
+    return dimension.kind == "angle" and abs(np.sin(np.radians(dimension.value))) <= _STRAIGHT
 
 
 class DesignSpace:
@@ -23,9 +31,11 @@ class DesignSpace:
         self.original = mechanism
         self.stated = dimensions = solver.measures.dimensions
         limits = {solver.dimension_name(name): pair for name, pair in bounds.items()}
-        # A straight link is straight on purpose.
-        free = [name for name, d in dimensions.items() if d.kind != "angle" or abs(np.sin(np.radians(d.value))) > 1e-3]
-        self.names = list(dict.fromkeys([*(free if vary is None else map(solver.dimension_name, vary)), *limits]))
+        if vary is None:
+            varied = [name for name, dimension in dimensions.items() if not _is_straight(dimension)]
+        else:
+            varied = [solver.dimension_name(name) for name in vary]
+        self.names = list(dict.fromkeys([*varied, *limits]))
         if drivers := [name for name in self.names if name not in dimensions]:
             raise BackstrideError(f"{drivers[0]} is a driver, and a fit varies dimensions only.")
         if not self.names or not 0 < spread < 1:
@@ -34,9 +44,8 @@ class DesignSpace:
         for name in self.names:
             d = dimensions[name]
             reach = spread * {"length": d.value, "angle": 90.0, "coordinate": solver.size / 2}[d.kind]
-            pair = [
-                number(end, (f"A bound of {name}",)) for end in limits.get(name, (d.value - reach, d.value + reach))
-            ]
+            given = limits.get(name, (d.value - reach, d.value + reach))
+            pair = [number(end, (f"A bound of {name}",)) for end in given]
             if len(pair) != 2 or pair[0] >= pair[1] or (d.kind == "length" and pair[0] <= 0):
                 raise BackstrideError(
                     f"The bounds of {name} must be a low and a higher value, and above zero for a length."
@@ -46,16 +55,16 @@ class DesignSpace:
         values = np.array([dimensions[name].value for name in self.names])
         self.start = np.clip((values - self.low) / (self.high - self.low), 0, 1)
 
-    def values(self, designs: Array) -> dict[str, Array]:
+    def values(self, designs: Floats) -> dict[str, Floats]:
         return dict(zip(self.names, (self.low + designs * (self.high - self.low)).T))
 
     def _sizes(self, design: Floats) -> dict[str, float]:
         return {name: float(value) for name, value in self.values(design).items()}
 
-    def as_sketched(self, design: Array) -> Mechanism:
+    def as_sketched(self, design: Floats) -> Mechanism:
         """The design with the file's own sketch, which picks its assembly."""
         return unexamined(restated(self.original, self._sizes(design)))
 
-    def grown_from(self, near: Mechanism, design: Array) -> Mechanism | None:
+    def grown_from(self, near: Mechanism, design: Floats) -> Mechanism | None:
         """The design in the assembly that `near` grows into, with that pose as its sketch. None if there is none."""
         return grown(near, self._sizes(design))

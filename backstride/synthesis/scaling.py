@@ -18,6 +18,10 @@ from loops.errors import BackstrideError, suggestion
 from loops.model.stated import GROUND, Driver, driver_speed, runs_strokes
 from loops.model.values import number
 
+# The highest place is sought at every tenth of a degree of a turn, then twice among steps a hundred times finer.
+_FIRST_GRID = 3601
+_FINER_GRID = 201
+
 
 @dataclass(frozen=True)
 class Scaling:
@@ -36,10 +40,10 @@ def _highest(mechanism: Mechanism, point: str) -> float:
     course = Course(solver)
     if not course.exists:
         return float(solve(mechanism, solver.starts[None]).position(point)[0, -1])
-    shares = np.linspace(0, 1, 3601)
+    shares = np.linspace(0, 1, _FIRST_GRID)
     for _ in range(3):
         heights = course(shares % 1 if course.closed else shares.clip(0, 1)).position(point)[:, -1]
-        shares = shares[heights.argmax()] + (shares[1] - shares[0]) * np.linspace(-1, 1, 201)
+        shares = shares[heights.argmax()] + (shares[1] - shares[0]) * np.linspace(-1, 1, _FINER_GRID)
     return float(heights.max())
 
 

@@ -17,45 +17,63 @@ from inverse.analysis.transmission import transmission_angles
 from inverse.designs.sensitivity import nearby_poses
 from inverse.poses.motion import unknowns_of
 from inverse.solver import Solver
-from loops.arrays import Array
+from loops.arrays import Floats
 from loops.errors import BackstrideError, BackstrideWarning
 
 # Called with the number of designs tried and the least relative misfit so far.
 Progress = Callable[[int, float], None]
 
+# Transmission angles change slowly, so they are taken at one pose in this many.
 _TRANSMISSION_EVERY = 3
+# The step for slopes, in shares of the bounds: near the root of the rounding error, where differences are best.
 _STEP = 1e-7
+# The most designs in one descent. Past that, a fresh start is the better use of time.
 _EVALUATIONS = 60
+# Random designs keep this far inside the bounds, since least squares must start strictly within them.
+_INSIDE = 1e-6
+# The first step of a descent, in shares of the bounds. A long one would be likely to jam the crank.
+_FIRST_STEP = 0.02
+# A design this close to the start of a descent is that start, but for the rounding of a shift.
+_SAME_DESIGN = 1e-12
+# In ranking starts, a misfit counts for this much more with each unit of distance from the stated design.
+_DISTANCE_PENALTY = 3
+# The share of a rocking motion that is left out at each dead point.
+_CLEAR_OF_ENDS = 0.01
 # Random designs lie this far from the stated one, in shares of the bounds: near ones are the likelier.
 _RADII = np.geomspace(0.008, 0.25, 48)
 _MOST_ROUNDS = 8
 # The search aims this many degrees above the least transmission angle, so that it ends up above it.
 _ANGLE_MARGIN = 0.5
+# Each degree short of that weighs like this share of the target's size.
+_ANGLE_WEIGHT = 0.02
+# A relative misfit that would not show in a drawing. No further start is made once it is reached.
 _GOOD_ENOUGH = 2e-4
 
 
-def fitted_inputs(solver: Solver, count: int = 360) -> Array:
+def fitted_inputs(solver: Solver, count: int = 360) -> Floats:
     """A cycle; or the reach, less a little at each dead point so that nearby designs can follow it."""
     low, high = solver.span
     if solver.circuit.turns:
         return np.linspace(low, high, count, endpoint=False)
-    return low + (high - low) * np.sin(np.pi / 2 * np.linspace(0.01, 0.99, count)) ** 2
+    shares = np.linspace(_CLEAR_OF_ENDS, 1 - _CLEAR_OF_ENDS, count)
+    return low + (high - low) * np.sin(np.pi / 2 * shares) ** 2
 
 
 def least_angle(solver: Solver) -> float:
     return min((angle.worst for angle in worst_transmission(solver)), default=90.0)
 
 
-def _scattered(centre: Array, radii: Array, random: np.random.Generator) -> Array:
+def _scattered(centre: Floats, radii: Floats, random: np.random.Generator) -> Floats:
     """A random design at each radius, strictly within the bounds."""
-    return (centre + radii[:, None] * random.normal(size=(len(radii), len(centre)))).clip(1e-6, 1 - 1e-6)
+    offsets = radii[:, None] * random.normal(size=(len(radii), len(centre)))
+    return (centre + offsets).clip(_INSIDE, 1 - _INSIDE)
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    design: Array
+    design: Floats
     mechanism: Mechanism
-    residuals: Array
+    residuals: Floats
 
     @property
     def misfit(self) -> float:
@@ -77,7 +95,7 @@ class Search:
     best: Candidate | None = None
     tried: int = 0
 
-    def _residuals(self, mechanism: Mechanism, designs: Array) -> tuple[Array, Array]:
+    def _residuals(self, mechanism: Mechanism, designs: Floats) -> tuple[Floats, Floats]:
         """For designs very close to `mechanism`, which is the first: their residuals, and their least angles."""
         solver = solver_for(mechanism)
         nearby = solver.equations_for(self.space.values(designs), len(designs))
@@ -90,10 +108,10 @@ class Search:
             for found in transmission_angles(solver, each, u.reshape(-1, u.shape[-1])).values():
                 angles = np.minimum(angles, found.reshape(angles.shape))
         rows = [aim.near(paths[0])(paths) for aim in self.aims]
-        rows.append(0.02 * beyond(self.floor + _ANGLE_MARGIN - angles.T, _ANGLE_MARGIN / 4))
+        rows.append(_ANGLE_WEIGHT * beyond(self.floor + _ANGLE_MARGIN - angles.T, _ANGLE_MARGIN / 4))
         return np.concatenate([*rows, self.pull * (designs - self.space.start)], -1), angles.min(0)
 
-    def _judge(self, design: Array, mechanism: Mechanism | None) -> Candidate | None:
+    def _judge(self, design: Floats, mechanism: Mechanism | None) -> Candidate | None:
         """None if the design does not run."""
         self.tried += 1
         try:
@@ -112,7 +130,7 @@ class Search:
             self.progress(self.tried, self.best.misfit if self.best else np.inf)
         return candidate
 
-    def _ways_to_build(self, design: Array) -> Iterator[Mechanism]:
+    def _ways_to_build(self, design: Floats) -> Iterator[Mechanism]:
         """The design as sketched, or each of its assemblies if the file leaves that open."""
         with contextlib.suppress(BackstrideError):
             mechanism = self.space.as_sketched(design)
@@ -120,6 +138,10 @@ class Search:
                 yield from (assembly.mechanism for assembly in assemblies(mechanism))
             elif grown := self.space.grown_from(mechanism, design):
                 yield grown
+
+    def _rank(self, candidate: Candidate) -> float:
+        distance = float(np.linalg.norm(candidate.design - self.space.start))
+        return candidate.misfit * (1 + _DISTANCE_PENALTY * distance)
 
     def _screen(self, random: np.random.Generator) -> list[Candidate]:
         """Designs that run, best first. A small change can end a circuit, so no descent would find them all."""
@@ -136,9 +158,7 @@ class Search:
                         if (width := float(np.ptp(solver_for(mechanism).reach))) > widest:
                             centre, widest = design, width
             if found:
-                return sorted(
-                    found, key=lambda one: one.misfit * (1 + 3 * np.linalg.norm(one.design - self.space.start))
-                )
+                return sorted(found, key=self._rank)
         raise BackstrideError(
             "No design whose crank turns fully was found within the bounds. Widen them, or allow a rocking input "
             "with --rocking."
@@ -150,25 +170,27 @@ class Search:
         from scipy.optimize import least_squares
 
         # The first trust region is as large as the start vector, so that is shifted to be small.
-        shift = start.design - 0.02 / np.sqrt(len(start.design))
+        shift = start.design - _FIRST_STEP / np.sqrt(len(start.design))
         base = latest = start
 
-        def residuals(x: Array) -> Array:
+        def residuals(x: Floats) -> Floats:
             nonlocal latest
-            if np.allclose(x + shift, start.design, rtol=0, atol=1e-12):
+            if np.allclose(x + shift, start.design, rtol=0, atol=_SAME_DESIGN):
                 return start.residuals
             if not (candidate := self._judge(x + shift, self.space.grown_from(base.mechanism, x + shift))):
                 return np.full_like(start.residuals, np.nan)
             latest = candidate
             return candidate.residuals
 
-        def jacobian(x: Array) -> Array:
+        def jacobian(x: Floats) -> Floats:
             nonlocal base
             base = latest
             if self.best and self.best.misfit < _GOOD_ENOUGH / 10:
                 # A zero slope is what tells the optimiser to stop.
                 return np.zeros((len(base.residuals), len(x)))
-            rows = self._residuals(base.mechanism, base.design + _STEP * np.eye(len(x) + 1, len(x), -1))[0]
+            # The design itself, and then one step along each dimension.
+            steps = _STEP * np.eye(len(x) + 1, len(x), -1)
+            rows, _ = self._residuals(base.mechanism, base.design + steps)
             return np.nan_to_num((rows[1:] - rows[0]).T / _STEP)
 
         least_squares(

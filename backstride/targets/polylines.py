@@ -1,9 +1,10 @@
 """Measures of a polyline: an array with a row for each vertex, in the plane or in space."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Vertices = NDArray[np.float64]
+from loops.arrays import Floats
+
+Vertices = Floats
 
 # Rows are taken to go round if the step from the last to the first is not much longer than any other,
 _LONGEST_CLOSING_STEP = 1.5
@@ -15,7 +16,7 @@ def extent(vertices: Vertices) -> float:
     return float(np.ptp(vertices, axis=0).max())
 
 
-def steps(vertices: Vertices) -> NDArray[np.float64]:
+def steps(vertices: Vertices) -> Floats:
     return np.linalg.norm(np.diff(vertices, axis=0), axis=1)
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from backstride.reprs import short_repr
 from backstride.targets import polylines
@@ -17,6 +16,7 @@ from backstride.targets.polylines import Vertices
 from backstride.targets.table.points import read_table
 from backstride.targets.units import chosen_unit
 from loops import limits
+from loops.arrays import Floats
 from loops.errors import BackstrideError, locate, note
 from loops.files import storage
 from loops.files.storage import PathLike
@@ -45,8 +45,8 @@ class Target:
     units_assumed: bool
     source: Literal["table", "drawing"]
     layers: tuple[str, ...]
-    points: NDArray[np.float64]
-    angles: NDArray[np.float64] | None
+    points: Floats
+    angles: Floats | None
 
     __repr__ = short_repr
 

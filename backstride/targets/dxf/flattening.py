@@ -18,10 +18,10 @@ from ezdxf.entities.polyline import Polyline
 from ezdxf.entities.spline import Spline
 from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
 from ezdxf.math import OCS, BSpline, Vec3, arc_angle_span_deg, bulge_to_arc, fit_points_to_cad_cv
-from numpy.typing import NDArray
 
 from backstride.targets import polylines
 from backstride.targets.polylines import Vertices
+from loops.arrays import Complexes, Floats
 
 # Chords keep within this share of a curve's size: 0.001 mm in 100 mm, a tenth of what a drawing of ours allows.
 _SAG = 1e-5
@@ -59,7 +59,7 @@ def _array(points: Iterable[Vec3]) -> Vertices:
     return np.array([point.xyz for point in points], float).reshape(-1, 3)
 
 
-def _angles_over(span: float) -> NDArray[np.float64]:
+def _angles_over(span: float) -> Floats:
     """Equal steps from 0 to `span` radians. A step's chord sags by an eighth of its square, in radii."""
     size = min(abs(span), 2.0)
     chords = math.ceil(abs(span) / math.sqrt(8 * _SAG * size)) if size else 1
@@ -67,7 +67,7 @@ def _angles_over(span: float) -> NDArray[np.float64]:
     return np.linspace(0, span, 4 * math.ceil(chords / 4) + 1)
 
 
-def _from_ocs(places: NDArray[np.complex128], elevation: float, ocs: OCS) -> Vertices:
+def _from_ocs(places: Complexes, elevation: float, ocs: OCS) -> Vertices:
     """Places in an entity's own plane, as vertices in the drawing's coordinates."""
     return np.column_stack([places.real, places.imag, np.full(len(places), elevation)]) @ _array(
         [ocs.ux, ocs.uy, ocs.uz]
@@ -132,7 +132,7 @@ def _through_fit_points(entity: Spline) -> Vertices:
     return _refined(CubicSpline(knots, points, bc_type="periodic" if entity.closed else "natural"), knots)
 
 
-def _refined(curve: Callable[[NDArray[np.float64]], Vertices], knots: NDArray[np.float64]) -> Vertices:
+def _refined(curve: Callable[[Floats], Vertices], knots: Floats) -> Vertices:
     """The curve at its knots, and between them wherever a chord sags too far."""
     places = np.arange(_FIRST_CHORDS * (len(knots) - 1) + 1) / _FIRST_CHORDS
     parameters = np.interp(places, np.arange(len(knots)), knots)

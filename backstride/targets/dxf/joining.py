@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 from ezdxf import edgeminer
-from numpy.typing import NDArray
 
 from backstride.targets import polylines
 from backstride.targets.polylines import Vertices
+from loops.arrays import Indices
 
 # Ends meet if they are within this share of a curve's size: two decimals on 10 mm, or three on an inch.
 _ROUNDING = 1e-3
@@ -88,7 +88,7 @@ def _chained(curves: Sequence[Curve], gap: float) -> list[Curve]:
     return chained + alone
 
 
-def _joints(ends: Vertices, gap: float) -> NDArray[np.intp]:
+def _joints(ends: Vertices, gap: float) -> Indices:
     """For each end, the index of the first end that is within the gap of it."""
     from scipy.spatial import KDTree
 

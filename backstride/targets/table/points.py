@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from backstride.targets import polylines
 from backstride.targets.polylines import Vertices
@@ -13,6 +12,7 @@ from backstride.targets.table.cells import DEGREES_IN, decimal_mark, is_error, i
 from backstride.targets.table.headings import Column, Layout, find_layout
 from backstride.targets.table.rows import Row, Sheet, read_sheet
 from backstride.targets.units import Unit, is_unit_word, unit_called
+from loops.arrays import Floats
 from loops.errors import BackstrideError, listed, note
 
 _SUMMARY = re.compile(
@@ -25,10 +25,12 @@ _SUM_ROUNDING = 1e-3
 # is no point of the path if it also lies this many of the longest steps away.
 _STEPS_TO_A_SUM = 3
 
+_MOST_LISTED = 10
+
 
 def read_table(
     text: str, source: str, point: str | None, chosen: Unit | None
-) -> tuple[Vertices, Unit | None, NDArray[np.float64] | None]:
+) -> tuple[Vertices, Unit | None, Floats | None]:
     """The rows' coordinates, the unit that they are in if it is known, and their angles in degrees if any."""
     sheet = read_sheet(text)
     layout = find_layout(sheet, source, point)
@@ -55,9 +57,8 @@ def _point_rows(sheet: Sheet, layout: Layout, source: str) -> list[Row]:
         elif not (layout.heading and row.cells == layout.heading.cells):
             rows.append(row)
     if summaries:
-        note(
-            f"{source}: left out {listed(summaries[:10])}{' and more' * (len(summaries) > 10)}, as no part of the path."
-        )
+        more = " and more" if len(summaries) > _MOST_LISTED else ""
+        note(f"{source}: left out {listed(summaries[:_MOST_LISTED])}{more}, as no part of the path.")
     if not rows:
         raise BackstrideError("No row holds a point. A target needs x and y on each row.")
     return rows
@@ -87,7 +88,7 @@ def _coordinate(row: Row, axis: Column) -> tuple[str, str]:
 
 def _units(
     cells: Sequence[tuple[Row, Column, str]], layout: Layout, chosen: Unit | None, source: str
-) -> tuple[Unit | None, NDArray[np.float64]]:
+) -> tuple[Unit | None, Floats]:
     """The table's unit, and the factor that brings each cell, given with the unit written in it, to that unit."""
     headed = next((axis.unit for axis in layout.axes if axis.unit), layout.unit)
     words = [
@@ -131,7 +132,7 @@ def _check_last_row(rows: Sequence[Row], points: Vertices, layout: Layout) -> No
         raise BackstrideError(f"{last} looks like a total, not a point. Remove it, or start it with the word Total.")
 
 
-def _angles(rows: Sequence[Row], column: Column, delimiter: str, source: str) -> NDArray[np.float64] | None:
+def _angles(rows: Sequence[Row], column: Column, delimiter: str, source: str) -> Floats | None:
     """The path stands without its angles, so a fault in them is noted and not refused."""
     written = []
     try:
