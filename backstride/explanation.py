@@ -10,7 +10,7 @@ from backstride.mechanism import Mechanism
 from backstride.narration import Narrator, Step
 from backstride.reprs import short_repr
 from backstride.solving import solver_for
-from inverse.derivation.explicit import reference_signs
+from inverse.derivation.explicit import signs_in
 from inverse.solver import Solver
 from loops.cycles import Loop, independent_loops
 from loops.errors import BackstrideError, counted, listed
@@ -99,7 +99,7 @@ def explain(mechanism: Mechanism, *, virtual_frame: Sequence[str] | None = None)
     if solver.method == "backward":
         first = solver.plan.explicit
     try:
-        signs = reference_signs(solver)
+        signs = signs_in(solver, solver.reference.u)
     except BackstrideError:
         signs = None
     return Explanation(

@@ -57,13 +57,13 @@ class Narrator:
 
     def _length(self, body: str, a: Joint, b: Joint) -> str:
         """A length of a link. Across a driven joint it changes with the input, and stays a symbol."""
-        for own in (self.solver.geometry.joints[link] for link in self.links(body)):
-            if a in own and b in own:
+        for own in (self.solver.geometry.pins[link] for link in self.links(body)):
+            if isinstance(a, str) and isinstance(b, str) and a in own and b in own:
                 return f"{abs(own[a] - own[b]):.6g}"
         return f"|{a} - {b}|"
 
     def _carried(self, part: str, a: Joint, b: Joint | None, joints: Sequence[Joint]) -> Iterator[str]:
-        own = self.solver.geometry.joints[part]
+        own = self.solver.geometry.pins[part]
         for point in (joint for joint in joints if isinstance(joint, str)):
             if isinstance(a, str) and isinstance(b, str) and {a, b, point} <= own.keys():
                 ratio, turn = cmath.polar((own[point] - own[a]) / (own[b] - own[a]))

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
-from inverse.derivation.explicit import Derivation, derive_poses
 from inverse.designs.batch import Designs, solve_many
 from inverse.formulation import Formulation
 from inverse.poses import sampling
+from inverse.poses.derived import Derivation, derive_poses
 from inverse.solver import Solver, solver_of
 from loops.arrays import Floats, Mask
 from loops.errors import BackstrideError

@@ -7,19 +7,18 @@ from functools import cached_property
 
 import numpy as np
 
-from inverse.derivation.steps import Shapes, part_shapes
 from inverse.equations.base import Equations
 from inverse.equations.inputs import measured_input
 from inverse.equations.planar import PlanarEquations
 from inverse.equations.spatial import SpatialEquations
 from loops import tolerances
-from loops.arrays import Array, Floats, Mask, wrapped
+from loops.arrays import FloatOrArray, Floats, Mask, wrapped
 from loops.carriages import find_carriages
 from loops.chain import Chain, build_chain
 from loops.errors import BackstrideError, MechanismError, counted, listed, suggestion
 from loops.geometry import Geometry, planar_geometry
 from loops.model.measures import measures_of
-from loops.model.stated import GROUND, Same, StatedMechanism, driver_name, driver_unit, is_spatial
+from loops.model.stated import GROUND, Same, StatedMechanism, driver_name, driver_unit, is_spatial, typed_step
 from loops.model.values import spelling
 from loops.plan import Method, Plan
 from loops.planner import Pair, make_plan
@@ -77,17 +76,17 @@ class Formulation:
     def equations(self) -> Equations:
         return SpatialEquations(self.measures, self.measures.stated) if self.spatial else self.planar
 
-    def _input_errors(self, changed: Mapping[str, Array]) -> list[Array]:
+    def _input_errors(self, changed: Mapping[str, Floats]) -> list[FloatOrArray]:
         return [changed.get(driver_name(driver), 0.0) for driver in self.mechanism.drivers]
 
-    def geometry_for(self, changed: Mapping[str, Array]) -> Geometry:
+    def geometry_for(self, changed: Mapping[str, Floats]) -> Geometry:
         """The geometry with other dimensions. A driver's name stands for an error added to its input."""
         with np.errstate(all="ignore"):
             geometry = planar_geometry(self.measures, self.chain, self.measures.places(changed))
         errors = zip(geometry.offsets, self._input_errors(changed), self.turning)
         return replace(geometry, offsets=tuple(o + (np.radians(e) if turns else e) for o, e, turns in errors))
 
-    def equations_for(self, changed: Mapping[str, Array], count: int) -> Equations:
+    def equations_for(self, changed: Mapping[str, Floats], count: int) -> Equations:
         """The equations of `count` designs, each entry of `changed` an array of that length."""
         if not self.spatial:
             return PlanarEquations(self.chain, self.plan, self.geometry_for(changed), self.measures.pins, (count,))
@@ -131,9 +130,13 @@ class Formulation:
             return True
         return not self.spatial and any(rail.carriage for rail in self.chain.rails)
 
+    @cached_property
+    def typed_step(self) -> float:
+        return typed_step(self.mechanism)
+
     @property
     def is_fully_sketched(self) -> bool:
-        return len(self.measures.sketch) == len(self.equations.names)
+        return len(self.measures.sketch) == len(self.measures.pins)
 
     def within_half_a_turn(self, inputs: Floats) -> Floats:
         return np.where(self.turning, wrapped(inputs), inputs)
@@ -164,15 +167,12 @@ class Formulation:
             raise BackstrideError(f"There is no point '{point}'. {suggestion(point, pins)}")
         return pins[point]
 
-    def shapes(self, inputs: Sequence[Array], geometry: Geometry | None = None) -> Shapes:
-        return part_shapes(self.chain, self.plan, geometry or self.geometry, inputs)
-
     def links_of_stages(self, stages: Sequence[int]) -> list[str]:
         """The links that stages of the equations place."""
         moving = [link for link in self.mechanism.links if link != GROUND]
         return moving if self.spatial else [link for link in moving if self.planar.stage_of[link] in stages] or moving
 
-    def jammed_links(self, jacobian: Array) -> list[str]:
+    def jammed_links(self, jacobian: Floats) -> list[str]:
         """The links that are nearest to a singular pose."""
         equations = self.equations
         if not equations.redundant:
@@ -201,7 +201,7 @@ class Formulation:
             links=loose,
         )
 
-    def inputs_text(self, inputs: Array) -> str:
+    def inputs_text(self, inputs: Floats) -> str:
         """Inputs in the solver's units, worded for a message."""
         drivers = self.mechanism.drivers
         return listed(

@@ -5,20 +5,24 @@ from functools import cached_property
 
 import numpy as np
 
-from inverse.assemblies.reference import Reference, find_reference
+from inverse.assemblies.reference import Reference, find_reference, stated_starts
 from inverse.circuits.circuit import TURN, Circuit
 from inverse.circuits.departure import is_singular, locked, trace_reference
 from inverse.circuits.tracer import Node
-from inverse.derivation.sweep import Sweep
+from inverse.derivation.clearance import StraightWays, is_plain, steady_guides, turns_clear
+from inverse.derivation.guides import Guides
+from inverse.derivation.sweep import Paths, Sweep, sweep_along
 from inverse.equations.newton import carry, solve_linear
+from inverse.equations.rates import RateFinder
 from inverse.formulation import Formulation, OneFreedomOver
 from inverse.mending.missing import with_missing_link
 from inverse.mending.rounding import adjustments, play_of, rounding_error
+from inverse.sections import sections_of
 from inverse.slips.corners import near_miss
 from inverse.slips.diagnosis import SHOW_IT, Diagnosis
-from inverse.slips.resemblance import taken_from_sketch, unlike_sketch
+from inverse.slips.resemblance import is_near_sketch, taken_from_sketch, unlike_sketch
 from loops import tolerances
-from loops.arrays import Array, Floats, Mask
+from loops.arrays import Floats, Mask
 from loops.errors import BackstrideError, ReachError, listed, note, without_notes
 from loops.model.stated import StatedMechanism, driver_unit
 from loops.planner import Pair
@@ -27,6 +31,8 @@ from loops.planner import Pair
 _SWEPT_TRAVEL = 3.0
 # In radians or sizes: a sketch this far past the end of a stroke is more than rough.
 _WELL_OUTSIDE = 0.1
+# An end of the reach is known to this many times CONVERGED, or to its own rounding if it is far from zero.
+_LEAST_SLACK = 10
 
 
 class Solver(Formulation):
@@ -35,6 +41,7 @@ class Solver(Formulation):
         self.notes: list[str] = []
         self.misgiving: Diagnosis | None = None
         self.time_sweep: Sweep | None = None
+        self.rate_finder = RateFinder()
 
     def tell(self, messages: tuple[str, ...]) -> None:
         for message in messages:
@@ -44,7 +51,7 @@ class Solver(Formulation):
 
     @cached_property
     def reference(self) -> Reference:
-        reference, equations = find_reference(self), self.equations
+        reference, equations = self._joined_reference() if self._sections else find_reference(self), self.equations
         if equations.redundant and len(self.scale) and not is_singular(self, reference.u, reference.inputs):
             jacobian = equations.system(reference.u, reference.inputs)[1]
             pushes = equations.forcing(np.eye(len(self.scale)))
@@ -54,6 +61,39 @@ class Solver(Formulation):
             self._compare_with_sketch(reference)
         self.tell(reference.notes)
         return self._within_strokes(reference) if self.outside_strokes(reference.inputs).any() else reference
+
+    @cached_property
+    def _sections(self) -> tuple["Solver", ...]:
+        """A few legs each, of a mechanism with many. None unless each simply goes round, with nothing to note."""
+        sections = [Solver(mechanism) for mechanism in sections_of(self)]
+        if not sections or not np.isfinite(stated_starts(self)).all():
+            return ()
+        try:
+            with without_notes():
+                return tuple(sections) if all(self._goes_round(section) for section in sections) else ()
+        except BackstrideError:
+            return ()
+
+    def _goes_round(self, section: "Solver") -> bool:
+        section.examined, section.typed_step = False, self.typed_step
+        if section.has_surplus or section.turns != 1 or section.notes:
+            return False
+        return bool(section._steady_guides) or not (section.circuit.crossings or near_miss(section, section.circuit))
+
+    def _joined_reference(self) -> Reference:
+        places: dict[str, Floats] = {}
+        for section in self._sections:
+            places.update(zip(section.equations.names, section.equations.points(section.reference.u)))
+        inputs = self._sections[0].reference.inputs
+        return Reference(self.equations.wound(self.equations.coordinates(places), inputs), inputs)
+
+    @cached_property
+    def _start_inputs(self) -> Floats:
+        """The reference pose's, found without the equations of the whole if its sections are as sketched."""
+        if self._sections and all(is_near_sketch(section, section.reference.u) for section in self._sections):
+            self.tell(taken_from_sketch(self.measures) if self.examined else ())
+            return self._sections[0].reference.inputs
+        return self.reference.inputs
 
     def _within_strokes(self, reference: Reference) -> Reference:
         """The pose moved to the nearest end of each stroke that it lies outside."""
@@ -78,16 +118,16 @@ class Solver(Formulation):
             self.tell((f"{self.misgiving.text} {SHOW_IT}",))
         self.tell(taken_from_sketch(self.measures))
 
-    def mobility_at(self, u: Array) -> int:
+    def mobility_at(self, u: Floats) -> int:
         """The freedoms that the velocity equations leave in a pose."""
         slopes = self.equations.closure(u)[1]
         return self.equations.unknowns - int(np.linalg.matrix_rank(slopes, tolerances.SINGULAR) if slopes.size else 0)
 
     @cached_property
-    def starts(self) -> Array:
+    def starts(self) -> Floats:
         """The reference inputs in the user's units."""
         stated = [np.nan if driver.start is None else driver.start for driver in self.mechanism.drivers]
-        inputs = self.reference.inputs
+        inputs = self._start_inputs
         found = np.where(stated * self.scale == inputs, stated, inputs / self.scale)
         for index, driver in enumerate(self.mechanism.drivers):
             found[index] = self._typed(found[index], driver.stroke or (), index)
@@ -113,8 +153,53 @@ class Solver(Formulation):
         return circuit
 
     @cached_property
+    def _steady_guides(self) -> Guides | None:
+        """The reference pose's signs, if they hold all the way round a crank."""
+        if self.endless.tolist() != [True] or not is_plain(self) or self.reference.circuit:
+            return None
+        guides = steady_guides(self, self.reference.u)
+        return guides if turns_clear(self, guides) else None
+
+    @cached_property
+    def _turns_freely(self) -> bool:
+        """True where it is known, with no trace of the whole, that a cycle is one turn with no singular pose."""
+        return bool(len(self.starts) == 1 and (self._sections or self._steady_guides))
+
+    @cached_property
+    def turns(self) -> int:
+        """The crank turns in a cycle, or 0 if there is none."""
+        return 1 if self._turns_freely else self.circuit.turns
+
+    @property
+    def dead_points(self) -> list[Node]:
+        return [] if self._turns_freely else self.circuit.dead_points
+
+    @property
+    def change_points(self) -> list[Floats]:
+        return [] if self._turns_freely else self.circuit.change_points
+
+    @cached_property
     def sweep(self) -> Sweep:
-        return Sweep(self, self.circuit)
+        if self._steady_guides:
+            return Sweep(self, self._steady_guides, lambda: self.circuit)
+        return sweep_along(self, self.circuit)
+
+    @cached_property
+    def straight_ways(self) -> StraightWays | None:
+        """For several drivers, if dyads alone solve the mechanism."""
+        if len(self.scale) < 2 or not is_plain(self):
+            return None
+        return StraightWays(self, steady_guides(self, self.reference.u), self.reference.inputs)
+
+    def paths(self, parameters: Floats) -> Paths:
+        """Every pin at inputs of the one driver that are `reachable`."""
+        if not self._sections:
+            return self.sweep.paths(parameters)
+        paths: Paths = {}
+        for section in self._sections:
+            found = section.paths(parameters)
+            paths.update((point, found[pin]) for point, pin in section.measures.pins.items())
+        return paths
 
     @cached_property
     def reach(self) -> tuple[float, float]:
@@ -129,11 +214,12 @@ class Solver(Formulation):
     @cached_property
     def span(self) -> tuple[float, float]:
         """The inputs that "the whole motion" covers: a cycle from the start, or the reach."""
-        circuit, start = self.circuit, float(self.starts[0])
-        if circuit.turns:
-            return start, start + 360.0 * circuit.turns
+        start = float(self.starts[0])
+        if self.turns:
+            return start, start + 360.0 * self.turns
         if self.mechanism.drivers[0].stroke:
             return self.reach
+        circuit = self.circuit
         y = circuit.table[0]
         near = abs((y[:, :-1] - self.reference.u) * ~self.equations.periodic).max(-1) < _SWEPT_TRAVEL
         low, high = y[near, -1][[0, -1]] / self.scale
@@ -148,23 +234,24 @@ class Solver(Formulation):
     @property
     def ends_at_speed(self) -> bool:
         """Whether the rates are finite at both ends of the motion: round a cycle, or over a whole stroke."""
-        return self.circuit.turns > 0 or (bool(self.mechanism.drivers[0].stroke) and not self.circuit.dead_points)
+        return self.turns > 0 or (bool(self.mechanism.drivers[0].stroke) and not self.dead_points)
 
-    def reachable(self, parameters: Array, turn_over: bool = True) -> Array:
+    def reachable(self, parameters: Floats, turn_over: bool = True) -> Floats:
         """Inputs of the one driver, each taken whole turns over if need be. One out of reach is refused."""
-        circuit = self.circuit
-        if circuit.turns or not parameters.size:
+        if self.turns or not parameters.size:
             return parameters
         shifted, outside = self.beyond_reach(parameters, turn_over)
         if outside.any():
             raise self._out_of_reach(float(parameters[outside][0]))
-        return np.clip(shifted, circuit.low, circuit.high)
+        return np.clip(shifted, self.circuit.low, self.circuit.high)
 
     def beyond_reach(self, parameters: Floats, turn_over: bool = True) -> tuple[Floats, Mask]:
         """The inputs taken whole turns over where that helps, and those that are out of reach even so."""
+        if self.turns:
+            return parameters, np.zeros(parameters.shape, bool)
         circuit = self.circuit
-        slack = tolerances.CONVERGED * max(10, abs(circuit.low), abs(circuit.high))
-        low, high = (-np.inf, np.inf) if circuit.turns else (circuit.low - slack, circuit.high + slack)
+        slack = tolerances.CONVERGED * max(_LEAST_SLACK, abs(circuit.low), abs(circuit.high))
+        low, high = circuit.low - slack, circuit.high + slack
         outside = (parameters < low) | (parameters > high)
         if turn_over and self.turning[0] and outside.any():
             short, over = np.maximum(low - parameters, 0), np.maximum(parameters - high, 0)
@@ -176,7 +263,7 @@ class Solver(Formulation):
         """The links that end a motion, and how."""
         links = self.jammed_links(end.jacobian)
         if end.dead:
-            return links, f"{listed(links)} reach{'es' * (len(links) == 1)} a dead point"
+            return links, f"{listed(links)} {'reaches' if len(links) == 1 else 'reach'} a dead point"
         return links, "a slider or ram runs out of travel"
 
     def _out_of_reach(self, parameter: float) -> ReachError:
@@ -195,7 +282,7 @@ class Solver(Formulation):
 
 def solver_of(mechanism: StatedMechanism, virtual_frame: Pair | None = None) -> Solver:
     """The mechanism's solver. It is kept on the mechanism, which never changes."""
-    solvers = vars(mechanism).setdefault("_solvers", {})
+    solvers: dict[Pair | None, Solver] = vars(mechanism).setdefault("_solvers", {})
     if virtual_frame not in solvers:
         try:
             solver = Solver(mechanism, virtual_frame)

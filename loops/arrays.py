@@ -1,12 +1,9 @@
 """The array types that all packages share, and plane vectors as complex numbers."""
 
-from typing import Any, TypeAlias, overload
+from typing import TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-# A NumPy array, or a scalar that broadcasts like one. Shapes are given in the docstrings.
-Array: TypeAlias = Any
 
 # Shapes are given in the docstrings. Where a shape is (), the value may be a NumPy scalar.
 # All are double precision, but NumPy's stubs lose the precision in `abs` and `.real`, so it is left open.

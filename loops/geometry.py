@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from loops import tolerances
-from loops.arrays import Array, as_complex, dot
-from loops.chain import Chain, Joint, Rail, holder_of
+from loops.arrays import ComplexOrArray, FloatOrArray, Floats, as_complex, dot
+from loops.chain import Chain, Rail, holder_of
 from loops.errors import MechanismError
 from loops.model.measures import Measures, Places
 
@@ -17,32 +17,33 @@ from loops.model.measures import Measures, Places
 class Geometry:
     """A planar chain's numbers: complex scalars, or arrays over designs.
 
-    `joints` gives each body's points, and its rails as (origin, unit direction). Bodies joined by rails
-    have parallel frames, so one angle serves them all. A driven joint's angle or travel is its input
-    plus its entry in `offsets`.
+    Each body has its `pins`, and its `rails` as (origin, unit direction). Bodies joined by rails have parallel
+    frames, so one angle serves them all. A driven joint's angle or travel is its input plus its entry in `offsets`.
     """
 
-    joints: Mapping[str, Mapping[Joint, Array]]
-    offsets: tuple[Array, ...]
+    pins: Mapping[str, Mapping[str, ComplexOrArray]]
+    rails: Mapping[str, Mapping[int, tuple[ComplexOrArray, ComplexOrArray]]]
+    offsets: tuple[FloatOrArray, ...]
     size: float
 
     @cached_property
-    def lags(self) -> tuple[Array, ...]:
+    def lags(self) -> tuple[ComplexOrArray, ...]:
         """The rotations that undo the offsets."""
         return tuple(np.exp(-1j * offset) for offset in self.offsets)
 
 
 def planar_geometry(measures: Measures, chain: Chain, places: Places) -> Geometry:
     mechanism, pins = measures.mechanism, measures.pins
+    local: dict[str, dict[str, ComplexOrArray]]
     local = {body: dict.fromkeys(points, np.complex128(0)) for body, points in chain.bodies.items()}
     for link, points in places.items():
         local[link] = {pins[point]: as_complex(place)[()] for point, place in points.items()}
 
-    def heading(body: str, a: str, b: str) -> Array:
+    def heading(body: str, a: str, b: str) -> ComplexOrArray:
         span = local[body][pins[b]] - local[body][pins[a]]
-        return span / abs(span)
+        return span / np.abs(span)
 
-    def headings(rail: Rail) -> tuple[Array, Array]:
+    def headings(rail: Rail) -> tuple[ComplexOrArray, ComplexOrArray]:
         """The rail's direction on its guide and on its block, as they are turned now."""
         on_guide = heading(rail.guide, rail.start, rail.end) if rail.end else np.complex128(1j**rail.upright)
         if not rail.second:
@@ -59,34 +60,34 @@ def planar_geometry(measures: Measures, chain: Chain, places: Places) -> Geometr
             if other not in aligned:
                 local[other] = {point: place * turn for point, place in local[other].items()}
                 aligned.append(other)
-            elif np.ndim(turn) == 0 and abs(turn - 1) > tolerances.CLOSURE:
+            elif np.ndim(turn) == 0 and np.abs(turn - 1) > tolerances.CLOSURE:
                 raise MechanismError(
                     f"The sliders hold link {other} at two different angles. Make their guides agree.",
                     key=("sliders",),
                     links=[rail.guide, rail.block],
                 )
 
-    joints: dict[str, dict[Joint, Array]] = {body: dict(at.items()) for body, at in local.items()}
+    rails: dict[str, dict[int, tuple[ComplexOrArray, ComplexOrArray]]] = {body: {} for body in local}
     for index, rail in enumerate(chain.rails):
         for body, point in ((rail.guide, rail.start), (rail.block, rail.point)):
-            joints[body][index] = (local[body].get(pins[point], np.complex128(0)), headings(rail)[0])
+            rails[body][index] = (local[body].get(pins[point], np.complex128(0)), headings(rail)[0])
 
-    offsets = []
+    offsets: list[FloatOrArray] = []
     for driver, drive in zip(mechanism.drivers, chain.drives):
         if driver.angle:
             base = holder_of(mechanism, driver, "relative_to")
             zero = heading(base, *driver.relative_to) if driver.relative_to else 1
             offsets.append(np.angle(zero / heading(drive.body, *driver.angle)))
-        else:
-            origin, direction = joints[drive.body][drive.joint]
+        elif isinstance(drive.joint, int):
+            origin, direction = rails[drive.body][drive.joint]
             offsets.append(dot(direction, origin - local[drive.body][pins[driver.slide]]) if driver.slide else 0.0)
-    return Geometry(joints, tuple(offsets), measures.size)
+    return Geometry(local, rails, tuple(offsets), measures.size)
 
 
-def _sense(rail: Rail, sketch: Mapping[str, Array]) -> float:
+def _sense(rail: Rail, sketch: Mapping[str, Floats]) -> float:
     """-1 if a prismatic pair's points are sketched against the direction of its guide."""
-    ends = [sketch.get(point or "") for point in (rail.start, rail.end, rail.point, rail.second)]
-    if any(end is None for end in ends):
+    ends = [sketch[point] for point in (rail.start, rail.end, rail.point, rail.second) if point and point in sketch]
+    if len(ends) < 4:
         return 1.0
     a, b, c, d = as_complex(ends)
     return -1.0 if dot(b - a, d - c) < 0 else 1.0

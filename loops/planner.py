@@ -132,7 +132,7 @@ def make_plan(chain: Chain, virtual_frame: Pair | None = None) -> Plan:
         if explicit is None and not any(stage.assumed for stage in stages):
             # Dyads cannot enter the limb from outside, so a pair that reaches every link has one link in it.
             inside = {body for part in limb if part != GROUND for body, _ in parts[part]}
-            explicit = _explicit_form(chain, [pair for pair in _pairs(chain.joints) if inside.intersection(pair)])
+            explicit = choose_virtual_frame(chain, [pair for pair in _pairs(chain.joints) if inside.intersection(pair)])
         pair = (part_of[explicit.frame], part_of[explicit.assumed[0].part]) if explicit else None
         stages.append(_group(limb, pair))
         for part in stages[-1].parts:
@@ -140,7 +140,7 @@ def make_plan(chain: Chain, virtual_frame: Pair | None = None) -> Plan:
     most = max((len(stage.assumed) for stage in stages), default=0)
     method: Method = "forward" if most == 0 else "numeric" if most > 1 else "backward" if explicit else "closure"
     if method == "forward" and len(chain.drives) == 1 and not explicit:
-        explicit = _explicit_form(chain, [(chain.drives[0].base, chain.drives[0].body)])
+        explicit = choose_virtual_frame(chain, [(chain.drives[0].base, chain.drives[0].body)])
     return Plan(method, parts, tuple(stages), explicit)
 
 
@@ -183,8 +183,11 @@ def _pairs(joints: Joints) -> list[Pair]:
     return sorted(ranks, key=lambda pair: (ranks[pair], order[pair[1]], order[pair[0]]))
 
 
-def _explicit_form(chain: Chain, pairs: Iterable[Pair]) -> Stage | None:
-    """The first pair from which dyads reach every body."""
+def choose_virtual_frame(chain: Chain, pairs: Iterable[Pair]) -> Stage | None:
+    """The first step of backward derivation: of these pairs, the first from which dyads reach every body.
+
+    Its first dyad closes a loop of four links, and each later one a loop of which only two links are left.
+    """
     for frame, assumed in pairs if len(chain.drives) == 1 else ():
         search = _Search(chain.joints, frame, chain.owners)
         search.assume(assumed)
@@ -200,9 +203,9 @@ def _chosen_form(chain: Chain, pair: Pair) -> Stage:
         if link not in chain.bodies:
             raise BackstrideError(f"There is no link '{link}'. {suggestion(link, chain.bodies)}")
     pairs = _pairs(chain.joints)
-    if pair in pairs and (form := _explicit_form(chain, [pair])):
+    if pair in pairs and (form := choose_virtual_frame(chain, [pair])):
         return form
-    good = [f"({a}, {b})" for a, b in pairs if _explicit_form(chain, [(a, b)])]
+    good = [f"({a}, {b})" for a, b in pairs if choose_virtual_frame(chain, [(a, b)])]
     raise BackstrideError(
         f"Dyads do not reach every link with {pair[0]} held and {pair[1]} assumed. "
         + (f"Choose {listed(good[:12], 'or')}." if good else "No pair does: leave the choice out."),

@@ -66,3 +66,20 @@ def distance_to_polyline(points, vertices, closed):
 
     line = shapely.LineString(np.vstack([vertices, vertices[: int(closed)]]))
     return shapely.distance(shapely.points(points), line)
+
+
+def many_legs(leg, count):
+    """Copies of a mechanism turned about its crank's pivot, all on one crank."""
+    pose, (hub, tip) = backstride.solve(leg, steps=1), leg.drivers[0].angle
+    centre, points, members, sliders = track(pose, hub)[0], {}, {}, []
+    for index in range(count):
+        names = {p: p if p == hub else f"{p}{index}" for link in leg.links.values() for p in link}
+        for point, name in names.items():
+            place = centre + (track(pose, point)[0] - centre) * np.exp(2j * np.pi * index / count)
+            points[name] = (place.real, place.imag)
+        for link, held in leg.links.items():
+            shared = link == "ground" or {hub, tip} <= set(held)
+            members.setdefault(link if shared else f"{link}{index}", {}).update(dict.fromkeys(map(names.get, held)))
+        sliders += [Slider([names[p] for p in s.points], [names[p] for p in s.along]) for s in leg.sliders]
+    joined = {link: list(held) for link, held in members.items()}
+    return Mechanism(points=points, links=joined, sliders=sliders, drivers=[Driver(angle=[hub, f"{tip}0"])])

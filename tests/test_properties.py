@@ -15,8 +15,7 @@ from backstride.testing import assert_closes, mechanisms
 from backstride.testing.trial import put_to_test
 from export.writers import dxf
 from inverse.assemblies import search as assemblies
-from inverse.derivation import dyads, sweep
-from inverse.derivation import steps as execute
+from inverse.derivation import dyads, explicit, recorded, sweep
 from inverse.equations import planar
 from loops.files import file
 from loops.model import shaping
@@ -172,19 +171,19 @@ def skewed(factor):
 
 
 def slips_in_the_frame_change(original):
-    def commit(trial):
+    def transform_back(trial):
         original(trial)
         for joint in trial.stage.found if trial.stage.frame != "ground" else ():
-            trial.world[joint] = trial.world[joint] + 1e-3
+            trial.shapes["ground"].pins[joint] += 1e-3
 
-    return commit
+    return transform_back
 
 
 BREAKAGES = [
     (loops_close, dyads, "two_circles", skewed(1 + 1e-8)),
-    (put_to_test, sweep.Sweep, "points", lambda f: lambda self, p, q: other_elbow_for_half_a_turn(f(self, p, q), p)),
-    (frames_agree, execute.Trial, "commit", slips_in_the_frame_change),
-    (forward_and_backward_agree, execute.Trial, "commit", slips_in_the_frame_change),
+    (put_to_test, sweep.Sweep, "paths", lambda f: lambda self, p: other_elbow_for_half_a_turn(f(self, p), p)),
+    (frames_agree, recorded, "transform_back", slips_in_the_frame_change),
+    (forward_and_backward_agree, explicit, "transform_back", slips_in_the_frame_change),
     (follows_a_similarity, shaping, "_hand", lambda _: lambda *args: 1.0),
     (rates_match_differences, planar.PlanarEquations, "curvature", skewed(1.01)),
     (file_reads_back, file, "dumps", lambda f: lambda m: f(replace(m, trace=None))),
@@ -212,6 +211,7 @@ def test_each_property_fails_when_the_solver_is_broken(holds, owner, name, sabot
         pose = backstride.solve(bar, time=0)
         return bar.replace(points={point: pose.position(point)[0] for point in bar.points})
 
+    monkeypatch.setenv("BACKSTRIDE_COMPILE", "never")
     sound, broken = mechanism(), mechanism()
     holds(sound)
     monkeypatch.setattr(owner, name, sabotage(getattr(owner, name)))

@@ -30,6 +30,10 @@ class Centre:
     point: tuple[float, float] | None
     direction: tuple[float, float] | None
 
+    def __repr__(self) -> str:
+        point, direction = (f"({xy[0]:.6g}, {xy[1]:.6g})" if xy else None for xy in (self.point, self.direction))
+        return f"Centre(links={self.links}, point={point}, direction={direction})"
+
 
 @dataclass(frozen=True)
 class EquivalentFourBar:
@@ -93,7 +97,7 @@ class Centres:
             pin = chain.bodies[body][0]
             velocity, acceleration = as_complex(equations.point_rates(equations.names.index(pin), u, first, second))
             omega, alpha = equations.turning(body, first), equations.turning(body, second)
-            arm = self._joints[pin] - self._middle
+            arm = np.asarray(self._joints.pins[pin]) - self._middle
             twist = (arm * omega + 1j * velocity) / solver.size
             change = (arm * alpha + velocity * omega + 1j * acceleration) / solver.size
             self._twists[body] = np.array([[twist.real, twist.imag, omega], [change.real, change.imag, alpha]])
@@ -109,10 +113,10 @@ class Centres:
                 raise BackstrideError(f"There is no link '{link}'. {suggestion(link, self.bodies)}")
         joint = self._joint(a, b)
         if isinstance(joint, str):
-            place = (self._joints[joint] - self._middle) / self.solver.size
+            place = (np.asarray(self._joints.pins[joint]) - self._middle) / self.solver.size
             candidates = np.array([[place.real, place.imag, 1.0]])
         elif joint is not None:
-            along = self._joints[joint][1]
+            along = np.asarray(self._joints.rails[joint].direction)
             candidates = np.array([[-along.imag, along.real, 0.0]])
         else:
             # Links that are at rest for an instant turn about the limit of their centre.

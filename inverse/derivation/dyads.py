@@ -1,133 +1,149 @@
-"""The five dyads in closed form. Points are complex arrays, and a line is (point, unit direction).
+"""The five dyads in closed form, on arrays or on symbols. Points are complex.
 
 Each function gives the dyad's inner joint. Where the dyad does not close the result is NaN, unless a list
 of `shortfalls` is passed: then the dyad is closed as nearly as it can be, and its shortfall is appended.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from loops.arrays import Array, cross, dot
-from loops.chain import Joint
+from inverse.joints import Joints, Line
+from inverse.program.symbols import Real, Vector, cross, dot, larger, magnitude, smaller, sqrt, squared, vector
+from loops.arrays import Floats
 from loops.plan import Dyad
 
-Line = tuple[Array, Array]
-Joints = Mapping[Joint, Array]
-Shortfalls = list[Array] | None
-
-# NumPy takes an array faster than a Python number.
-_HALF = np.array(0.5)
+Shortfalls = list[Real] | None
 
 
-def _root(square: Array, unit: Array, shortfalls: Shortfalls) -> Array:
+# A circle this many times smaller than the other is the one to start from, to keep a short link's digits.
+_MUCH_SMALLER = 8
+
+
+def _root(square: Real, unit: Real, shortfalls: Shortfalls) -> Real:
     if shortfalls is None:
-        return np.sqrt(square)
-    shortfalls.append(np.maximum(-square, 0) / unit)
-    return np.sqrt(np.maximum(square, 0))
+        return sqrt(square)
+    shortfalls.append(larger(-square, 0.0) / unit)
+    return sqrt(larger(square, 0.0))
 
 
-def two_circles(a: Array, ra: Array, b: Array, rb: Array, sign: Array, shortfalls: Shortfalls = None) -> Array:
+def two_circles(a: Vector, ra: Real, b: Vector, rb: Real, sign: Real, shortfalls: Shortfalls = None) -> Vector:
     """RRR: the point at `ra` from `a` and `rb` from `b`, left of a to b for `sign` +1.
 
-    >>> complex(two_circles(np.complex128(0), 3.0, np.complex128(4), 5.0, 1))
+    >>> complex(two_circles(0j, 3.0, 4 + 0j, 5.0, 1))
     3j
     """
-    # Starting from much the smaller circle keeps a short link's length to full precision. Otherwise the ends
-    # are taken in the order that makes the sign +1, which saves a pass over the samples.
+    # Between circles of like size, the ends are taken in the order that makes the sign +1, which saves a product.
     if isinstance(ra, float) and isinstance(rb, float):
-        if rb < ra / 8 or (isinstance(sign, float) and sign < 0 and rb < 8 * ra):
+        if rb < ra / _MUCH_SMALLER or (isinstance(sign, float) and sign < 0 and rb < _MUCH_SMALLER * ra):
             a, ra, b, rb, sign = b, rb, a, ra, -sign
+    # Lengths are counted in spans, which spares the span's own length its square root.
     span = b - a
-    # This is the solver's inner loop, so lengths are counted in spans and arrays are reused.
-    reach = ra / abs(span)
-    reach *= reach
-    along = reach * (0.5 * (ra - rb) * (ra + rb) / (ra * ra))
-    along += _HALF
-    across = _root(reach - along * along, 1.0, shortfalls)
-    if not (isinstance(sign, float) and sign > 0):
-        across = sign * across
-    inner = np.empty(across.shape, complex)
-    inner.real, inner.imag = along, across
-    inner *= span
-    inner += a
-    return inner
+    reach = ra * ra / squared(span)
+    along = reach * (0.5 * (ra - rb) * (ra + rb) / (ra * ra)) + 0.5
+    across = sign * _root(reach - along * along, 1.0, shortfalls)
+    return a + span * vector(along, across)
 
 
-def circle_and_line(centre: Array, radius: Array, line: Line, sign: Array, shortfalls: Shortfalls = None) -> Array:
+def circle_and_line(centre: Vector, radius: Real, line: Line, sign: Real, shortfalls: Shortfalls = None) -> Vector:
     """RRP: the point of `line` at `radius` from `centre`, the one further along for `sign` +1."""
-    point, direction = line
-    foot = (centre - point) * direction.conjugate()
+    foot = (centre - line.point) * line.direction.conjugate()
     reach = _root((radius - foot.imag) * (radius + foot.imag), radius * radius, shortfalls)
-    return point + direction * (foot.real + sign * reach)
+    return line.point + line.direction * (foot.real + sign * reach)
 
 
-def two_lines(first: Line, second: Line) -> Array:
+def two_lines(first: Line, second: Line) -> Vector:
     """PRP: where the lines meet."""
-    return first[0] + first[1] * (cross(second[0] - first[0], second[1]) / cross(first[1], second[1]))
+    travel = cross(second.point - first.point, second.direction) / cross(first.direction, second.direction)
+    return first.point + first.direction * travel
 
 
-def common_tangent(
-    a: Array, left_a: Array, b: Array, left_b: Array, sign: Array, shortfalls: Shortfalls = None
-) -> Line:
+def common_tangent(a: Vector, left_a: Real, b: Vector, left_b: Real, sign: Real, shortfalls: Shortfalls = None) -> Line:
     """RPR: the line that has `a` and `b` so far to its left, and runs from a toward b for `sign` +1."""
     span, offset = b - a, left_b - left_a
-    square = (span * span.conjugate()).real
+    square = squared(span)
     along = _root(square - offset * offset, square, shortfalls)
-    return line_beside(a, left_a, span / (sign * along + 1j * offset))
+    return line_beside(a, left_a, span / vector(sign * along, offset))
 
 
-def line_beside(point: Array, left: Array, direction: Array) -> Line:
+def line_beside(point: Vector, left: Real, direction: Vector) -> Line:
     """RPP: the line of a known direction that has `point` so far to its left."""
-    return point - 1j * left * direction, direction
+    return Line(point - 1j * left * direction, direction)
 
 
-def offset_from(line: Line, point: Array) -> Array:
-    return cross(line[1], point - line[0])
+def offset_from(line: Line, point: Vector) -> Real:
+    return cross(line.direction, point - line.point)
 
 
-def close(dyad: Dyad, first: Joints, second: Joints, at: Joints, sign: Array, shortfalls: Shortfalls) -> Array:
-    """The inner joint, from the two parts' own shapes and the joints that are placed `at`."""
-    (a, b), inner = dyad.outer, dyad.inner
-    match dyad.kind:
-        case "RRR":
-            ra, rb = abs(first[inner] - first[a]), abs(second[inner] - second[b])
-            return two_circles(at[a], ra, at[b], rb, sign, shortfalls)
-        case "RRP":
-            track = _track(second[b], second[inner], at[b])
-            return circle_and_line(at[a], abs(first[inner] - first[a]), track, sign, shortfalls)
-        case "PRP":
-            return two_lines(_track(first[a], first[inner], at[a]), _track(second[b], second[inner], at[b]))
-        case "RPR":
-            left_a, left_b = offset_from(first[inner], first[a]), offset_from(second[inner], second[b])
-            return common_tangent(at[a], left_a, at[b], left_b, sign, shortfalls)
-    return line_beside(at[a], offset_from(first[inner], first[a]), at[b][1] * (second[inner][1] / second[b][1]))
+def _track(own: Joints, rail: int, pin: str, at: Joints) -> Line:
+    """The line that a pin of a part follows as the part slides on a rail."""
+    drawn, placed = own.rails[rail], at.rails[rail]
+    return Line(placed.point + placed.direction * ((own.pins[pin] - drawn.point) / drawn.direction), placed.direction)
 
 
-def _track(own_rail: Line, own_point: Array, rail: Line) -> Line:
-    """The line that a point of a part follows as the part slides on a rail."""
-    return rail[0] + rail[1] * ((own_point - own_rail[0]) / own_rail[1]), rail[1]
+def _length(own: Joints, a: str, b: str) -> Real:
+    return magnitude(own.pins[b] - own.pins[a])
+
+
+def _left_of(own: Joints, rail: int, pin: str) -> Real:
+    return offset_from(own.rails[rail], own.pins[pin])
+
+
+def close(dyad: Dyad, first: Joints, second: Joints, at: Joints, sign: Real, shortfalls: Shortfalls) -> None:
+    """Adds the inner joint to those placed `at`, from the shapes of the dyad's `first` and `second` parts."""
+    match dyad.outer[0], dyad.inner, dyad.outer[1]:
+        case str(a), str(inner), str(b):
+            ra, rb = _length(first, a, inner), _length(second, b, inner)
+            at.pins[inner] = two_circles(at.pins[a], ra, at.pins[b], rb, sign, shortfalls)
+        case str(a), str(inner), int(rail):
+            track = _track(second, rail, inner, at)
+            at.pins[inner] = circle_and_line(at.pins[a], _length(first, a, inner), track, sign, shortfalls)
+        case int(rail), str(inner), int(other):
+            at.pins[inner] = two_lines(_track(first, rail, inner, at), _track(second, other, inner, at))
+        case str(a), int(slot), str(b):
+            left_a, left_b = _left_of(first, slot, a), _left_of(second, slot, b)
+            at.rails[slot] = common_tangent(at.pins[a], left_a, at.pins[b], left_b, sign, shortfalls)
+        case str(a), int(slot), int(rail):
+            direction = at.rails[rail].direction * (second.rails[slot].direction / second.rails[rail].direction)
+            at.rails[slot] = line_beside(at.pins[a], _left_of(first, slot, a), direction)
 
 
 def has_sign(dyad: Dyad) -> bool:
     return dyad.kind in ("RRR", "RRP", "RPR")
 
 
-def opening(dyad: Dyad, at: Joints) -> Array:
+@np.errstate(all="ignore")
+def opening(dyad: Dyad, at: Joints) -> Floats:
     """The sine of the dyad's transmission angle. Its sign is the dyad's, in any frame; at a fold it is 0."""
-    a, b, inner = at[dyad.outer[0]], at[dyad.outer[1]], at[dyad.inner]
-    with np.errstate(all="ignore"):
-        match dyad.kind:
-            case "RRR":
-                return cross(inner - a, inner - b) / (abs(inner - a) * abs(inner - b))
-            case "RRP":
-                return dot(b[1], inner - a) / abs(inner - a)
-            case "RPR":
-                return dot(inner[1], b - a) / abs(b - a)
-            case "PRP":
-                return cross(a[1], b[1])
-    return cross(inner[1], b[1])
+    pins, rails = at.pins, at.rails
+    match dyad.outer[0], dyad.inner, dyad.outer[1]:
+        case str(a), str(inner), str(b):
+            first, second = pins[inner] - pins[a], pins[inner] - pins[b]
+            sine = cross(first, second) / (magnitude(first) * magnitude(second))
+        case str(a), str(inner), int(rail):
+            sine = dot(rails[rail].direction, pins[inner] - pins[a]) / magnitude(pins[inner] - pins[a])
+        case str(a), int(slot), str(b):
+            sine = dot(rails[slot].direction, pins[b] - pins[a]) / magnitude(pins[b] - pins[a])
+        case (int(rail), str(), int(other)) | (str(), int(rail), int(other)):
+            sine = cross(rails[rail].direction, rails[other].direction)
+    return np.asarray(sine)
 
 
-def sign_of(dyad: Dyad, at: Joints) -> Array:
+def sign_of(dyad: Dyad, at: Joints) -> Floats:
     return np.where((opening(dyad, at) < 0) & has_sign(dyad), -1.0, 1.0)
+
+
+def clearance(dyad: Dyad, first: Joints, second: Joints, at: Joints, size: Real) -> Real:
+    """How far a placed dyad is from folding: in sizes, or for two rails as the sine between them."""
+    pins, rails = at.pins, at.rails
+    match dyad.outer[0], dyad.inner, dyad.outer[1]:
+        case str(a), str(inner), str(b):
+            ra, rb, span = _length(first, a, inner), _length(second, b, inner), _length(at, a, b)
+            margin = smaller(ra + rb - span, span - magnitude(ra - rb)) / size
+        case str(a), str(inner), int(rail):
+            margin = (
+                _length(first, a, inner) - magnitude(offset_from(_track(second, rail, inner, at), pins[a]))
+            ) / size
+        case str(a), int(slot), str(b):
+            margin = (_length(at, a, b) - magnitude(_left_of(second, slot, b) - _left_of(first, slot, a))) / size
+        case (int(rail), str(), int(other)) | (str(), int(rail), int(other)):
+            margin = magnitude(cross(rails[rail].direction, rails[other].direction))
+    return margin

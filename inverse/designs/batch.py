@@ -1,36 +1,46 @@
 """One topology solved for an array of dimension sets, on the branch of the stated mechanism."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from inverse.derivation.sweep import BLOCK, Points
-from inverse.designs.growth import start_poses
+from inverse.circuits.circuit import TURN
+from inverse.derivation.guides import Guides
+from inverse.derivation.recorded import record_plan
+from inverse.derivation.sweep import Paths, Pins
 from inverse.designs.jams import turn_fully
-from inverse.equations.newton import carry
+from inverse.designs.marching import march
 from inverse.poses.sampling import Samples, numbers
+from inverse.program.recording import Recording
+from inverse.program.runner import BLOCK, Runner
+from inverse.program.symbols import magnitude
+from inverse.program.threads import cores, evenly, in_parallel
 from inverse.solver import Solver
-from loops import limits, tolerances
-from loops.arrays import Array, Floats, Mask, as_complex, as_vectors
-from loops.errors import BackstrideError
-from loops.geometry import Geometry
-from loops.model.stated import GROUND
+from loops import limits
+from loops.arrays import Floats, Indices, Mask, as_vectors
+from loops.errors import BackstrideError, counted
 
 # Inputs further apart than this, in radians or sizes, get others between them, so that a jam is seen.
 _GUARD = np.radians(2.0)
-_BUFFER = 256
+# Another root would show as a leftover whose slope has fallen to this share or changed sign, as an assumed
+# parameter this far from its guess, or as a leap of that drift between neighbouring samples.
+_LEAST_STEEPENING, _MOST_DRIFT, _LEAP = 0.3, 0.5, 0.05
+# With fewer designs, a thread spends more time waiting for the GIL than it saves.
+_FEWEST_IN_A_THREAD = 400
 
 
 class Designs:
     """Poses of many designs. `assembles` marks those that run through all the inputs; the rest are NaN."""
 
-    inputs: Array
-    assembles: Array
+    inputs: Floats
+    assembles: Mask
 
     def __init__(
-        self, solver: Solver, samples: Samples, points: Points, assembles: Array, changed: Mapping[str, Floats]
+        self, solver: Solver, samples: Samples, points: Paths, assembles: Mask, changed: Mapping[str, Floats]
     ) -> None:
         self._solver, self._points, self._changed = solver, points, changed
         inputs, self._cycle = samples.inputs, samples.closed
@@ -39,6 +49,10 @@ class Designs:
 
     def __len__(self) -> int:
         return len(self.assembles)
+
+    def __repr__(self) -> str:
+        name, poses = self._solver.mechanism.name or "a mechanism", counted(len(self.inputs), "pose")
+        return f"<Designs of {name}: {self.assembles.sum()} of {len(self)} assemble, at {poses}>"
 
     @cached_property
     def full_turn(self) -> Mask | None:
@@ -49,14 +63,14 @@ class Designs:
             return self.assembles
         return turn_fully(self._solver, self._changed, len(self))
 
-    def position(self, point: str) -> Array:
+    def position(self, point: str) -> Floats:
         """Shape (designs, samples, 2), or 3 in space, in the mechanism's units."""
         place, origin = as_vectors(self._points[self._solver.pin(point)]), self._solver.measures.origin
         place = place + origin if origin.any() else place
         return np.broadcast_to(place, (len(self), len(self.inputs), len(origin)))
 
 
-def design_table(solver: Solver, dimensions: Mapping[str, Array]) -> tuple[dict[str, Array], int]:
+def design_table(solver: Solver, dimensions: Mapping[str, ArrayLike]) -> tuple[dict[str, Floats], int]:
     changed = {solver.dimension_name(name): numbers(v, f"The values of {name}") for name, v in dimensions.items()}
     counts = {values.shape for values in changed.values()} - {()} or {(1,)}
     if len(counts) > 1 or len(shape := counts.pop()) != 1 or not shape[0]:
@@ -64,39 +78,32 @@ def design_table(solver: Solver, dimensions: Mapping[str, Array]) -> tuple[dict[
     return {name: np.broadcast_to(values, shape) for name, values in changed.items()}, shape[0]
 
 
-def solve_many(solver: Solver, dimensions: Mapping[str, Array], samples: Samples) -> Designs:
+def solve_many(solver: Solver, dimensions: Mapping[str, ArrayLike], samples: Samples) -> Designs:
     """`samples` are the stated mechanism's, at the inputs wanted."""
     changed, count = design_table(solver, dimensions)
     inputs = samples.inputs * solver.scale
     route, wanted = _route(solver, inputs[:, 0]) if len(solver.scale) == 1 else (inputs, None)
     limits.check_poses(count * len(route), len(solver.equations.names))
-    points: Points = {}
+    guides = solver.sweep.guides if len(solver.scale) == 1 and not solver.equations.redundant else None
     with np.errstate(all="ignore"):
-        # With a buffer shorter than a row, NumPy spreads a design's numbers along it without copying them.
-        np.setbufsize(_BUFFER)
-        if len(solver.scale) == 1 and solver.sweep.explicit and not solver.equations.redundant:
-            assembles = _by_plan(solver, changed, count, route[:, 0], points)
-            again = np.flatnonzero(~assembles & (not solver.sweep.plain))
+        if guides:
+            paths, assembles = _by_plan(solver, guides, changed, count, route[:, 0])
         else:
-            assembles, again = np.zeros(count, bool), np.arange(count)
-        for start in range(0, len(again), BLOCK):
-            rows = again[start : start + BLOCK]
-            some = {name: values[rows] for name, values in changed.items()}
-            places, assembles[rows] = _by_marching(solver, some, len(rows), route, samples.times is not None)
-            for index, name in enumerate(solver.equations.names):
-                values = places[:, :, index] if solver.spatial else as_complex(places[:, :, index])
-                store = points.setdefault(name, np.empty((count, *values.shape[1:]), values.dtype))
-                store[rows] = values[:, : store.shape[1]]
-    for name, values in points.items():
+            paths, assembles = _blank_paths(solver, count, len(route)), np.zeros(count, bool)
+    # Where the guides have no circuit, a design that they fail has a dyad that does not close.
+    again = np.flatnonzero(~assembles)
+    if again.size and (not guides or guides.circuit):
+        assembles[again] = _by_marching(solver, changed, again, route, samples.times is not None, paths)
+    for name, values in paths.items():
         as_vectors(values)[np.flatnonzero(~assembles)] = np.nan
-        points[name] = values if wanted is None or values.shape[1] == 1 else values[:, wanted]
-    return Designs(solver, samples, points, assembles, changed)
+        paths[name] = values if wanted is None or values.shape[1] == 1 else values[:, wanted]
+    return Designs(solver, samples, paths, assembles, changed)
 
 
-def _route(solver: Solver, parameters: Array) -> tuple[Array, Array | None]:
+def _route(solver: Solver, parameters: Floats) -> tuple[Floats, Indices | None]:
     """Rising inputs that take in the start and leave no wide gap, and where the wanted ones are among them."""
     parameters, start = solver.reachable(parameters), solver.reference.inputs[0]
-    if solver.circuit.turns and abs(parameters - start).max(initial=0) > solver.circuit.high - solver.circuit.low:
+    if solver.turns and abs(parameters - start).max(initial=0) > TURN * solver.turns:
         parameters = solver.circuit.within_cycle(parameters)
     stops = np.unique(np.append(parameters, start))
     gaps = np.diff(stops)
@@ -107,47 +114,52 @@ def _route(solver: Solver, parameters: Array) -> tuple[Array, Array | None]:
     return route[:, None], route.searchsorted(parameters)
 
 
-def _rows_of(geometry: Geometry, rows: slice) -> Geometry:
-    def cut(value: Array) -> Array:
-        return tuple(map(cut, value)) if isinstance(value, tuple) else value[rows] if np.ndim(value) else value
-
-    joints = {body: {joint: cut(value) for joint, value in own.items()} for body, own in geometry.joints.items()}
-    return replace(geometry, joints=joints, offsets=cut(geometry.offsets))
-
-
-def _by_plan(solver: Solver, changed: dict[str, Array], count: int, route: Array, points: Points) -> Array:
+def _by_plan(
+    solver: Solver, guides: Guides, changed: dict[str, Floats], count: int, route: Floats
+) -> tuple[Paths, Mask]:
+    """The stated design's guides lead every design. Those that they cannot be trusted for are not marked."""
     geometry = solver.geometry_for({name: values[:, None] for name, values in changed.items()})
-    fixed = solver.chain.bodies[GROUND]
-    moving = [pin for pin in dict.fromkeys(solver.measures.pins.values()) if pin not in fixed]
-    points.update(zip(fixed, np.empty((len(fixed), count, 1), complex)))
-    points.update(zip(moving, np.empty((len(moving), count, len(route)), complex)))
-    assembles, step = np.empty(count, bool), max(1, BLOCK // len(route))
-    for rows in (slice(start, start + step) for start in range(0, count, step)):
-        world, doubtful = solver.sweep.run(route, [route], _rows_of(geometry, rows))
-        for pin, store in points.items():
-            store[rows] = world[pin]
-        assembles[rows] = np.isfinite(sum(points[pin][rows].sum(-1) for pin in solver.sweep.tips))
-        assembles[rows] &= ~np.atleast_1d(doubtful).any(-1)
-    return assembles
+    recording = Recording()
+    parameter = recording.input()
+    plan = record_plan(recording, solver, guides, parameter, [parameter], geometry)
+    sound = plan.sound
+    for correction in plan.corrections:
+        sound &= (correction.steepening > _LEAST_STEEPENING) & (magnitude(correction.drift) < _MOST_DRIFT)
+    pins = Pins(plan.pins)
+    routine = recording.finish(pins.places, [correction.drift for correction in plan.corrections], sound)
+    places, drifts, doubtful = Runner(routine, count)([route])
+    assembles = np.ones(count, bool)
+    if doubtful is not None:
+        assembles &= ~doubtful.any(-1)
+    for drift in drifts:
+        assembles &= (abs(np.diff(drift)) < _LEAP).all(-1)
+    paths = pins.paths(places)
+    for pin in paths.keys() - pins.moving:
+        paths[pin] = np.full((count, 1), paths[pin])
+        assembles &= np.isfinite(paths[pin][:, 0])
+    return paths, assembles
 
 
 def _by_marching(
-    solver: Solver, changed: dict[str, Array], count: int, route: Array, in_order: bool
-) -> tuple[Array, Array]:
-    """Carries all designs from input to input on the loop equations: (designs, inputs, points, axes)."""
-    equations, start = solver.equations_for(changed, count), solver.reference.inputs
-    first, alive = start_poses(solver, changed, count)
-    legs = [np.arange(len(route))] if in_order else list(np.arange(len(route))[:, None])
-    if len(start) == 1:
-        ahead = route[:, 0] >= start[0] - tolerances.CONVERGED
-        legs = [np.flatnonzero(ahead), np.flatnonzero(~ahead)[::-1]]
-    places = np.full((count, len(route), len(equations.names), len(solver.measures.origin)), np.nan)
-    for leg in legs:
-        u, here = first.copy(), start
-        for stop in leg:
-            rows = np.flatnonzero(alive)
-            some = equations.take(rows)
-            if abs(route[stop] - here).max(initial=0) > tolerances.CONVERGED:
-                u[rows], alive[rows] = carry(some, u[rows], here, route[stop])
-            places[rows, stop], here = some.points(u[rows]), route[stop]
-    return places, alive
+    solver: Solver, changed: dict[str, Floats], rows: Indices, route: Floats, in_order: bool, paths: Paths
+) -> Mask:
+    """Fills in the `paths` of some designs, and marks those of them that assemble."""
+
+    def fill(some: Indices) -> Mask:
+        places, alive = march(
+            solver, {name: values[some] for name, values in changed.items()}, len(some), route, in_order
+        )
+        for name, found in zip(solver.equations.names, places):
+            if name in paths:
+                paths[name][some[alive]] = found[: paths[name].shape[1]].swapaxes(0, 1)[alive]
+        return alive
+
+    share = max(_FEWEST_IN_A_THREAD, -(-len(rows) // cores()))
+    return np.concatenate(in_parallel(fill, [rows[piece] for piece in evenly(len(rows), min(share, BLOCK))]))
+
+
+def _blank_paths(solver: Solver, count: int, stops: int) -> Paths:
+    names = solver.equations.names
+    if solver.spatial:
+        return dict(zip(names, np.empty((len(names), count, stops, 3))))
+    return dict(zip(names, np.empty((len(names), count, stops), complex)))

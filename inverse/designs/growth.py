@@ -10,19 +10,28 @@ from loops.arrays import Floats, Mask
 
 # Dimensions are changed by this share of the mechanism's size at a time.
 _BLEND = 0.01
+# An angle's change of so many degrees counts as one size: it is about a radian.
+_DEGREES_IN_A_SIZE = 60
+_MOST_STEPS = 50
+_CORRECTIONS = 12
+# A pose that moves this many radians or sizes in one step has left its branch.
+_LEAP = 1
 
 
 def start_poses(solver: Solver, changed: Mapping[str, Floats], count: int) -> tuple[Floats, Mask]:
     """Each design's reference pose, reached by changing the dimensions gradually, and which have one."""
     stated, q = solver.dimensions, solver.reference.inputs
-    shifts = [abs(v - stated[n]).max() / (60 if solver.is_angle(n) else solver.size) for n, v in changed.items()]
-    steps = int(np.clip(np.ceil(max(shifts, default=0) / _BLEND), 1, 50))
+    shifts = [
+        abs(v - stated[n]).max() / (_DEGREES_IN_A_SIZE if solver.is_angle(n) else solver.size)
+        for n, v in changed.items()
+    ]
+    steps = int(np.clip(np.ceil(max(shifts, default=0) / _BLEND), 1, _MOST_STEPS))
     u, alive = np.tile(solver.reference.u, (count, 1)), np.ones(count, bool)
     before = solver.equations.system(u, q)[1]
     for share in np.arange(1, steps + 1) / steps:
         equations = solver.equations_for({n: stated[n] + share * (v - stated[n]) for n, v in changed.items()}, count)
-        moved, closes = correct(equations, u, q, iterations=12)
+        moved, closes = correct(equations, u, q, iterations=_CORRECTIONS)
         after = np.nan_to_num(equations.system(moved, q)[1])
-        alive &= closes & (equations.growth(before, after) > 0).all(-1) & (abs(moved - u).max(-1) < 1)
+        alive &= closes & (equations.growth(before, after) > 0).all(-1) & (abs(moved - u).max(-1) < _LEAP)
         u[alive], before[alive] = moved[alive], after[alive]
     return u, alive

@@ -44,10 +44,10 @@ def note_jam(solver: Solver) -> None:
     mechanism = solver.mechanism
     if len(mechanism.drivers) != 1 or mechanism.drivers[0].stroke or mechanism.duration:
         return
-    if not solver.circuit.dead_points:
+    if not solver.dead_points:
         return
     low, high = solver.span
-    _, why = solver.obstacle(solver.circuit.dead_points[-1])
+    _, why = solver.obstacle(solver.dead_points[-1])
     if mechanism.drivers[0].angle:
         note(
             f"The crank does not turn fully: it runs from {low:.4g} to {high:.4g} deg, where {why}. `backstride "
@@ -88,7 +88,7 @@ def _passes_change_points(equations: Equations, u: Floats, start: float) -> bool
 
 def search_remedies(solver: Solver) -> list[Remedy]:
     """Changes of one length that free the crank, the least first. A search, among the lengths that count most."""
-    if not is_crank(solver) or not solver.circuit.dead_points or solver.has_surplus:
+    if not is_crank(solver) or not solver.dead_points or solver.has_surplus:
         return []
     trials = [
         (name, solver.dimensions[name] * (1 + way * np.append(0, _SHARES))) for name, way in _widening_lengths(solver)

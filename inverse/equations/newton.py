@@ -4,11 +4,25 @@ import numpy as np
 
 from inverse.equations.base import Equations
 from loops import tolerances
-from loops.arrays import Array, Floats, Mask
+from loops.arrays import Floats, Indices, Mask
 
 # Jacobians are built in pieces of about this many numbers, which keeps memory flat.
 _PIECE = 1 << 20
+# From this many unknowns, solving block by block repays its further NumPy calls.
 _LARGE = 40
+# Past this many radians or sizes, an unknown's own rounding takes up the room under CONVERGED.
+COARSER_FROM = 20
+# In radians, or in sizes and in proportion to a slider that is further out. A longer one may leave the branch.
+LONGEST_CORRECTION = 0.5
+
+# `carry` counts a stride by the unknown that moves most, in radians or sizes.
+FIRST_STRIDE, LONGEST_STRIDE = 0.1, 0.2
+LENGTHEN, SHORTEN = 1.5, 0.4
+# A stride is good if so few corrections close it, they move it by at most this share of its length, and no block's
+# determinant changes by this factor. Otherwise it may have stepped over a singular pose.
+CORRECTIONS_A_STRIDE, MOST_DRIFT, MOST_GROWTH = 4, 0.15, 2
+# The shares of the way add up to 1 within their rounding.
+ARRIVED = 1 - 1e-15
 # `carry` stops about SAME_POSE short of a dead point, where links move some 1e4 times as fast as the inputs.
 _RACING = 300.0
 
@@ -18,7 +32,7 @@ def pieces(count: int, equations: Equations) -> list[slice]:
     return [slice(start, start + step) for start in range(0, count, step)]
 
 
-def solve_linear(matrix: Array, side: Array, cutoff: float = 0.0) -> Array:
+def solve_linear(matrix: Floats, side: Floats, cutoff: float = 0.0) -> Floats:
     """Least squares for each matrix of a stack. Directions weaker than `cutoff` are left alone."""
     try:
         if not cutoff and matrix.shape[-1] == matrix.shape[-2]:
@@ -28,12 +42,12 @@ def solve_linear(matrix: Array, side: Array, cutoff: float = 0.0) -> Array:
             return np.linalg.solve(r, q.swapaxes(-1, -2) @ side[..., None])[..., 0]
     except np.linalg.LinAlgError:
         pass
-    finite = np.isfinite(matrix).all((-1, -2))
-    inverse = np.linalg.pinv(np.where(finite[..., None, None], matrix, 0), rcond=cutoff or 1e-15)
-    return np.where(finite[..., None], (inverse @ side[..., None])[..., 0], np.nan)
+    finite = np.asarray(np.isfinite(matrix).all((-1, -2), keepdims=True))
+    inverse = np.linalg.pinv(np.where(finite, matrix, 0), rcond=cutoff or 1e-15)
+    return np.where(finite[..., 0], (inverse @ side[..., None])[..., 0], np.nan)
 
 
-def solve_system(equations: Equations, jacobian: Array, side: Array) -> Array:
+def solve_system(equations: Equations, jacobian: Floats, side: Floats) -> Floats:
     """The same for the equations' own Jacobians. A large one is solved block by block, at a cost per leg."""
     if equations.unknowns < _LARGE or equations.redundant:
         return solve_linear(jacobian, side)
@@ -46,21 +60,21 @@ def solve_system(equations: Equations, jacobian: Array, side: Array) -> Array:
     return solution
 
 
-def noise(u: Array) -> Array:
+def noise(u: Floats) -> Floats:
     """How much coarser than at order one the unknowns are rounded."""
-    return np.maximum(1, abs(u).max(-1) / 20)
+    return np.maximum(1, abs(u).max(-1) / COARSER_FROM)
 
 
 def correct(
     equations: Equations,
-    u: Array,
-    q: Array,
+    u: Floats,
+    q: Floats,
     *,
     iterations: int = 8,
     cutoff: float = 0.0,
     stage: int | None = None,
     within: float = tolerances.CLOSED,
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Mask]:
     """Corrects guesses (poses, unknowns) at inputs (poses, drivers), or only one `stage` of them.
 
     Returns the poses, and which of them close to `within`.
@@ -81,15 +95,15 @@ def correct(
                     break
                 active, now = active[going], now[going]
                 step = solve_linear(jacobian[going][:, rows][:, :, columns], gaps[going][:, rows], cutoff)
-                stride = abs(step).max(-1, initial=0)[:, None]
-                now[:, columns] -= step / np.maximum(1, 2 * stride / noise(20 * now * ~equations.periodic)[:, None])
+                longest = LONGEST_CORRECTION * np.maximum(1, abs(now * ~equations.periodic).max(-1))
+                now[:, columns] -= step / np.maximum(1, abs(step).max(-1, initial=0) / longest)[:, None]
                 u[active] = now
     return u, gap < within
 
 
 def carry(
-    equations: Equations, u: Array, start: Array, end: Array, shortest: float = tolerances.SAME_POSE
-) -> tuple[Array, Array]:
+    equations: Equations, u: Floats, start: Floats, end: Floats, shortest: float = tolerances.SAME_POSE
+) -> tuple[Floats, Mask]:
     """Moves each pose along a straight line in its inputs, in steps of its own size.
 
     Returns the poses, and which arrived. One that meets a dead point or a change point stops before it,
@@ -98,7 +112,7 @@ def carry(
     u = np.array(u, float)
     start = np.broadcast_to(start, (len(u), len(equations.drive)))
     travel = end - start
-    done, stride = np.zeros(len(u)), np.full(len(u), 0.1)
+    done, stride = np.zeros(len(u)), np.full(len(u), FIRST_STRIDE)
     with np.errstate(all="ignore"):
         for piece in pieces(len(u), equations):
             active = np.arange(len(u))[piece]
@@ -109,21 +123,20 @@ def carry(
                 speed = abs(rate).max(-1)
                 share = np.minimum(1 - done[active], stride[active] / speed)
                 guess, there = u[active] + share[:, None] * rate, here + share[:, None] * travel[active]
-                moved, closes = correct(some, guess, there, iterations=4)
+                moved, closes = correct(some, guess, there, iterations=CORRECTIONS_A_STRIDE)
                 growth = some.growth(before, some.system(moved, there)[1])
-                good = closes & (abs(moved - guess).max(-1) <= 0.15 * share * speed + tolerances.SINGULAR)
-                good &= ((growth > 0.5) & (growth < 2)).all(-1)
+                good = closes & (abs(moved - guess).max(-1) <= MOST_DRIFT * share * speed + tolerances.SINGULAR)
+                good &= ((growth > 1 / MOST_GROWTH) & (growth < MOST_GROWTH)).all(-1)
                 u[active[good]] = moved[good]
                 done[active[good]] += share[good]
-                stride[active] = np.where(good, np.minimum(0.2, 1.5 * stride[active]), 0.4 * share * speed)
-                alive = (stride[active] > shortest) & (
-                    abs(u[active] * ~equations.periodic).max(-1) < tolerances.RUNAWAY
-                )
-                active = active[(done[active] < 1 - 1e-15) & alive]
-    return u, done >= 1 - 1e-15
+                longer = np.minimum(LONGEST_STRIDE, LENGTHEN * stride[active])
+                stride[active] = np.where(good, longer, SHORTEN * share * speed)
+                in_range = abs(u[active] * ~equations.periodic).max(-1) < tolerances.RUNAWAY
+                active = active[(done[active] < ARRIVED) & (stride[active] > shortest) & in_range]
+    return u, done >= ARRIVED
 
 
-def distinct(equations: Equations, poses: Array) -> tuple[Array, Array]:
+def distinct(equations: Equations, poses: Floats) -> tuple[Floats, Indices]:
     """The different poses among these, and how often each occurs."""
     kept, counts = [], []
     while len(poses):

@@ -5,12 +5,14 @@ point is a fixed linear combination of the terms 1, exp(i angle) and travel * ex
 loop. Loops are closed in the plan's order, which makes the Jacobian block triangular.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from inverse.equations.base import Equations, apply
-from loops.arrays import Array, Floats, as_complex, as_vectors, dot
+from inverse.joints import Joints, Line
+from loops.arrays import Complexes, ComplexOrArray, Floats, as_complex, as_vectors, dot
 from loops.chain import Chain, Joint
 from loops.geometry import Geometry
 from loops.model.stated import GROUND
@@ -18,7 +20,7 @@ from loops.plan import Plan
 
 
 class PlanarEquations(Equations):
-    per_design = ("_loops", "_points", "_rails", "_directions", "offsets")
+    per_design = ("loop_sums", "point_sums", "_rail_sums", "directions", "offsets")
 
     def __init__(
         self, chain: Chain, plan: Plan, geometry: Geometry, pins: Mapping[str, str], designs: tuple[int, ...] = ()
@@ -30,8 +32,8 @@ class PlanarEquations(Equations):
         leaders = list(dict.fromkeys(chain.leaders[body] for body in self.stage_of))
         self.term_of = {body: leaders.index(chain.leaders[body]) for body in self.stage_of}
         self.angles = len(leaders) - 1
-        self._rail_terms = np.array([self.term_of[rail.guide] for rail in chain.rails], int)
-        self._rail_angles = (self._rail_terms[:, None] == np.arange(1, self.angles + 1)).astype(float)
+        self.rail_terms = np.array([self.term_of[rail.guide] for rail in chain.rails], int)
+        self._rail_angles = (self.rail_terms[:, None] == np.arange(1, self.angles + 1)).astype(float)
         self.column_stage = np.array(
             [min(self.stage_of[b] for b in self.stage_of if self.term_of[b] == t) for t in range(1, len(leaders))]
             + [max(self.stage_of[rail.guide], self.stage_of[rail.block]) for rail in chain.rails],
@@ -43,7 +45,7 @@ class PlanarEquations(Equations):
         driver_stages = [self.column_stage[row != 0].max() for row in self.drive]
         self.row_stage = np.array([*loop_stages, *loop_stages, *driver_stages], int)
 
-    def relative(self, base: str, body: str, joint: Joint) -> Array:
+    def relative(self, base: str, body: str, joint: Joint) -> Floats:
         """The row that picks from u how far `body` has turned from `base`, or how far a rail's block has slid."""
         row = np.zeros(self.unknowns + 1)
         if isinstance(joint, str):
@@ -60,40 +62,42 @@ class PlanarEquations(Equations):
         for index, (drive, offset) in enumerate(zip(drives, self.geometry.offsets)):
             self.offsets[..., index] = offset if isinstance(drive.joint, str) else offset / self.size
 
-    def _term(self, index: int, coefficient: Array) -> Array:
+    def _term(self, index: int, coefficient: ComplexOrArray) -> Complexes:
         combination = np.zeros((*self.designs, self.unknowns + 1), complex)
         combination[..., index] = coefficient
         return combination
 
     def _close_loops(self, stages: list[list[str]]) -> list[int]:
         """Walks from ground to each body. A joint that is reached a second time closes a loop."""
-        reached: dict[Joint, Array] = {}
+        reached: dict[Joint, Complexes] = {}
         loops, loop_stages = [], []
         for body in self._walk(stages, reached):
-            own = self.geometry.joints[body]
-            arms = {j: self._term(self.term_of[body], z if isinstance(j, str) else z[0]) for j, z in own.items()}
+            pins, rails = self.geometry.pins[body], self.geometry.rails[body]
+            own: dict[Joint, ComplexOrArray] = dict(pins.items())
+            own.update((index, origin) for index, (origin, _) in rails.items())
+            arms = {joint: self._term(self.term_of[body], place) for joint, place in own.items()}
             origins = []
             for joint in (joint for joint in own if joint in reached):
                 origins.append(reached[joint] - arms[joint])
                 if isinstance(joint, int):
                     sense = 1 if self.chain.rails[joint].block == body else -1
-                    origins[-1] += self._term(1 + self.angles + joint, sense * self.size * own[joint][1])
+                    origins[-1] += self._term(1 + self.angles + joint, sense * self.size * rails[joint][1])
             loops += [(origin - origins[0]) / self.size for origin in origins[1:]]
             loop_stages += [self.stage_of[body]] * len(origins[1:])
             reached |= {j: arm + (origins[0] if origins else 0) for j, arm in arms.items() if j not in reached}
 
-        def stacked(rows: list[Array]) -> Array:
+        def stacked(rows: Sequence[Complexes]) -> Complexes:
             return np.stack(rows, -2) if rows else np.zeros((*self.designs, 0, self.unknowns + 1), complex)
 
-        self._loops = stacked(loops)
-        self._points = stacked([reached[self.pins[name]] for name in self.names])
-        self._rails = stacked([reached[index] for index in range(len(self.chain.rails))])
-        self._directions = np.zeros((*self.designs, len(self.chain.rails)), complex)
+        self.loop_sums = stacked(loops)
+        self.point_sums = stacked([reached[self.pins[name]] for name in self.names])
+        self._rail_sums = stacked([reached[index] for index in range(len(self.chain.rails))])
+        self.directions = np.zeros((*self.designs, len(self.chain.rails)), complex)
         for index, rail in enumerate(self.chain.rails):
-            self._directions[..., index] = self.geometry.joints[rail.guide][index][1]
+            self.directions[..., index] = self.geometry.rails[rail.guide][index][1]
         return loop_stages
 
-    def _walk(self, stages: list[list[str]], reached: Mapping[Joint, Array]) -> Iterator[str]:
+    def _walk(self, stages: list[list[str]], reached: Mapping[Joint, Complexes]) -> Iterator[str]:
         for bodies in stages:
             left = list(bodies)
             while left:
@@ -101,30 +105,30 @@ class PlanarEquations(Equations):
                 left.remove(body)
                 yield body
 
-    def _terms(self, u: Array) -> tuple[Array, Array]:
+    def _terms(self, u: Floats) -> tuple[Complexes, Complexes]:
         """The terms, and each rail's rotation."""
         terms = np.empty((*u.shape[:-1], self.unknowns + 1), complex)
         terms[..., 0] = 1
         terms[..., 1 : self.angles + 1] = np.exp(1j * u[..., : self.angles])
-        turns = terms[..., self._rail_terms] if self.chain.rails else terms[..., :0]
+        turns = terms[..., self.rail_terms] if self.chain.rails else terms[..., :0]
         if self.chain.rails:
             terms[..., self.angles + 1 :] = u[..., self.angles :] * turns
         return terms, turns
 
-    def closure(self, u: Array) -> tuple[Array, Array]:
+    def closure(self, u: Floats) -> tuple[Floats, Floats]:
         terms, turns = self._terms(u)
-        gaps = apply(self._loops, terms)
-        slopes = self._loops[..., 1:] * (1j * terms[..., None, 1:])
+        gaps = apply(self.loop_sums, terms)
+        slopes = self.loop_sums[..., 1:] * (1j * terms[..., None, 1:])
         if self.chain.rails:
             slopes[..., : self.angles] += slopes[..., self.angles :] @ self._rail_angles
-            slopes[..., self.angles :] = self._loops[..., self.angles + 1 :] * turns[..., None, :]
+            slopes[..., self.angles :] = self.loop_sums[..., self.angles + 1 :] * turns[..., None, :]
         return np.concatenate([gaps.real, gaps.imag], -1), np.concatenate([slopes.real, slopes.imag], -2)
 
     def gaps(self, u: Floats) -> Floats:
-        gaps = apply(self._loops, self._terms(u)[0])
+        gaps = apply(self.loop_sums, self._terms(u)[0])
         return np.concatenate([gaps.real, gaps.imag], -1)
 
-    def _term_rates(self, u: Array, rate: Array, change: Array) -> tuple[Array, Array]:
+    def _term_rates(self, u: Floats, rate: Floats, change: Floats) -> tuple[Complexes, Complexes]:
         """The first and second derivatives of the terms, leaving out the constant one."""
         terms, turns = self._terms(u)
         omega, alpha = (
@@ -137,54 +141,63 @@ class PlanarEquations(Equations):
         second[rails] += (change[rails] + 2j * rate[rails] * omega[rails]) * turns
         return first, second
 
-    def curvature(self, u: Array, rate: Array) -> Array:
-        bend = apply(self._loops[..., 1:], self._term_rates(u, rate, np.zeros_like(rate))[1])
+    def curvature(self, u: Floats, rate: Floats) -> Floats:
+        bend = apply(self.loop_sums[..., 1:], self._term_rates(u, rate, np.zeros_like(rate))[1])
         return np.concatenate([bend.real, bend.imag], -1)
 
-    def points(self, u: Array) -> Array:
-        return as_vectors(apply(self._points, self._terms(u)[0]))
+    def points(self, u: Floats) -> Floats:
+        return as_vectors(apply(self.point_sums, self._terms(u)[0]))
 
-    def point_rates(self, index: int, u: Array, rate: Array, change: Array) -> tuple[Array, Array]:
+    def point_rates(self, index: int, u: Floats, rate: Floats, change: Floats) -> tuple[Floats, Floats]:
         first, second = self._term_rates(u, rate, change)
-        row = self._points[..., index, 1:]
-        return as_vectors((row * first).sum(-1)[..., None])[..., 0, :], as_vectors((row * second).sum(-1)[..., None])[
-            ..., 0, :
-        ]
+        row = self.point_sums[..., index, 1:]
+        return as_vectors(np.asarray((row * first).sum(-1))), as_vectors(np.asarray((row * second).sum(-1)))
 
-    def turning(self, link: str, values: Array) -> Array:
+    def turning(self, link: str, values: Floats) -> Floats:
         """A link's own entry in u, or in a rate of u."""
         term = self.term_of[link]
         return values[..., term - 1] if term else np.zeros(values.shape[:-1])
 
-    def joints(self, u: Array) -> dict[Joint, Array]:
+    def joints(self, u: Floats) -> Joints:
         """Every point and rail, as the plan's steps take them."""
         terms, turns = self._terms(u)
-        points, origins, directions = (apply(self._points, terms), apply(self._rails, terms), turns * self._directions)
-        joints: dict[Joint, Array] = {name: points[..., index] for index, name in enumerate(self.names)}
-        return joints | {i: (origins[..., i], directions[..., i]) for i in range(len(self.chain.rails))}
+        points, origins, directions = (
+            apply(self.point_sums, terms),
+            apply(self._rail_sums, terms),
+            turns * self.directions,
+        )
+        return Joints(
+            {name: points[..., index] for index, name in enumerate(self.names)},
+            {index: Line(origins[..., index], directions[..., index]) for index in range(len(self.chain.rails))},
+        )
 
-    def coordinates(self, points: Mapping[str, Array]) -> Array:
+    def coordinates(self, points: Mapping[str, Floats]) -> Floats:
         at = {name: as_complex(points[name]) for name in self.names if name in points}
         u = np.zeros((*np.broadcast_shapes(*(z.shape for z in at.values())), self.unknowns))
-        turns: dict[int, Array] = {0: 1.0}
-        for body, term in self.term_of.items():
-            if term not in turns and (pointer := self._pointer(body)) and pointer[0] in at and pointer[1] in at:
-                u[..., term - 1] = np.angle((at[pointer[1]] - at[pointer[0]]) / pointer[2])
+        turns: dict[int, ComplexOrArray] = {0: 1.0}
+        for term, start, end, arm in self.pointers:
+            if term not in turns and start in at and end in at:
+                u[..., term - 1] = np.angle((at[end] - at[start]) / arm)
                 turns[term] = np.exp(1j * u[..., term - 1]) if self.chain.rails else 0.0
         for index, rail in enumerate(self.chain.rails):
             start, point, term = self.pins[rail.start], self.pins[rail.point], self.term_of[rail.guide]
             if start in at and point in at and term in turns:
-                along = turns[term] * self._directions[..., index]
+                along = turns[term] * self.directions[..., index]
                 u[..., self.angles + index] = dot(along, at[point] - at[start]) / self.size
         return u
 
-    def _pointer(self, body: str) -> tuple[str, str, Array] | None:
+    @cached_property
+    def pointers(self) -> list[tuple[int, str, str, ComplexOrArray]]:
+        """For each moving body whose points show its angle: its term, and its `_pointer`."""
+        return [(term, *pointer) for body, term in self.term_of.items() if term and (pointer := self._pointer(body))]
+
+    def _pointer(self, body: str) -> tuple[str, str, ComplexOrArray] | None:
         """Two points that show a body's angle, and the vector between them when that angle is zero."""
-        own, pins = self.geometry.joints[body], self.chain.bodies[body]
+        own, pins = self.geometry.pins[body], self.chain.bodies[body]
         if len(pins) > 1:
-            far = max(pins[1:], key=lambda pin: np.ravel(abs(own[pin] - own[pins[0]]))[0])
+            far = max(pins[1:], key=lambda pin: np.ravel(np.abs(own[pin] - own[pins[0]]))[0])
             return pins[0], far, own[far] - own[pins[0]]
-        for rail in (self.chain.rails[joint] for joint in own if isinstance(joint, int)):
+        for rail in (self.chain.rails[joint] for joint in self.geometry.rails[body]):
             if rail.guide == body and self.chain.leaders[body] == body and body in self.chain.helpers:
                 return self.pins[rail.start], self.pins[rail.point], 1.0
         return None

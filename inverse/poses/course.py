@@ -28,7 +28,7 @@ class Course:
             gap = max(abs(np.diff(ends.position(point), axis=0)).max() for point in solver.equations.names)
             self.closed = bool(gap < tolerances.SINGULAR * solver.size)
         elif self.exists:
-            self.ends, self.closed = solver.ends, solver.circuit.turns > 0
+            self.ends, self.closed = solver.ends, solver.turns > 0
             if mechanism.duration is not None:
                 self._keep_to_duration(mechanism.duration)
             self.eased = not self.closed

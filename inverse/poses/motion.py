@@ -1,20 +1,24 @@
 """Solved poses as a value: positions at once, and rates when they are first asked for."""
 
+from __future__ import annotations
+
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from inverse.poses.rates import input_slopes, rates, singular
+from inverse.derivation.sweep import Paths
+from inverse.equations.rates import Rates
+from inverse.poses.rates import unknown_rates
 from inverse.poses.sampling import Samples
 from inverse.poses.timetable import timetable
 from inverse.solver import Solver
-from loops.arrays import Array, Floats, as_complex, as_vectors
+from loops.arrays import Floats, as_complex, as_vectors
 from loops.errors import BackstrideError, counted, note, suggestion
 from loops.model.stated import GROUND, StatedMechanism, driver_speed
 
 
-def _frozen(array: Array) -> Array:
+def _frozen(array: Floats) -> Floats:
     array.setflags(write=False)
     return array
 
@@ -44,19 +48,19 @@ class Poses:
         return self._solver.mechanism
 
     @property
-    def inputs(self) -> Array:
+    def inputs(self) -> Floats:
         """Degrees or units: shape (samples,) for one driver, and (samples, drivers) otherwise."""
         inputs = self._samples.inputs
         return _frozen(inputs[:, 0] if inputs.shape[1] == 1 else inputs)
 
-    def _place(self, point: str) -> Array:
+    def _place(self, point: str) -> Floats:
         place = self._samples.points[self._solver.pin(point)]
         if place.ndim:
             return as_vectors(place)
         # A fixed point is stored once, and every row views it.
         return np.ndarray((len(self._samples.inputs), 2), float, place.tobytes(), 0, (0, 8))
 
-    def position(self, point: str) -> Array:
+    def position(self, point: str) -> Floats:
         """Shape (samples, 2), or (samples, 3) in space, in the mechanism's units."""
         measures = self._solver.measures
         return _frozen(self._place(point) + measures.origin if measures.far else self._place(point))
@@ -68,7 +72,7 @@ class Poses:
             raise BackstrideError("A link in space has no single angle. Use the motion of its points.")
         return link
 
-    def angle(self, link: str) -> Array:
+    def angle(self, link: str) -> Floats:
         """The direction from the link's first point to its second, in degrees within (-180, 180]."""
         first, *rest = self._solver.chain.bodies[self._link(link)]
         x, y = (self._place(rest[0] if rest else first) - self._place(first)).T
@@ -79,24 +83,24 @@ class Kinematics(Poses):
     """Poses with their rates. A rate is NaN, with a warning, where it is infinite: at a dead point."""
 
     @property
-    def times(self) -> Array | None:
+    def times(self) -> Floats | None:
         """Seconds, for a sweep in time."""
         return None if self._samples.times is None else _frozen(self._samples.times)
 
-    def velocity(self, point: str) -> Array:
+    def velocity(self, point: str) -> Floats:
         """Units a second, shaped like `position`."""
         return self._point_rates(point)[0]
 
-    def acceleration(self, point: str) -> Array:
+    def acceleration(self, point: str) -> Floats:
         """Units a second squared, shaped like `position`."""
         return self._point_rates(point)[1]
 
-    def omega(self, link: str) -> Array:
+    def omega(self, link: str) -> Floats:
         """Radians a second, counter-clockwise."""
         link = self._link(link)
         return _frozen(self._solver.planar.turning(link, self._rates[0]))
 
-    def alpha(self, link: str) -> Array:
+    def alpha(self, link: str) -> Floats:
         """Radians a second squared."""
         link = self._link(link)
         return _frozen(self._solver.planar.turning(link, self._rates[1]))
@@ -104,32 +108,36 @@ class Kinematics(Poses):
     def jacobian(self, point: str) -> Floats:
         """How the point moves with each input, per radian or unit: shape (samples, axes, drivers)."""
         solver, index = self._solver, self._solver.equations.names.index(self._solver.pin(point))
+        inputs = self._samples.inputs
         columns = np.zeros((len(self), len(solver.measures.origin), len(solver.scale)))
         for driver, speed in enumerate(np.diag(np.where(solver.turning, 1, solver.scale))):
-            rate = self._rates_for(np.broadcast_to(speed, self._samples.inputs.shape), 0 * self._samples.inputs)[0]
+            rate = unknown_rates(solver, self._u, inputs, np.broadcast_to(speed, inputs.shape), 0 * inputs)[0]
             columns[..., driver] = solver.equations.point_rates(index, self._u, rate, 0 * rate)[0]
         return _frozen(columns)
 
-    def _point_rates(self, point: str) -> tuple[Array, Array]:
+    def _point_rates(self, point: str) -> tuple[Floats, Floats]:
         if (pin := self._solver.pin(point)) not in self._known_rates:
-            equations = self._solver.equations
-            found = equations.point_rates(equations.names.index(pin), self._u, *self._rates)
-            if point in self.mechanism.links[GROUND]:
-                found = np.zeros_like(found[0]), np.zeros_like(found[1])
-            self._known_rates[pin] = _frozen(found[0]), _frozen(found[1])
+            equations, recorded = self._solver.equations, self._recorded_rates
+            if recorded and pin in recorded.pins:
+                velocity, acceleration = map(as_vectors, recorded.pins[pin])
+            elif recorded or point in self.mechanism.links[GROUND]:
+                velocity, acceleration = np.zeros((2, len(self._rates[0]), len(self._solver.measures.origin)))
+            else:
+                velocity, acceleration = equations.point_rates(equations.names.index(pin), self._u, *self._rates)
+            self._known_rates[pin] = _frozen(velocity), _frozen(acceleration)
         return self._known_rates[pin]
 
     @cached_property
-    def _known_rates(self) -> dict[str, tuple[Array, Array]]:
+    def _known_rates(self) -> dict[str, tuple[Floats, Floats]]:
         return {}
 
     @cached_property
-    def _u(self) -> Array:
+    def _u(self) -> Floats:
         equations = self._solver.equations
         return equations.coordinates({name: self._place(name) for name in equations.names})
 
     @cached_property
-    def _input_rates(self) -> tuple[Array, Array]:
+    def _input_rates(self) -> tuple[Floats, Floats]:
         """In the solver's units, each (samples, drivers)."""
         solver, drivers = self._solver, self.mechanism.drivers
         if self._samples.times is not None:
@@ -141,35 +149,41 @@ class Kinematics(Poses):
         return speed, np.broadcast_to(0.0, speed.shape)
 
     @cached_property
-    def _rates(self) -> tuple[Array, Array]:
-        return self._rates_for(*self._input_rates)
+    def _rates(self) -> tuple[Floats, Floats]:
+        if self._recorded_rates:
+            return self._recorded_rates.first, self._recorded_rates.second
+        return unknown_rates(self._solver, self._u, self._samples.inputs, *self._input_rates)
 
-    def _rates_for(self, speed: Floats, change: Floats) -> tuple[Floats, Floats]:
-        solver = self._solver
-        if len(solver.scale) == 1:
-            slope, bend = input_slopes(solver, self._u, solver.reachable(self._samples.inputs[:, 0] * solver.scale))
-            with np.errstate(invalid="ignore"):
-                first, second = slope * speed, bend * speed**2 + slope * change
-        else:
-            first, second = rates(solver.equations, self._u, speed, change)
-            if len(solver.scale):
-                stuck = singular(solver.equations, self._u)
-                first[stuck] = second[stuck] = np.nan
-        if lost := int((~np.isfinite(first + second).all(-1)).sum()):
-            note(f"Rates are not finite at {counted(lost, 'pose')}, at a dead point or another singular pose.")
-            first, second = (np.where(np.isfinite(part), part, np.nan) for part in (first, second))
-        return first, second
+    @cached_property
+    def _recorded_rates(self) -> Rates | None:
+        """All rates at once by a program, where that is quicker. Poses that may be singular are done again."""
+        solver, drivers = self._solver, len(self._solver.scale)
+        if solver.spatial or not drivers or solver.planar.redundant or (drivers == 1 and solver.change_points):
+            return None
+        equations, (speed, change) = solver.planar, self._input_rates
+        if not solver.rate_finder.repays(equations, len(self)) or not np.isfinite(speed + change).all():
+            return None
+        found, doubtful = solver.rate_finder(equations, self._samples.points, speed, change)
+        if doubtful is not None:
+            rows = np.flatnonzero(doubtful)
+            u = equations.coordinates({name: self._place(name)[rows] for name in equations.names})
+            first, second = unknown_rates(solver, u, self._samples.inputs[rows], speed[rows], change[rows])
+            found.first[rows], found.second[rows] = first, second
+            for pin, paths in found.pins.items():
+                for path, rate in zip(paths, equations.point_rates(equations.names.index(pin), u, first, second)):
+                    as_vectors(path)[rows] = rate
+        return found
 
 
 def solver_behind(poses: Poses) -> Solver:
     return poses._solver
 
 
-def unknowns_of(motion: Kinematics) -> Array:
+def unknowns_of(motion: Kinematics) -> Floats:
     return motion._u
 
 
-def unknown_rates_of(motion: Kinematics) -> tuple[Array, Array]:
+def unknown_rates_of(motion: Kinematics) -> tuple[Floats, Floats]:
     return motion._rates
 
 
@@ -185,7 +199,8 @@ def samples_of(poses: Poses) -> Samples:
 def joined(first: Kinematics, second: Kinematics) -> Kinematics:
     """The poses of both, one after the other."""
     solver, inputs = first._solver, np.vstack([first._samples.inputs, second._samples.inputs])
-    places = {name: np.vstack([first._place(name), second._place(name)]) for name in solver.equations.names}
-    return Kinematics(
-        solver, Samples(inputs, places if solver.spatial else {n: as_complex(z) for n, z in places.items()})
-    )
+    paths: Paths = {}
+    for name in solver.measures.pins:
+        places = np.vstack([first._place(name), second._place(name)])
+        paths[name] = places if solver.spatial else as_complex(places)
+    return Kinematics(solver, Samples(inputs, paths))

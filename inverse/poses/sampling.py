@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from inverse.circuits.circuit import TURN
-from inverse.derivation.sweep import BLOCK, Points, points_of
-from inverse.poses.several import points_at_times, reach_inputs, try_inputs
+from inverse.derivation.sweep import Paths
+from inverse.poses.several import paths_at_inputs, paths_at_times, try_inputs
 from inverse.poses.timetable import LAW_SAMPLES, timetable
+from inverse.program.runner import BLOCK
 from inverse.solver import Solver
 from loops import limits
-from loops.arrays import Array, Mask
+from loops.arrays import Floats, Mask
 from loops.errors import BackstrideError, MechanismError, counted
 from loops.model.stated import driver_speed, duration_of
 
@@ -21,13 +22,13 @@ from loops.model.stated import driver_speed, duration_of
 class Samples(NamedTuple):
     """`inputs` are (samples, drivers) in the user's units. `closed` marks one whole cycle."""
 
-    inputs: Array
-    points: Points
-    times: Array | None = None
+    inputs: Floats
+    points: Paths
+    times: Floats | None = None
     closed: bool = False
 
 
-def numbers(values: Array, what: str) -> Array:
+def numbers(values: ArrayLike, what: str) -> Floats:
     if isinstance(values, Sized) and getattr(values, "shape", None) != ():
         limits.check_count(len(values), limits.SAMPLES, "poses")
     try:
@@ -41,7 +42,7 @@ def numbers(values: Array, what: str) -> Array:
     return array
 
 
-def input_rows(solver: Solver, at: Array) -> Array:
+def input_rows(solver: Solver, at: ArrayLike) -> Floats:
     """The user's inputs as (samples, drivers)."""
     inputs, drivers = numbers(at, "The inputs"), len(solver.scale)
     if inputs.ndim < 2:
@@ -51,16 +52,16 @@ def input_rows(solver: Solver, at: Array) -> Array:
             f"The mechanism has {counted(drivers, 'driver')}, so each pose needs {counted(drivers, 'input')}, "
             f"not {inputs.shape[-1]}." + (" Give them as V1,V2." if drivers > 1 else "")
         )
-    limits.check_poses(len(inputs), len(solver.equations.names))
+    limits.check_poses(len(inputs), len(solver.measures.pins))
     return inputs
 
 
-def at_inputs(solver: Solver, at: Array) -> Samples:
+def at_inputs(solver: Solver, at: ArrayLike) -> Samples:
     inputs = input_rows(solver, at)
     if len(solver.scale) == 1:
         parameters = solver.reachable(inputs[:, 0] * solver.scale[0])
-        return Samples(inputs, solver.sweep.points(parameters, [parameters]))
-    return Samples(inputs, points_of(solver, reach_inputs(solver, inputs * solver.scale)))
+        return Samples(inputs, solver.paths(parameters))
+    return Samples(inputs, paths_at_inputs(solver, inputs * solver.scale))
 
 
 def within_reach(solver: Solver, at: ArrayLike) -> Mask:
@@ -78,7 +79,7 @@ def whole_motion(solver: Solver, steps: int) -> Samples:
     """The duration if the file has one; otherwise a cycle, the stroke, or from dead point to dead point."""
     if isinstance(steps, bool) or not isinstance(steps, int | np.integer) or steps < 1:
         raise BackstrideError(f"The number of steps must be a whole number above zero, not {steps!r}.")
-    limits.check_poses(steps, len(solver.equations.names))
+    limits.check_poses(steps, len(solver.measures.pins))
     mechanism = solver.mechanism
     if not mechanism.drivers:
         return at_inputs(solver, np.empty((1, 0)))
@@ -90,30 +91,30 @@ def whole_motion(solver: Solver, steps: int) -> Samples:
             "of the file, or a `stroke` to each driver; or give inputs or times.",
             key=("duration",),
         )
-    (low, high), cyclic = solver.ends, solver.circuit.turns > 0
+    (low, high), cyclic = solver.ends, solver.turns > 0
     if cyclic and driver_speed(mechanism.drivers[0]) < 0:
         high = 2 * low - high
     samples = at_inputs(solver, np.linspace(low, high, steps, endpoint=not cyclic))
     return Samples(samples.inputs, samples.points, closed=cyclic)
 
 
-def at_times(solver: Solver, time: Array) -> Samples:
+def at_times(solver: Solver, time: ArrayLike) -> Samples:
     times = numbers(time, "The times").reshape(-1)
-    limits.check_poses(len(times), len(solver.equations.names))
+    limits.check_poses(len(times), len(solver.measures.pins))
     inputs = numbers(timetable(solver, times)[0], "The inputs")
     first, last = times.min(initial=0.0), times.max(initial=0.0)
     if len(solver.scale) == 1:
         parameters = timed_parameters(solver, inputs[:, 0], first, last)
-        return Samples(inputs, solver.sweep.points(parameters, [parameters]), times)
+        return Samples(inputs, solver.paths(parameters), times)
     if not len(solver.scale) or first == last:
         return Samples(inputs, at_inputs(solver, inputs).points, times)
-    return Samples(inputs, points_at_times(solver, times, first, last), times)
+    return Samples(inputs, paths_at_times(solver, times, first, last), times)
 
 
-def timed_parameters(solver: Solver, inputs: Array, first: float, last: float) -> Array:
+def timed_parameters(solver: Solver, inputs: Floats, first: float, last: float) -> Floats:
     """In time the input moves continuously, so only its first value may be taken whole turns over."""
     parameters = inputs * solver.scale[0]
-    if solver.circuit.turns:
+    if solver.turns:
         return parameters
     times = np.r_[0.0, np.linspace(first, last, LAW_SAMPLES if solver.mechanism.drivers[0].law else 2)]
     passed = timetable(solver, times)[0][:, 0] * solver.scale[0]

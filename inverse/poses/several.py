@@ -7,47 +7,60 @@ import numpy as np
 from inverse.circuits.circuit import TURN, Circuit, trace
 from inverse.circuits.departure import is_singular, locked
 from inverse.circuits.tracer import Node, Path, Tracer
-from inverse.derivation.sweep import BLOCK, Points, Sweep
-from inverse.equations.newton import at_dead_point, carry, correct
+from inverse.derivation.sweep import Paths, Sweep, points_of, sweep_along
+from inverse.equations.carrier import Carrier
+from inverse.equations.newton import FIRST_STRIDE, at_dead_point, correct
 from inverse.poses.timetable import LAW_SAMPLES, timetable
+from inverse.program.runner import BLOCK
 from inverse.solver import Solver
 from loops import limits, tolerances
-from loops.arrays import Array, Floats, Mask, norm
+from loops.arrays import Floats, Mask, norm
 from loops.errors import BackstrideError, ReachError
 from loops.model.stated import driver_name, driver_unit
 
 _DETOURS_AT_ONCE = 256
 # Each angle that may be taken the other way round doubles the ways to try.
 _TURNED_OVER = 4
+_SAMPLES_OF_THE_PACE = 1001
+# However little the inputs move, a sweep is this long in its parameter, so that it is traced in several steps.
+_SHORTEST_SWEEP = 4
+# A law's slope may be infinite at a corner or an end.
+_STEEPEST = 1e6
+# The steps that a trace is allowed for each unit of its parameter.
+_STEPS_A_UNIT = 10
+# A dead point is found to about this, in its inputs.
+_A_HAIR = 10 * tolerances.CLOSURE
+# A pose this well closed needs no correction.
+_WELL_CLOSED = 0.1 * tolerances.CLOSED
 
 
 class _Clock:
     """The path of a sweep in time. Its parameter is time, scaled to move about as fast as the inputs."""
 
-    def __init__(self, solver: Solver, first: float, last: float, shift: Array) -> None:
+    def __init__(self, solver: Solver, first: float, last: float, shift: Floats) -> None:
         self.solver, self.shift = solver, shift
-        rates = norm(timetable(solver, np.linspace(first, last, 1001))[1] * solver.scale)
-        self.rate = max(float(np.nan_to_num(rates, posinf=0).mean()), 4 / (last - first))
+        rates = norm(timetable(solver, np.linspace(first, last, _SAMPLES_OF_THE_PACE))[1] * solver.scale)
+        self.rate = max(float(np.nan_to_num(rates, posinf=0).mean()), _SHORTEST_SWEEP / (last - first))
         self.bounds = (first * self.rate, last * self.rate)
 
-    def __call__(self, parameter: Array) -> tuple[Array, Array]:
+    def __call__(self, parameter: Floats) -> tuple[Floats, Floats]:
         # A law need not be defined outside the times asked for, so a step that overshoots goes straight on.
         inside = np.clip(np.nan_to_num(parameter), *self.bounds)
         inputs, rates, _ = timetable(self.solver, inside / self.rate)
-        slopes = np.clip(np.nan_to_num(rates * self.solver.scale / self.rate), -1e6, 1e6)
+        slopes = np.clip(np.nan_to_num(rates * self.solver.scale / self.rate), -_STEEPEST, _STEEPEST)
         return inputs * self.solver.scale + self.shift + slopes * (parameter - inside)[..., None], slopes
 
 
-def points_at_times(solver: Solver, times: Array, first: float, last: float) -> Points:
+def paths_at_times(solver: Solver, times: Floats, first: float, last: float) -> Paths:
     sweep = _time_sweep(solver, first, last)
-    clock = sweep.circuit.tracer.path
+    clock = sweep.circuit().tracer.path
     assert isinstance(clock, _Clock)
-    return sweep.points(times * clock.rate, list(clock(times * clock.rate)[0].T))
+    return sweep.paths(times * clock.rate, list(clock(times * clock.rate)[0].T))
 
 
 def _time_sweep(solver: Solver, first: float, last: float) -> Sweep:
     kept = solver.time_sweep
-    if kept and isinstance(clock := kept.circuit.tracer.path, _Clock):
+    if kept and isinstance(clock := kept.circuit().tracer.path, _Clock):
         if clock.bounds[0] <= first * clock.rate and last * clock.rate <= clock.bounds[1]:
             return kept
     _check_strokes_in_time(solver, first, last)
@@ -55,7 +68,7 @@ def _time_sweep(solver: Solver, first: float, last: float) -> Sweep:
     u = reach_inputs(solver, opening)[0]
     clock = _Clock(solver, first, last, solver.equations.drive @ u - solver.equations.offsets - opening[0])
     clock.shift = TURN * np.rint(clock.shift / TURN) * solver.turning
-    if clock.bounds[1] - clock.bounds[0] > 0.1 * limits.TRACE_STEPS:
+    if clock.bounds[1] - clock.bounds[0] > limits.TRACE_STEPS / _STEPS_A_UNIT:
         raise BackstrideError(f"The sweep to t = {max(last, -first):g} s is too long to follow. Shorten the time.")
     circuit = _follow(solver, clock, u, clock.bounds)
     for end, bound in zip((circuit.nodes[0], circuit.nodes[-1]), clock.bounds):
@@ -67,19 +80,21 @@ def _time_sweep(solver: Solver, first: float, last: float) -> Sweep:
                 links=links,
                 range=(circuit.low / clock.rate, circuit.high / clock.rate),
             )
-    solver.time_sweep = Sweep(solver, circuit)
+    solver.time_sweep = sweep_along(solver, circuit)
     return solver.time_sweep
 
 
 def _arrives(solver: Solver, clock: _Clock, end: Node, bound: float) -> bool:
     """Two traces may put one dead point a hair apart, so one just short of the bound counts if it closes there."""
-    inputs = clock(np.float64(bound))[0]
+    inputs = clock(np.array(bound))[0]
     short = abs(clock(end.y[-1])[0] - inputs).max()
-    if abs(end.parameter - bound) > tolerances.SAME_POSE or short > 10 * tolerances.CLOSURE:
+    if abs(end.parameter - bound) > tolerances.SAME_POSE or short > _A_HAIR:
         return False
-    if short <= (closed := 0.1 * tolerances.CLOSED):
+    if short <= _WELL_CLOSED:
         return True
-    return bool(correct(solver.equations, end.y[None, :-1], inputs, cutoff=tolerances.SINGULAR, within=closed)[1][0])
+    return bool(
+        correct(solver.equations, end.y[None, :-1], inputs, cutoff=tolerances.SINGULAR, within=_WELL_CLOSED)[1][0]
+    )
 
 
 def _check_strokes_in_time(solver: Solver, first: float, last: float) -> None:
@@ -101,34 +116,60 @@ def _past_stroke(solver: Solver, inputs: Floats, when: str = "") -> ReachError:
     )
 
 
-def _follow(solver: Solver, path: Path, u: Array, bounds: tuple[float, float]) -> Circuit:
-    q = path(np.float64(0))[0]
+def _follow(solver: Solver, path: Path, u: Floats, bounds: tuple[float, float]) -> Circuit:
+    q = path(np.zeros(()))[0]
     if is_singular(solver, u, q) or not (circuit := trace(Tracer(solver.equations, path), u, 0.0, bounds)):
         raise locked(solver, u, q)
     return circuit
 
 
-def check_distances(solver: Solver, inputs: Array) -> None:
+def paths_at_inputs(solver: Solver, targets: Floats) -> Paths:
+    """As `reach_inputs`, but by the plan's formulas wherever the way is clear."""
+    if solver.straight_ways is None:
+        return points_of(solver, reach_inputs(solver, targets))
+    paths, doubtful = solver.straight_ways.paths(_allowed(solver, targets))
+    if doubtful is not None:
+        for pin, path in points_of(solver, reach_inputs(solver, targets[doubtful])).items():
+            if pin in paths and paths[pin].ndim:
+                paths[pin][doubtful] = path
+    return paths
+
+
+def _allowed(solver: Solver, targets: Floats) -> Floats:
+    """The inputs, with each angle turned into its stroke. Those that no motion could reach are refused."""
+    check_distances(solver, targets)
+    targets = _within_limits(solver, targets)
+    if (outside := solver.outside_strokes(targets).any(-1)).any():
+        raise _past_stroke(solver, targets[outside][0])
+    return targets
+
+
+def _carried(solver: Solver, targets: Floats) -> tuple[Floats, Mask]:
+    """From the reference pose along straight ways."""
+    reference = solver.reference
+    strides = abs(targets - reference.inputs).max(initial=0) / FIRST_STRIDE
+    carry = Carrier(solver.equations, len(targets), strides)
+    u, arrived, _ = carry(np.tile(reference.u, (len(targets), 1)), reference.inputs, targets)
+    return u, arrived
+
+
+def check_distances(solver: Solver, inputs: Floats) -> None:
     for driver, values in zip(solver.mechanism.drivers, inputs.T):
         if driver.distance and (values <= 0).any():
             raise ReachError(f"The distance {'-'.join(driver.distance)} must be above zero.")
 
 
-def reach_inputs(solver: Solver, targets: Array) -> Array:
+def reach_inputs(solver: Solver, targets: Floats) -> Floats:
     """u at each row of inputs, reached along a straight line from the start.
 
     If that line meets a dead point, the angles that have no stroke are taken the other ways round.
     """
-    reference = solver.reference
-    check_distances(solver, targets)
-    targets = _within_limits(solver, targets)
-    if (outside := solver.outside_strokes(targets).any(-1)).any():
-        raise _past_stroke(solver, targets[outside][0])
+    reference, targets = solver.reference, _allowed(solver, targets)
     poses = np.tile(reference.u, (len(targets), 1))
     pending = np.flatnonzero(abs(targets - reference.inputs).max(-1, initial=0) > tolerances.CONVERGED)
     for start in range(0, len(pending), BLOCK):
         rows = pending[start : start + BLOCK]
-        poses[rows], arrived = carry(solver.equations, poses[rows], reference.inputs, targets[rows])
+        poses[rows], arrived = _carried(solver, targets[rows])
         blocked = rows[~arrived]
         # A few at a time, so that a refusal does not wait for all the rest.
         for some in np.split(blocked, range(_DETOURS_AT_ONCE, len(blocked), _DETOURS_AT_ONCE)):
@@ -147,8 +188,7 @@ def try_inputs(solver: Solver, targets: Floats) -> tuple[Floats, Mask]:
     ways = _ways(solver, targets - reference.inputs)
     for rank, travel in enumerate(ways):
         rows = np.flatnonzero(possible & ~reached & ((rank == 0) | (norm(travel - ways[0]) > 1)))
-        starts = np.tile(reference.u, (len(rows), 1))
-        poses[rows], reached[rows] = carry(solver.equations, starts, reference.inputs, reference.inputs + travel[rows])
+        poses[rows], reached[rows] = _carried(solver, reference.inputs + travel[rows])
         stopped = rows[~reached[rows]]
         for row in stopped[~at_dead_point(solver.equations, poses[stopped], travel[stopped])]:
             end = _along(solver, travel[row])[0]

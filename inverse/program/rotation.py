@@ -1,26 +1,34 @@
-"""Angles to unit complex numbers: the only trigonometry that a forward plan needs."""
+"""Angles to unit complex numbers, on arrays: the only trigonometry that a plan needs."""
 
 import numpy as np
 
-from loops.arrays import Array
+from loops.arrays import Complexes, Floats
 
 # With this many steps the series may stop after its cubic term: the next is under 1e-16.
 _STEPS = 16384
 _STEP = 2 * np.pi / _STEPS
 _TABLE = np.exp(1j * _STEP * np.arange(_STEPS))
+# From this many angles the table repays its further NumPy calls.
+_LONG = 1000
 
 
-def unit(radians: Array) -> Array:
+def paired(x: Floats, y: Floats) -> Complexes:
+    """x + i y, in one pass over each."""
+    z = np.empty(x.shape if x.shape == y.shape else np.broadcast_shapes(x.shape, y.shape), complex)
+    z.real, z.imag = x, y
+    return z
+
+
+def unit(radians: Floats) -> Complexes:
     """exp(i radians). Long arrays take a table entry times a short series, which is as exact and faster.
 
     >>> angles = np.linspace(-7, 7, 5000)
     >>> bool(abs(unit(angles) - np.exp(1j * angles)).max() < 2e-15)
     True
     """
+    if radians.size < _LONG:
+        return paired(np.cos(radians), np.sin(radians))
     turn = np.empty(radians.shape, complex)
-    if radians.size < 1000:
-        turn.real, turn.imag = np.cos(radians), np.sin(radians)
-        return turn
     rest = radians * (1 / _STEP)
     steps = np.rint(rest)
     rest -= steps

@@ -12,7 +12,6 @@ from inverse.formulation import Formulation
 from loops import tolerances
 from loops.arrays import Floats, norm
 from loops.errors import figure, listed
-from loops.model.stated import typed_step
 
 # The curvature, per radian or size, from which a bend in the motion is looked into.
 _SHARP = 5.0
@@ -33,7 +32,7 @@ def near_miss(formulation: Formulation, circuit: Circuit) -> tuple[str, ...]:
         start, end = circuit.nodes[step], circuit.nodes[step + 1]
         node = end if end.dead else start
         miss = _miss(formulation.equations, node) * formulation.size
-        if miss < min(_WIDEST_MISS * formulation.size, _STEPS_IN_A_LOOP * typed_step(formulation.mechanism)):
+        if miss < min(_WIDEST_MISS * formulation.size, _STEPS_IN_A_LOOP * formulation.typed_step):
             links, units = listed(formulation.jammed_links(node.jacobian)), formulation.mechanism.units
             return (
                 f"Near {formulation.inputs_text(node.y[-1:])} the loop through {links} misses a change point by only "

@@ -29,13 +29,17 @@ _NEARBY_INPUTS = 64
 _MOST_LISTED = 12
 
 
+def is_near_sketch(formulation: Formulation, u: Floats) -> bool:
+    return bool(distances_from_sketch(formulation, formulation.equations.points(u)).max() < _NEAR * formulation.size)
+
+
 def unlike_sketch(
     formulation: Formulation, u: Floats, q: Floats, circuit: Callable[[], Circuit | None]
 ) -> Diagnosis | None:
     """What is wrong with the reference pose, if anything. `circuit` is called only if the pose alone looks wrong."""
-    away = float(distances_from_sketch(formulation, formulation.equations.points(u)).max())
-    if away < _NEAR * formulation.size:
+    if is_near_sketch(formulation, u):
         return None
+    away = float(distances_from_sketch(formulation, formulation.equations.points(u)).max())
     evidence = Evidence(formulation.mechanism)
     far = evidence.far * (evidence.size if evidence.compared else formulation.size)
     is_far = away > far

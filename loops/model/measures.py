@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from loops import tolerances
-from loops.arrays import Array, as_complex, cross, norm
+from loops.arrays import FloatOrArray, Floats, as_complex, cross, norm
 from loops.errors import MechanismError, listed
 from loops.model.dimensions import Dimension
 from loops.model.linkshape import LinkShape
 from loops.model.shaping import link_shapes
 from loops.model.stated import GROUND, StatedMechanism, links_with, point_names
 
-Places = Mapping[str, Mapping[str, Array]]
+Places = Mapping[str, Mapping[str, Floats]]
 
 
 class Measures:
@@ -31,7 +31,7 @@ class Measures:
         self.origin = frame[0] * self.far
         self.sketch = {point: np.array(place) - self.origin for point, place in mechanism.points.items()}
 
-    def places(self, changed: Mapping[str, Array]) -> Places:
+    def places(self, changed: Mapping[str, FloatOrArray]) -> Places:
         """Each link's points, (..., axes), with the dimensions in `changed` given other values."""
         frame = {}
         for point in self.mechanism.links[GROUND]:
@@ -67,6 +67,14 @@ class Measures:
                 name = f"{self.pins[point]}.{axis}"
                 found[name] = Dimension(name, "coordinate", (self.pins[point],), value)
         return found
+
+    def lend_to(self, section: StatedMechanism) -> None:
+        """Gives a mechanism made of some of these links their stated shapes, and the size and origin of the whole."""
+        lent = object.__new__(Measures)
+        lent.mechanism, lent.shapes, lent.size, lent.far, lent.origin = section, {}, self.size, self.far, self.origin
+        lent.sketch = {point: self.sketch[point] for point in section.points}
+        lent.stated = {link: {p: self.stated[link][p] for p in points} for link, points in section.links.items()}
+        vars(section)["_measures"] = lent
 
     def check_directions(self) -> None:
         """Refuses a guide or a driven direction whose two points coincide, and a bent slider."""

@@ -7,7 +7,7 @@ from itertools import combinations, islice, product
 import numpy as np
 
 from loops import tolerances
-from loops.arrays import Array, as_complex, cross, norm
+from loops.arrays import Floats, as_complex, cross, norm
 from loops.errors import MechanismError, counted, listed
 from loops.model.dimensions import Dimension, gradient, measure, miss, stated_dimensions
 from loops.model.evidence import Evidence
@@ -60,7 +60,9 @@ def _with_suspect(mechanism: StatedMechanism, given: list[Dimension], error: Mec
     return MechanismError(f"{evidence.accusation(suspects[0])} {error}{advice}", key=_key(wrong), links=error.links)
 
 
-def _shape(link: str, members: Sequence[str], given: list[Dimension], sketch: dict[str, Array], axes: int) -> LinkShape:
+def _shape(
+    link: str, members: Sequence[str], given: list[Dimension], sketch: dict[str, Floats], axes: int
+) -> LinkShape:
     twins = _twins(members, given, sketch)
     points = tuple(dict.fromkeys(twins.values()))
     if len(points) < 2:
@@ -103,7 +105,7 @@ def _shape(link: str, members: Sequence[str], given: list[Dimension], sketch: di
     )
 
 
-def _twins(members: Sequence[str], given: list[Dimension], sketch: Mapping[str, Array]) -> dict[str, str]:
+def _twins(members: Sequence[str], given: list[Dimension], sketch: Mapping[str, Floats]) -> dict[str, str]:
     twins = {point: point for point in members}
     for a, b in combinations(members, 2):
         shared = [d for d in given if a in d.points and b in d.points]
@@ -140,7 +142,7 @@ def _straightened(link: str, given: list[Dimension], axes: int) -> list[Dimensio
     return [d for d in given if d not in dropped] + straight
 
 
-def _scattered(count: int, axes: int, seed: int = 0) -> Array:
+def _scattered(count: int, axes: int, seed: int = 0) -> Floats:
     """Points in no special position, the same every time."""
     return np.sin(np.arange(1.0, count * axes + 1) ** 2 * (1.7 + seed)).reshape(count, axes)
 
@@ -149,7 +151,7 @@ def _defining(
     link: str,
     points: tuple[str, ...],
     given: list[Dimension],
-    sketch: Mapping[str, Array],
+    sketch: Mapping[str, Floats],
     axes: int,
     angles_first: bool,
 ) -> tuple[Dimension, ...]:
@@ -181,7 +183,7 @@ def _defining(
 
 
 def _measurable(
-    sketch: Mapping[str, Array], chosen: list[Dimension], angles_first: bool, axes: int
+    sketch: Mapping[str, Floats], chosen: list[Dimension], angles_first: bool, axes: int
 ) -> Iterator[Dimension]:
     """The chosen dimensions, then each sketched point's lengths and angles to the points before it."""
     yield from chosen
@@ -196,7 +198,7 @@ def _measurable(
 
 
 def _independent(
-    offered: Iterator[Dimension], points: tuple[str, ...], pose: Array, needed: int, least: float
+    offered: Iterator[Dimension], points: tuple[str, ...], pose: Floats, needed: int, least: float
 ) -> list[Dimension]:
     scale = float(np.ptp(pose, axis=0).max()) or 1.0
     chosen, basis = [], np.empty((0, pose.size))
@@ -215,7 +217,7 @@ def _candidates(
     points: tuple[str, ...],
     twins: dict[str, str],
     dimensions: tuple[Dimension, ...],
-    sketch: Mapping[str, Array],
+    sketch: Mapping[str, Floats],
     axes: int,
 ) -> Iterator[LinkShape]:
     """Shapes with these dimensions, the likeliest first. Surplus dimensions may call for a later one."""
@@ -236,7 +238,7 @@ def _candidates(
         yield dataclasses.replace(rough, coordinates=rough.build({}))
 
 
-def _hand(step: Placement, points: tuple[str, ...], sketch: Mapping[str, Array]) -> float:
+def _hand(step: Placement, points: tuple[str, ...], sketch: Mapping[str, Floats]) -> float:
     """+1 if centre, other and point run counter-clockwise: as sketched, or else as listed."""
     trio = (step.centre, step.other, step.point)
     if all(point in sketch for point in trio):
@@ -247,12 +249,12 @@ def _hand(step: Placement, points: tuple[str, ...], sketch: Mapping[str, Array])
     return float(np.sign((j - i) * (k - i) * (k - j)))
 
 
-def contradicted(given: list[Dimension], places: Mapping[str, Array]) -> Dimension | None:
+def contradicted(given: list[Dimension], places: Mapping[str, Floats]) -> Dimension | None:
     scale = float(np.ptp(list(places.values()), axis=0).max() or 1.0) if given else 1.0
     return next((d for d in given if abs(miss(d, d.value, places, scale)) > tolerances.CLOSURE), None)
 
 
-def _contradiction(link: str, fault: Dimension, places: Mapping[str, Array], source: str) -> str:
+def _contradiction(link: str, fault: Dimension, places: Mapping[str, Floats], source: str) -> str:
     return (
         f"The dimensions of link {link} contradict each other: {fault.name} is given as {fault.value:.12g}, "
         f"but {source} make it {measure(fault, places):.12g}. Correct it or leave it out."

@@ -1,5 +1,7 @@
 """The mechanism as the user states it: an immutable value with the keys of the file."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 import unicodedata
