@@ -39,6 +39,9 @@ class Seeder:
         self.shapes = part_shapes(formulation, q)
         self.shapes[GROUND].update(formulation.planar.joints(u))
         self.choices = [(1.0, -1.0) if has_sign(dyad) else (1.0,) for dyad in self.stage.dyads]
+        # With no rails, the stage's own pins show all its unknowns.
+        bodies = () if formulation.chain.rails else formulation.plan.bodies(self.stage)
+        self._showing = [pin for body in bodies for pin in formulation.chain.bodies[body]]
 
     @property
     def scans(self) -> bool:
@@ -53,8 +56,8 @@ class Seeder:
 
     def _poses(self, signs: Floats, angles: Floats) -> Floats:
         transform_back(self._trial(signs, angles)[0])
-        equations, world = self.formulation.planar, self.shapes[GROUND]
-        fresh = equations.coordinates({j: as_vectors(np.asarray(z)) for j, z in world.pins.items()})
+        equations, placed = self.formulation.planar, self.shapes[GROUND].pins
+        fresh = equations.coordinates({pin: as_vectors(np.asarray(placed[pin])) for pin in self._showing or placed})
         poses = np.where(equations.column_stage == self.index, fresh, self.u)
         return poses[np.isfinite(poses).all(-1)]
 

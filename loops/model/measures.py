@@ -53,7 +53,8 @@ class Measures:
         pins = {point: point for point in point_names(self.mechanism)}
         for places in self.stated.values():
             names, at = list(places), np.array(list(places.values()))
-            for a, b in np.argwhere(np.triu(norm(at[:, None] - at) <= tolerances.ROUNDING * self.size, 1)):
+            together = norm(at[:, None] - at) <= tolerances.ROUNDING * self.size
+            for a, b in np.argwhere(np.triu(together, 1)) if np.count_nonzero(together) > len(names) else ():
                 keep, drop = pins[names[a]], pins[names[b]]
                 pins = {point: keep if pin == drop else pin for point, pin in pins.items()}
         return pins

@@ -1,8 +1,9 @@
 """Finds each link's shape: the lengths and angles rule, and the sketch fills in what they leave open."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice, product
+from typing import Literal
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from loops.errors import MechanismError, counted, listed
 from loops.model.dimensions import Dimension, gradient, measure, miss, stated_dimensions
 from loops.model.evidence import Evidence
 from loops.model.linkshape import LinkShape, Placement, construction
-from loops.model.stated import GROUND, StatedMechanism, is_spatial
+from loops.model.stated import GROUND, StatedMechanism, is_spatial, links_by_point
 
 # A measured dimension must add this much that is new. The third side of a flat triangle does not.
 _INDEPENDENT = 1e-3
@@ -26,10 +27,14 @@ class _Misshapen(MechanismError):
 
 def link_shapes(mechanism: StatedMechanism) -> dict[str, LinkShape]:
     """The shape of every moving link. The frame's dimensions are checked against its coordinates."""
-    stated = stated_dimensions(mechanism)
+    holders = links_by_point(mechanism.links)
+    stated: dict[str, list[Dimension]] = {link: [] for link in mechanism.links}
+    for dimension in stated_dimensions(mechanism):
+        for link in set.intersection(*(holders[point] for point in dimension.points)):
+            stated[link].append(dimension)
     shapes = {}
     for link, members in mechanism.links.items():
-        given = [d for d in stated if all(point in members for point in d.points)]
+        given = stated[link]
         sketch = {point: np.array(mechanism.points[point]) for point in members if point in mechanism.points}
         if link != GROUND:
             try:
@@ -107,23 +112,31 @@ def _shape(
 
 def _twins(members: Sequence[str], given: list[Dimension], sketch: Mapping[str, Floats]) -> dict[str, str]:
     twins = {point: point for point in members}
+    drawn = {point: place.tolist() for point, place in sketch.items()}
+    related = {frozenset(pair) for d in given for pair in combinations(d.points, 2)}
+    zero = {frozenset(d.points) for d in given if d.kind == "length" and d.value == 0}
     for a, b in combinations(members, 2):
-        shared = [d for d in given if a in d.points and b in d.points]
-        zero = any(d.kind == "length" and d.value == 0 for d in shared)
-        if zero or (not shared and a in sketch and b in sketch and (sketch[a] == sketch[b]).all()):
+        drawn_as_one = a in drawn and drawn[a] == drawn.get(b)
+        if (zero and frozenset((a, b)) in zero) or (drawn_as_one and frozenset((a, b)) not in related):
             twins = {point: twins[a] if twin == twins[b] else twin for point, twin in twins.items()}
     return twins
+
+
+def _triangles(sides: Iterable[frozenset[str]]) -> Iterator[tuple[str, str, str]]:
+    later: dict[str, set[str]] = {}
+    for first, second in map(sorted, sides):
+        later.setdefault(first, set()).add(second)
+    for a in sorted(later):
+        for b in sorted(later[a]):
+            yield from ((a, b, c) for c in sorted(later[a] & later.get(b, set())))
 
 
 def _straightened(link: str, given: list[Dimension], axes: int) -> list[Dimension]:
     """Three lengths that add up become two and a straight angle, which keeps every digit."""
     lengths = {frozenset(d.points): d for d in given if d.kind == "length"}
     dropped, straight = [], []
-    for trio in combinations(sorted({point for pair in lengths for point in pair}), 3):
-        sides = [lengths.get(frozenset(pair)) for pair in combinations(trio, 2)]
-        if not all(sides):
-            continue
-        a, b, longest = sorted(filter(None, sides), key=lambda side: side.value)
+    for trio in _triangles(lengths):
+        a, b, longest = sorted((lengths[frozenset(pair)] for pair in combinations(trio, 2)), key=lambda d: d.value)
         excess = (longest.value - a.value - b.value) / longest.value
         (middle,) = set(trio) - set(longest.points)
         line = (longest.points[0], middle, longest.points[1])
@@ -160,16 +173,18 @@ def _defining(
     sides = {frozenset(d.points): d for d in reversed(given) if d.kind == "length"}
     if len(points) <= 3 and len(sides) == needed:
         return tuple(d for d in given if sides.get(frozenset(d.points)) is d)
+    if len(points) == 2 and len(sketch) == 2:
+        return (_measured(Dimension("-".join(points), "length", points, 0.0, False, True), sketch),)
     general = _scattered(len(points), axes)
-    chosen = _independent(iter(given), points, general, needed, tolerances.SINGULAR)
+    chosen = _independent(iter(given), points, general, needed, tolerances.SINGULAR) if given else []
     if len(chosen) < needed and len(sketch) > 1:
         drawn = np.array(list(sketch.values()))
         spread = general * np.ptp(drawn, axis=0).max() + drawn.mean(0)
         pose = np.array([sketch.get(point, place) for point, place in zip(points, spread)])
-        if len(_independent(iter(chosen), points, pose, needed, _INDEPENDENT)) < len(chosen):
+        if chosen and len(_independent(iter(chosen), points, pose, needed, _INDEPENDENT)) < len(chosen):
             pose = spread
         offered = _measurable(sketch, chosen, angles_first, axes)
-        chosen = _independent(offered, points, pose, needed, _INDEPENDENT)
+        chosen = [_measured(d, sketch) for d in _independent(offered, points, pose, needed, _INDEPENDENT)]
     if len(chosen) < needed and axes == 2:
         missing = [point for point in points if point not in sketch]
         raise MechanismError(
@@ -182,10 +197,14 @@ def _defining(
     return tuple(chosen)
 
 
+def _measured(dimension: Dimension, sketch: Mapping[str, Floats]) -> Dimension:
+    return dataclasses.replace(dimension, value=float(measure(dimension, sketch))) if dimension.sketched else dimension
+
+
 def _measurable(
     sketch: Mapping[str, Floats], chosen: list[Dimension], angles_first: bool, axes: int
 ) -> Iterator[Dimension]:
-    """The chosen dimensions, then each sketched point's lengths and angles to the points before it."""
+    """The chosen dimensions, then each sketched point's lengths and angles to the points before it, unmeasured."""
     yield from chosen
     drawn = list(sketch)
     for index, point in enumerate(drawn):
@@ -193,24 +212,36 @@ def _measurable(
         lengths = [(other, point) for other in earlier]
         angles = [(b, a, point) for a in earlier[:2] for b in earlier[:3] if a != b and axes == 2]
         for members in lengths[:1] + angles + lengths[1:] if angles_first else lengths[:2] + angles + lengths[2:]:
-            blank = Dimension("-".join(members), "length" if len(members) == 2 else "angle", members, 0.0, False)
-            yield dataclasses.replace(blank, value=float(measure(blank, sketch)), sketched=True)
+            kind: Literal["length", "angle"] = "length" if len(members) == 2 else "angle"
+            yield Dimension("-".join(members), kind, members, 0.0, given=False, sketched=True)
 
 
 def _independent(
     offered: Iterator[Dimension], points: tuple[str, ...], pose: Floats, needed: int, least: float
 ) -> list[Dimension]:
-    scale = float(np.ptp(pose, axis=0).max()) or 1.0
-    chosen, basis = [], np.empty((0, pose.size))
-    for dimension in offered:
+    """Those offered that add to the ones before them. Among points that are already `rigid`, none can."""
+    scale, basis = float(np.ptp(pose, axis=0).max()) or 1.0, np.empty((needed, pose.size))
+    chosen: list[Dimension] = []
+    rigid: set[str] = set()
+    for dimension in (d for d in offered if not rigid.issuperset(d.points)):
         slope = gradient(dimension, points, pose, scale)
-        new = slope - (basis @ slope) @ basis
+        new = slope - np.dot(basis[: len(chosen)] @ slope, basis[: len(chosen)])
         if norm(new) > least * norm(slope):
+            basis[len(chosen)] = new / norm(new)
             chosen.append(dimension)
             if len(chosen) == needed:
                 break
-            basis = np.vstack([basis, new / norm(new)])
+            rigid.update(_made_rigid(chosen, rigid, pose.shape[-1]))
     return chosen
+
+
+def _made_rigid(chosen: list[Dimension], rigid: set[str], axes: int) -> Iterable[str]:
+    """The ends of a first length, or a point that the latest dimensions have tied fully to the rigid ones."""
+    if not rigid:
+        return chosen[-1].points if chosen[-1].kind == "length" else ()
+    loose, needed = set(chosen[-1].points) - rigid, min(len(rigid), axes)
+    ties = sum(set(dimension.points) - rigid == loose for dimension in chosen[-needed:])
+    return loose if len(loose) == 1 and ties == needed else ()
 
 
 def _candidates(

@@ -173,6 +173,14 @@ def links_with(mechanism: StatedMechanism, *points: str) -> list[str]:
     return sorted(found, key=lambda link: link != GROUND)
 
 
+def links_by_point(links: Mapping[str, Sequence[str]]) -> dict[str, set[str]]:
+    holders: dict[str, set[str]] = {}
+    for link, members in links.items():
+        for point in members:
+            holders.setdefault(point, set()).add(link)
+    return holders
+
+
 def is_spatial(mechanism: StatedMechanism) -> bool:
     return len(next(iter(mechanism.points.values()))) == 3
 
@@ -180,8 +188,8 @@ def is_spatial(mechanism: StatedMechanism) -> bool:
 def traced_points(mechanism: StatedMechanism) -> tuple[str, ...]:
     if mechanism.trace is not None:
         return tuple(mechanism.trace)
-    owners = {point: links_with(mechanism, point) for point in point_names(mechanism)}
-    return tuple(point for point, links in owners.items() if len(links) == 1 and links != [GROUND])
+    holders = links_by_point(mechanism.links)
+    return tuple(point for point in point_names(mechanism) if len(holders[point]) == 1 and GROUND not in holders[point])
 
 
 def floating_points(mechanism: StatedMechanism) -> tuple[str, ...]:
@@ -299,12 +307,12 @@ def _points(given: object, known: Collection[str], fixed: Sequence[str]) -> dict
 def _measures(
     given: object, table: str, known: Collection[str], links: Mapping[str, Sequence[str]]
 ) -> dict[str, float]:
-    measures = {}
+    measures, holders = {}, links_by_point(links)
     for joined, typed in values.table(given, table).items():
         key = (table, joined)
         points = values.split(joined, 2 if table == "lengths" else 3, known, key)
         value = values.number(typed, key)
-        if not any(all(point in members for point in points) for members in links.values()):
+        if not set.intersection(*(holders[point] for point in points)):
             raise MechanismError(
                 f"{values.label(key)}: no one link holds {listed(points)}. "
                 "Give dimensions within a link only; if a link is missing, add it to [links].",
