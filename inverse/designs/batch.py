@@ -15,13 +15,12 @@ from inverse.derivation.sweep import Paths, Pins
 from inverse.designs.jams import turn_fully
 from inverse.designs.marching import march
 from inverse.poses.sampling import Samples, numbers
-from inverse.program.recording import Recording
+from inverse.program.recording import Recording, Routine
 from inverse.program.runner import BLOCK, Runner
 from inverse.program.symbols import magnitude
-from inverse.program.threads import cores, evenly, in_parallel
 from inverse.solver import Solver
 from loops import limits
-from loops.arrays import Floats, Indices, Mask, as_vectors
+from loops.arrays import Complexes, Floats, Indices, Mask, as_vectors
 from loops.errors import BackstrideError, counted
 
 # Inputs further apart than this, in radians or sizes, get others between them, so that a jam is seen.
@@ -29,8 +28,8 @@ _GUARD = np.radians(2.0)
 # Another root would show as a leftover whose slope has fallen to this share or changed sign, as an assumed
 # parameter this far from its guess, or as a leap of that drift between neighbouring samples.
 _LEAST_STEEPENING, _MOST_DRIFT, _LEAP = 0.3, 0.5, 0.05
-# With fewer designs, a thread spends more time waiting for the GIL than it saves.
-_FEWEST_IN_A_THREAD = 400
+# Designs are first tried at one input in so many, and those that fail there are not tried at the rest.
+_SCREEN = 16
 
 
 class Designs:
@@ -93,7 +92,7 @@ def solve_many(solver: Solver, dimensions: Mapping[str, ArrayLike], samples: Sam
     # Where the guides have no circuit, a design that they fail has a dyad that does not close.
     again = np.flatnonzero(~assembles)
     if again.size and (not guides or guides.circuit):
-        assembles[again] = _by_marching(solver, changed, again, route, samples.times is not None, paths)
+        assembles[again] = march(solver, changed, again, route, samples.times is not None, paths)
     for name, values in paths.items():
         as_vectors(values)[np.flatnonzero(~assembles)] = np.nan
         paths[name] = values if wanted is None or values.shape[1] == 1 else values[:, wanted]
@@ -127,12 +126,16 @@ def _by_plan(
         sound &= (correction.steepening > _LEAST_STEEPENING) & (magnitude(correction.drift) < _MOST_DRIFT)
     pins = Pins(plan.pins)
     routine = recording.finish(pins.places, [correction.drift for correction in plan.corrections], sound)
-    places, drifts, doubtful = Runner(routine, count)([route])
-    assembles = np.ones(count, bool)
-    if doubtful is not None:
-        assembles &= ~doubtful.any(-1)
-    for drift in drifts:
-        assembles &= (abs(np.diff(drift)) < _LEAP).all(-1)
+    rows = np.arange(count)
+    if guides.circuit and count * len(route) > BLOCK:
+        rows = np.flatnonzero(_sound_designs(Runner(routine, count)([route[::_SCREEN]]).doubtful, count))
+    assembles = np.zeros(count, bool)
+    if len(rows) == count:
+        places, assembles = _run(routine, count, route)
+    else:
+        places = np.empty((len(pins.moving), count, len(route)), complex)
+        if rows.size:
+            places[:, rows], assembles[rows] = _run(routine.of_designs(rows), len(rows), route)
     paths = pins.paths(places)
     for pin in paths.keys() - pins.moving:
         paths[pin] = np.full((count, 1), paths[pin])
@@ -140,22 +143,16 @@ def _by_plan(
     return paths, assembles
 
 
-def _by_marching(
-    solver: Solver, changed: dict[str, Floats], rows: Indices, route: Floats, in_order: bool, paths: Paths
-) -> Mask:
-    """Fills in the `paths` of some designs, and marks those of them that assemble."""
+def _run(routine: Routine, count: int, route: Floats) -> tuple[Complexes, Mask]:
+    places, drifts, doubtful = Runner(routine, count)([route])
+    assembles = _sound_designs(doubtful, count)
+    for drift in drifts:
+        assembles &= (abs(np.diff(drift)) < _LEAP).all(-1)
+    return np.asarray(places), assembles
 
-    def fill(some: Indices) -> Mask:
-        places, alive = march(
-            solver, {name: values[some] for name, values in changed.items()}, len(some), route, in_order
-        )
-        for name, found in zip(solver.equations.names, places):
-            if name in paths:
-                paths[name][some[alive]] = found[: paths[name].shape[1]].swapaxes(0, 1)[alive]
-        return alive
 
-    share = max(_FEWEST_IN_A_THREAD, -(-len(rows) // cores()))
-    return np.concatenate(in_parallel(fill, [rows[piece] for piece in evenly(len(rows), min(share, BLOCK))]))
+def _sound_designs(doubtful: Mask | None, count: int) -> Mask:
+    return np.ones(count, bool) if doubtful is None else np.logical_not(np.count_nonzero(doubtful, axis=-1))
 
 
 def _blank_paths(solver: Solver, count: int, stops: int) -> Paths:

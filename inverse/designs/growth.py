@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from inverse.equations.newton import correct
+from inverse.equations.carrier import bearings, correct_on_branch
 from inverse.solver import Solver
 from loops.arrays import Floats, Mask
 
@@ -13,7 +13,6 @@ _BLEND = 0.01
 # An angle's change of so many degrees counts as one size: it is about a radian.
 _DEGREES_IN_A_SIZE = 60
 _MOST_STEPS = 50
-_CORRECTIONS = 12
 # A pose that moves this many radians or sizes in one step has left its branch.
 _LEAP = 1
 
@@ -27,11 +26,10 @@ def start_poses(solver: Solver, changed: Mapping[str, Floats], count: int) -> tu
     ]
     steps = int(np.clip(np.ceil(max(shifts, default=0) / _BLEND), 1, _MOST_STEPS))
     u, alive = np.tile(solver.reference.u, (count, 1)), np.ones(count, bool)
-    before = solver.equations.system(u, q)[1]
+    before = np.repeat(bearings(solver.equations, u[:1], q), count, 0)
     for share in np.arange(1, steps + 1) / steps:
         equations = solver.equations_for({n: stated[n] + share * (v - stated[n]) for n, v in changed.items()}, count)
-        moved, closes = correct(equations, u, q, iterations=_CORRECTIONS)
-        after = np.nan_to_num(equations.system(moved, q)[1])
-        alive &= closes & (equations.growth(before, after) > 0).all(-1) & (abs(moved - u).max(-1) < _LEAP)
+        moved, stays, after = correct_on_branch(equations, u, q, before)
+        alive &= stays & (abs(moved - u).max(-1) < _LEAP)
         u[alive], before[alive] = moved[alive], after[alive]
     return u, alive

@@ -193,6 +193,11 @@ class Equations(ABC):
             inside[index, : len(own_rows)] = True
         return rows[:, :, None], columns[:, None, :], inside[:, :, None] & inside[:, None, :], np.eye(most)
 
+    def volumes(self, jacobian: Floats) -> Floats:
+        """Each block's determinant, (..., blocks)."""
+        rows, columns, inside, filler = self._padded
+        return np.linalg.det(np.where(inside, jacobian[..., rows, columns], filler))
+
     def growth(self, before: Floats, after: Floats) -> Floats:
         """How each block's determinant grew between two nearby Jacobians, (..., blocks).
 
@@ -203,8 +208,7 @@ class Equations(ABC):
         with np.errstate(all="ignore"):
             if self.redundant:
                 return _growth_by_direction(before, after)
-            rows, columns, inside, filler = self._padded
-            volumes = np.linalg.det(np.where(inside, np.stack([before, after])[..., rows, columns], filler))
+            volumes = self.volumes(np.stack([before, after]))
             return volumes[1] / volumes[0]
 
     def weakest_block(self, jacobian: Floats) -> tuple[float, Indices]:

@@ -5,6 +5,7 @@ It uses Givens rotations, which are stable with no choice of pivot, so one seque
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from math import prod
 
 import numpy as np
@@ -45,6 +46,11 @@ class _Triangle:
     rotations: list[_Rotation] = field(default_factory=list)
     pivots: list[_Pivot] = field(default_factory=list)
 
+    @property
+    def determinant(self) -> Real:
+        swaps = sum((a.row > b.row) != (a.column > b.column) for a, b in combinations(self.pivots, 2))
+        return prod((pivot.value for pivot in self.pivots), start=(-1.0) ** swaps)
+
 
 class Factors:
     """Each of the `blocks` is (rows, columns), and needs only the blocks before it. A tall one gets least squares."""
@@ -59,8 +65,8 @@ class Factors:
 
     @property
     def volumes(self) -> list[Real]:
-        """Each block's determinant, but for a sign that is the same in every pose."""
-        return [prod((pivot.value for pivot in triangle.pivots), start=1.0) for triangle in self._triangles]
+        """Each block's determinant."""
+        return [triangle.determinant for triangle in self._triangles]
 
     def solve(self, side: Sequence[Real]) -> list[Real]:
         found: dict[int, Real] = {}

@@ -40,7 +40,7 @@ class Kernel:
         with _ONE_AT_A_TIME:
             processor, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
             machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-                cpu=processor, features=features, opt=1, jit=True
+                cpu=processor, features=features, opt=2, jit=True
             )
             # The code lives as long as the engine does.
             self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(llvm_text(program)), machine)

@@ -11,7 +11,7 @@ import numpy as np
 
 from inverse.program.operations import Kind, Operation, Program, needed_by
 from inverse.program.symbols import Real, Symbol, Truth, Value, Vector
-from loops.arrays import Complexes, Floats
+from loops.arrays import Complexes, Floats, Indices
 
 # One number, or a column of one for each design.
 Argument = Floats | Complexes
@@ -24,6 +24,10 @@ class Routine:
     program: Program
     arguments: tuple[Argument, ...]
     tables: tuple[Floats, ...]
+
+    def of_designs(self, rows: Indices | slice) -> "Routine":
+        arguments = tuple([values[rows] if values.ndim else values for values in self.arguments])
+        return Routine(self.program, arguments, self.tables)
 
 
 class Recording:

@@ -123,7 +123,7 @@ class Runner:
         arguments = self.routine.arguments
         if self._rows:
             np.setbufsize(_BUFFER)
-            arguments = tuple([values[rows] if values.ndim else values for values in arguments])
+            arguments = self.routine.of_designs(rows).arguments
         return self._interpreter.run(arguments, inputs)
 
     def _interpreted(self, inputs: Inputs) -> Outcome:
@@ -147,7 +147,7 @@ class Runner:
     ) -> bool:
         """Fills the rows of designs `first` to `stop`, from `column` on. True if a sample is doubtful."""
         assert self.kernel
-        packed = np.array(inputs, float, order="C")
+        packed = np.ascontiguousarray(inputs, float)
         arguments, width, tables = self._addresses
         row = sound.shape[-1]
         start = first * row + column

@@ -100,8 +100,8 @@ def test_rotations_solve_a_block_triangular_system_whatever_entries_are_zero(eit
     routine = recording.finish(numbers=[*factors.solve([recording.input() for _ in held]), *factors.volumes])
     *solution, first, second = Runner(routine)([*matrices[:, held].T, *sides.T]).numbers
     np.testing.assert_allclose(np.transpose(solution), np.linalg.solve(matrices, sides[..., None])[..., 0], rtol=1e-8)
-    signs = first * second / np.linalg.det(matrices)
-    np.testing.assert_allclose(signs, np.sign(signs[0]), rtol=1e-9)
+    np.testing.assert_allclose(first, np.linalg.det(matrices[:, :2, :2]), rtol=1e-9)
+    np.testing.assert_allclose(second, np.linalg.det(matrices[:, 2:, 2:]), rtol=1e-9)
 
 
 def test_a_formula_cannot_branch_on_a_symbol():
