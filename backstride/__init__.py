@@ -29,6 +29,7 @@ _HOMES = {
     "backstride.assembling": "assemblies",
     "backstride.explanation": "explain",
     "backstride.analysis": "analyze remedies instant_centres equivalent_four_bar",
+    "backstride.coding": "code",
     "backstride.drawing": "draw plot parts",
     "backstride.studies.gait": "gait",
     "backstride.studies.tolerance": "tolerance",

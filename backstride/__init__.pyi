@@ -7,6 +7,7 @@ from backstride.analysis import instant_centres as instant_centres
 from backstride.analysis import remedies as remedies
 from backstride.assembling import assemblies as assemblies
 from backstride.catalogue import examples as examples
+from backstride.coding import code as code
 from backstride.drawing import draw as draw
 from backstride.drawing import parts as parts
 from backstride.drawing import plot as plot

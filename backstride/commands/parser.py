@@ -14,6 +14,7 @@ _COMMANDS = {
     "draw": "draw the diagram and the traced paths",
     "plot": "chart position, velocity and acceleration",
     "parts": "lay out the links as parts to cut",
+    "code": "write the poses as C, for a controller",
     "solve": "give positions, velocities and accelerations",
     "explain": "show how the mechanism is solved, step by step",
     "assemblies": "list or draw every way to put the links together",

@@ -130,6 +130,8 @@ def meet_leftover(
     trial = attempt(assumed)
     (miss,) = trial.leftovers
     going = (magnitude(miss) > tolerances.CONVERGED) & wanted
+    recording.name({"assumed": assumed, "slope": slope, "last step": last_step, "last miss": last_miss})
+    recording.name({"miss": miss, "going": going})
     loop.leave_unless(going)
     better_slope = where(going & (magnitude(last_step) > _SHORTEST_SECANT), (last_miss - miss) / last_step, slope)
     step = where(going, miss / better_slope, 0.0)

@@ -51,6 +51,11 @@ class RecordedPlan:
     sound: Truth = True
     corrections: list[Correction] = field(default_factory=list)
 
+    @property
+    def on_branch(self) -> Truth:
+        """For the stated design: whether a sample is sound, and is the pose that the guides were traced from."""
+        return self.sound & all_of(correction.is_slight for correction in self.corrections)
+
 
 class Cell:
     """The cell of the trace that holds a sample, and the `share` of it that lies before the sample."""
@@ -63,6 +68,7 @@ class Cell:
         self._recording, self.parameter = recording, parameter
         self.index = recording.cell(circuit.knots[1:-1], parameter)
         self.share = (parameter - self[circuit.knots[:-1]]) / self[np.diff(circuit.knots)]
+        recording.name({"cell": self.index, "share": self.share})
 
     def __getitem__(self, table: Floats) -> Symbol:
         return self._recording.entry(table, self.index)
@@ -93,7 +99,7 @@ def record_plan(
             _record_group(recording, recorded, attempt, guide, cell, usable)
         else:
             try_stage(stage, shapes, formulation.size, signs, shortfalls=shortfalls)
-    recording.remark = "A loop that does not close has left NaN."
+    recording.remark = "Check that every loop has closed."
     tips = [recorded.pins[pin] for pin in _tips(formulation)]
     recorded.sound &= all_of(is_finite(tip) for tip in tips if isinstance(tip, Symbol))
     return recorded
@@ -114,8 +120,10 @@ def _record_group(
     assert guide.assumed is not None and guide.slope is not None
     cubic = [cell[row] for row in guide.assumed]
     guess, slope = polynomial(cubic, cell.share), polynomial([cell[row] for row in guide.slope], cell.share)
+    recording.name({"guess": guess, "guessed slope": slope})
     root = meet_leftover(recording, attempt, guess, slope, usable)
     if root.trial.stage.frame != GROUND:
+        recording.name({f"{pin} virtual": place for pin, place in root.trial.at.pins.items()})
         recording.remark = "Transform back to the real frame."
     transform_back(root.trial)
     recorded.sound &= root.met
@@ -129,10 +137,12 @@ def _remark(stage: Stage) -> str:
 
 
 def _tips(formulation: Formulation) -> list[str]:
-    """The points to look at for NaN. One that a dyad of pins builds on hands its NaN on, and need not be."""
+    """The points to look at for NaN. One that a dyad of pins builds on hands its NaN on, and so does a group."""
     handed_on = set(formulation.chain.bodies[GROUND])
     for stage in formulation.plan.stages:
-        if not stage.assumed and stage.dyads and (dyad := stage.dyads[0]).kind == "RRR":
+        if stage.assumed:
+            handed_on.update([joint for joint in stage.found if isinstance(joint, str)][:-1])
+        elif stage.dyads and (dyad := stage.dyads[0]).kind == "RRR":
             handed_on.update(map(str, dyad.outer))
             if any(isinstance(joint, str) for joints in dyad.carried for joint in joints):
                 handed_on.add(str(dyad.inner))

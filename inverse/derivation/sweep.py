@@ -10,7 +10,7 @@ from inverse.derivation.recorded import record_plan
 from inverse.formulation import Formulation
 from inverse.program.recording import Recording
 from inverse.program.runner import BLOCK, Runner
-from inverse.program.symbols import Symbol, Vector, all_of
+from inverse.program.symbols import Symbol, Vector
 from inverse.program.threads import evenly
 from loops import tolerances
 from loops.arrays import Complexes, Floats, Indices, Mask, Points, as_complex, as_vectors
@@ -48,8 +48,7 @@ class Sweep:
         inputs = [parameter] if drivers == 1 else [recording.input() for _ in range(drivers)]
         plan = record_plan(recording, self.formulation, guides, parameter, inputs)
         self._pins = Pins(plan.pins)
-        sound = plan.sound & all_of(correction.is_slight for correction in plan.corrections)
-        return Runner(recording.finish(self._pins.places, sound=sound))
+        return Runner(recording.finish(self._pins.places, sound=plan.on_branch))
 
     def paths(self, parameters: Floats, inputs: Sequence[Floats] = ()) -> Paths:
         """With several drivers, `inputs` has a row for each."""

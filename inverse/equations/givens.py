@@ -69,6 +69,8 @@ class Factors:
         return [triangle.determinant for triangle in self._triangles]
 
     def solve(self, side: Sequence[Real]) -> list[Real]:
+        """Rows past the end of `side` have zero there."""
+        side = [*side, *[0.0] * (len(self._rows) - len(side))]
         found: dict[int, Real] = {}
         for (rows, _), triangle in zip(self._blocks, self._triangles):
             left = {row: _less_known(side[row], self._rows[row], found) for row in rows}

@@ -12,7 +12,7 @@ import numpy as np
 from inverse.equations.base import Equations
 from inverse.equations.newton import pieces, solve_system
 from inverse.equations.planar import PlanarEquations
-from inverse.equations.sparse import SparseLoops, Terms, coefficients_of, pattern_of
+from inverse.equations.sparse import Terms, loops_of
 from inverse.program import compiler
 from inverse.program.recording import Recording, Routine
 from inverse.program.runner import Runner
@@ -86,10 +86,9 @@ def _pose_of(equations: PlanarEquations, at: Mapping[str, Vector]) -> Terms:
 @np.errstate(all="ignore")
 def record_rates(equations: PlanarEquations) -> Routine:
     """Its inputs are each moving pin's x and y, the drivers' speeds, and then their accelerations."""
-    recording, pattern, pins = Recording(), pattern_of(equations), _moving_pins(equations)
+    recording, loops, pins = Recording(), loops_of(equations), _moving_pins(equations)
     at: dict[str, Vector] = {pin: vector(recording.input(), recording.input()) for pin in pins}
-    speeds, changes = ([recording.input() for _ in pattern.drive] for _ in range(2))
-    loops = SparseLoops(pattern, coefficients_of(equations, pattern), list(equations.offsets))
+    speeds, changes = ([recording.input() for _ in equations.drive] for _ in range(2))
     pose = _pose_of(equations, {**equations.geometry.pins[GROUND], **at})
     factors = loops.factors(pose)
     first = factors.solve(loops.forcing(speeds))

@@ -97,8 +97,8 @@ class SparseLoops:
     def forcing(self, input_rates: Sequence[Real]) -> list[Real]:
         return self.side([0.0] * len(self._loops), input_rates)
 
-    def factors(self, pose: Terms) -> Factors:
-        """The Jacobian, ready to solve with."""
+    def factors(self, pose: Terms, damping: float = 0.0) -> Factors:
+        """The Jacobian, ready to solve with. A solution leaves alone the directions that are weaker than `damping`."""
         slopes: list[dict[int, Vector]] = []
         for loop in self._loops:
             slopes.append({})
@@ -111,7 +111,13 @@ class SparseLoops:
                     slopes[-1][term - 1] = arm
         rows = [{column: slope.real for column, slope in row.items()} for row in slopes]
         rows += [{column: slope.imag for column, slope in row.items()} for row in slopes]
-        return Factors([*rows, *(dict(row) for row in self.pattern.drive)], self.pattern.blocks)
+        rows += [dict(row) for row in self.pattern.drive]
+        if not damping:
+            return Factors(rows, self.pattern.blocks)
+        blocks = [
+            ((*own, *(len(rows) + column for column in columns)), columns) for own, columns in self.pattern.blocks
+        ]
+        return Factors([*rows, *({column: damping} for column in range(self.pattern.unknowns))], blocks)
 
     def curvature(self, pose: Terms, rate: Sequence[Real]) -> list[Vector]:
         """Each loop's second derivative along a steady `rate` of u."""
@@ -137,3 +143,9 @@ class SparseLoops:
             first = first + arm * vector(speed, travel * omega)
             second = second + arm * vector(speeding - travel * omega * omega, travel * alpha + 2 * speed * omega)
         return first, second
+
+
+def loops_of(equations: PlanarEquations) -> SparseLoops:
+    """Those of one design."""
+    pattern = pattern_of(equations)
+    return SparseLoops(pattern, coefficients_of(equations, pattern), list(equations.offsets))

@@ -25,15 +25,22 @@ class Carried(NamedTuple):
 
 
 def record_correction(
-    recording: Recording, loops: SparseLoops, guess: Sequence[Real], q: Sequence[Real], iterations: int, wanted: Truth
+    recording: Recording,
+    loops: SparseLoops,
+    guess: Sequence[Real],
+    q: Sequence[Real],
+    iterations: int,
+    wanted: Truth,
+    damping: float = 0.0,
 ) -> Corrected:
     loop = Loop(recording, guess, most=iterations + 1, usual=3)
     u = loop.states
     pose = loops.terms_at(u)
-    gaps, factors = loops.gaps(u, pose, q), loops.factors(pose)
+    gaps, factors = loops.gaps(u, pose, q), loops.factors(pose, damping)
     gap = largest_size(gaps) / larger(largest_size(u) / newton.COARSER_FROM, 1.0)
     corrected = Corrected(u, (gap < tolerances.CLOSED) & is_finite(sum(gaps)), factors.volumes)
     going = (gap > tolerances.CONVERGED) & wanted
+    recording.name({"gap": gap, **{f"u{index}": unknown for index, unknown in enumerate(u)}})
     loop.leave_unless(going)
     steps = factors.solve(gaps)
     longest = newton.LONGEST_CORRECTION * larger(largest_size(pose.travels), 1.0)
@@ -51,6 +58,7 @@ def record_carrying(
     pose, arrived = loops.terms_at(u), done > newton.ARRIVED
     going = ~arrived & (stride > tolerances.SAME_POSE) & (largest_size(pose.travels) < tolerances.RUNAWAY)
     going &= is_finite(u[0])
+    recording.name({"done": done, "stride": stride, "arrived": arrived, "going": going})
     loop.leave_unless(going)
 
     before = loops.factors(pose)

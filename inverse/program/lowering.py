@@ -47,8 +47,11 @@ def real_arguments(arguments: Sequence[Argument], designs: int) -> Floats:
     return table.view(float)
 
 
-def lowered(program: Program, cosine_and_sine: CosineAndSine) -> Program:
-    """Each place becomes two results, x and then y. Real argument 2k + 1 is the imaginary part of argument k."""
+def lowered(program: Program, cosine_and_sine: CosineAndSine, known: Sequence[complex] = ()) -> Program:
+    """Each place becomes two results, x and then y. Real argument 2k + 1 is the imaginary part of argument k.
+
+    Arguments that are `known` become constants.
+    """
     recording = Recording()
     zero = recording.symbol(0.0)
     values: list[Parts] = []
@@ -57,6 +60,11 @@ def lowered(program: Program, cosine_and_sine: CosineAndSine) -> Program:
         operands = [values[operand] for operand in operation.operands]
         if operation.operator == "unit":
             values.append(cosine_and_sine(operands[0][0]))
+        elif operation.operator == "argument" and known:
+            value = known[operation.detail]
+            values.append((recording.symbol(value.real), recording.symbol(value.imag)))
+        elif operation.operator in ("add", "subtract", "multiply", "divide") and operation.kind == "real":
+            values.append((recording.arithmetic(operation.operator, operands[0][0], operands[1][0]), zero))
         elif operation.operator in ("argument", "constant"):
             values.append(_source(recording, operation))
         elif operation.operator in _ON_PARTS and "complex" in _kinds(program, operation):
@@ -66,6 +74,9 @@ def lowered(program: Program, cosine_and_sine: CosineAndSine) -> Program:
             values.append((_copied(recording, operation, [real.index for real, _ in operands]), zero))
             if operation.operator == "again":
                 recording.forget_since(values[_leave_of(program, operation)][0])
+    for index, name in program.names.items():
+        x, y = values[index]
+        recording.name({f"{name} x": x, f"{name} y": y} if program.operations[index].kind == "complex" else {name: x})
     places = [part for index in program.places for part in values[index]]
     numbers = [values[index][0] for index in program.numbers]
     return recording.program(places, numbers, values[program.sound][0])

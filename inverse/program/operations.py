@@ -11,7 +11,7 @@
 | repeat, state, leave, again | A loop of `constant` passes, and at most `detail`, as `recording.Loop` describes |
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -33,7 +33,8 @@ class Operation(NamedTuple):
 class Program:
     """It gives complex `places`, real `numbers`, and whether the sample is `sound`.
 
-    It holds no dimensions, so mechanisms of one build share it. `remarks` say what each operation is part of.
+    It holds no dimensions, so mechanisms of one build share it. For a reader, `remarks` say what each operation
+    is part of, and some values have `names`.
     """
 
     operations: tuple[Operation, ...]
@@ -41,6 +42,7 @@ class Program:
     numbers: tuple[int, ...]
     sound: int
     remarks: tuple[str, ...] = field(compare=False, repr=False)
+    names: Mapping[int, str] = field(compare=False, repr=False)
 
     @property
     def results(self) -> tuple[int, ...]:

@@ -4,7 +4,7 @@ A Python number that meets a symbol is a constant of the program. A NumPy number
 becomes an argument. What a formula works out from dimensions alone is done at once, and is not recorded.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +44,7 @@ class Recording:
         self.remark = ""
         self._operations: list[Operation] = []
         self._remarks: list[str] = []
+        self._names: dict[int, str] = {}
         self._known: dict[Operation, Symbol] = {}
         self._inputs = 0
         self._arguments: list[Value | Truth] = []
@@ -54,6 +55,12 @@ class Recording:
         """The next real number that each sample brings."""
         self._inputs += 1
         return self.record(Operation("input", "real", (), self._inputs - 1))
+
+    def name(self, values: Mapping[str, Value | Truth]) -> None:
+        """For a reader of the printed program. A value keeps its first name."""
+        for name, value in values.items():
+            if isinstance(value, Symbol):
+                self._names.setdefault(value.index, name)
 
     def cell(self, knots: Floats, x: Real) -> Symbol:
         """How many of the rising `knots` are at most x."""
@@ -140,7 +147,10 @@ class Recording:
             operations.append(Operation(operator, kind, tuple([renumbered[i] for i in operands]), detail, constant))
         *values, verdict = (renumbered[index] for index in results)
         remarks = tuple([self._remarks[index] for index in kept])
-        return Program(tuple(operations), tuple(values[: len(places)]), tuple(values[len(places) :]), verdict, remarks)
+        names = {renumbered[index]: name for index, name in self._names.items() if index in renumbered}
+        return Program(
+            tuple(operations), tuple(values[: len(places)]), tuple(values[len(places) :]), verdict, remarks, names
+        )
 
     def finish(self, places: Sequence[Vector] = (), numbers: Sequence[Real] = (), sound: Truth = True) -> Routine:
         program = self.program(places, numbers, sound)

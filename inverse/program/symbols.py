@@ -19,6 +19,8 @@ class Recorder(Protocol):
 
     def apply(self, operator: str, kind: Kind, *operands: "Value | Truth") -> "Symbol": ...
 
+    def symbol(self, value: "Value | Truth") -> "Symbol": ...
+
     def constant_of(self, symbol: "Symbol") -> complex | None: ...
 
 
@@ -54,7 +56,8 @@ class Symbol:
         return self.recorder.arithmetic("divide", other, self)
 
     def __neg__(self) -> "Symbol":
-        return self.recorder.apply("negative", self.kind, self)
+        constant = self.recorder.constant_of(self)
+        return self.recorder.apply("negative", self.kind, self) if constant is None else self.recorder.symbol(-constant)
 
     def __lt__(self, other: "Real") -> "Symbol":
         return self.recorder.apply("less", "mask", self, other)

@@ -1,0 +1,28 @@
+"""`backstride code`: the mechanism's poses as C."""
+
+from argparse import Namespace
+
+from backstride.commands.opening import open_mechanism
+from backstride.commands.options import Command, Commands
+from backstride.commands.printing import report
+
+
+def add(commands: Commands, summary: str) -> None:
+    command = Command(commands, "code", run, summary)
+    command.outputs("a .c file; by default it is printed")
+    command.value("--name", str, "NAME", "the function is NAME_pose; by default NAME is that of the output")
+    command.assembly()
+
+
+def run(args: Namespace) -> None:
+    from backstride.coding import source_of
+    from loops.model.stated import driver_name, point_names
+
+    mechanism = open_mechanism(args)
+    source = source_of(mechanism, args.outputs, args.name)
+    inputs, points = [driver_name(driver) for driver in mechanism.drivers], point_names(mechanism)
+    document = {"function": source.function, "inputs": inputs, "points": points, "units": mechanism.units}
+    if args.outputs:
+        report(args, document, [f"{source.function}(inputs, points) gives {len(points)} points, in {mechanism.units}."])
+    else:
+        report(args, document | {"text": source.text}, [source.text.rstrip()])
