@@ -14,8 +14,8 @@ from backstride.base.scenes import cut_short, name_list, scene_of, start_pose
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
 from backstride.solving import motion_of, solve, solver_for
-from export.charts import curves as charts
-from export.diagram import animation
+from export.animation.film import FRAMES, Film, animated_svg, film, page
+from export.charts import curves
 from export.diagram.layout import Options, diagram
 from export.diagram.scene import Scene
 from export.parts.cutting import Stock, cutting_sheet
@@ -48,18 +48,18 @@ def _equal_steps(mechanism: Mechanism, count: int, most: int, what: str) -> Moti
     return solve(mechanism, steps=count)
 
 
-def _film(scene: Scene) -> animation.Film:
+def _film(scene: Scene) -> Film:
     course = scene.course
     if not course.exists:
         raise BackstrideError("An animation needs one driver, or several with strokes or a `duration` in the file.")
     if duration := duration_of(scene.mechanism):
         repeats = course.closed and course.timed
-        times = np.linspace(0, duration, animation.FRAMES, endpoint=not repeats)
-        return animation.film(scene, motion_of(course.solver, time=times), repeats)
+        times = np.linspace(0, duration, FRAMES, endpoint=not repeats)
+        return film(scene, motion_of(course.solver, time=times), repeats)
     if course.closed:
-        return animation.film(scene, motion_of(course.solver, steps=animation.FRAMES), True)
+        return film(scene, motion_of(course.solver, steps=FRAMES), True)
     # Half a frame short of each dead point, the rates are still finite.
-    return animation.film(scene, course(np.linspace(0, 1, 2 * animation.FRAMES + 1)[1::2]), False)
+    return film(scene, course(np.linspace(0, 1, 2 * FRAMES + 1)[1::2]), False)
 
 
 def draw(
@@ -175,7 +175,7 @@ def _write_all(
     drawing = diagram(scene, options) if stills else None
     for path, suffix in outputs.items():
         if shot and path in films:
-            text = animation.page(scene, shot) if suffix == ".html" else as_file(animation.animated_svg(shot))
+            text = page(scene, shot) if suffix == ".html" else as_file(animated_svg(shot))
             write_text(path, text)
         elif drawing and path in stills:
             write_drawing(drawing, path, r12)
@@ -206,7 +206,7 @@ def plot(
     if not charted and not links:
         charted = list(tables.reported_points(motion))
     for path in outputs:
-        charts.motion_charts(motion, charted, name_list(links), path)
+        curves.motion_charts(motion, charted, name_list(links), path)
 
 
 def parts(

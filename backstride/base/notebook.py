@@ -3,7 +3,7 @@
 import math
 
 from backstride.base.scenes import scene_of, start_pose
-from export.diagram import animation
+from export.animation.film import FRAMES, animated_svg, film
 from export.diagram.layout import Options, diagram
 from export.writers.svg import Writer
 from inverse.poses.motion import Kinematics, is_cycle
@@ -21,7 +21,7 @@ def inline_diagram(mechanism: StatedMechanism) -> str:
 
 
 def inline_motion(motion: Kinematics) -> str:
-    every = math.ceil(len(motion) / animation.FRAMES)
+    every = math.ceil(len(motion) / FRAMES)
     frames = motion[::every]
-    film = animation.film(scene_of(frames[:1]), frames, is_cycle(motion))
-    return animation.animated_svg(film, _PIXELS)
+    shot = film(scene_of(frames[:1]), frames, is_cycle(motion))
+    return animated_svg(shot, _PIXELS)

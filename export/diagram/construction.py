@@ -10,9 +10,9 @@ from export.diagram import symbols
 from export.diagram.figure import Figure
 from export.diagram.labels import Sheet
 from export.diagram.layout import add_caption, figure_of, tidy
-from export.diagram.paths import SHORTEST_MM
 from export.diagram.scene import Scene
 from export.diagram.symbols import heading
+from export.paths.sampled import SHORTEST_MM
 from export.shapes import Drawing, Polyline, Shape, Style, corners
 from loops.cycles import Loop
 from loops.model.stated import GROUND, MILLIMETRES

@@ -9,9 +9,9 @@ from export import shapes
 from export.diagram import overlays
 from export.diagram.figure import Figure, Pose
 from export.diagram.labels import Sheet
-from export.diagram.paths import SHORTEST_MM
 from export.diagram.scene import Scene, View
-from export.diagram.splines import fit_splines
+from export.paths.sampled import SHORTEST_MM
+from export.paths.splines import fit_splines
 from export.shapes import Circle, Drawing, Plain, Polyline, Shape, Spline, Text, corners
 from inverse.analysis.centres import Centre
 from inverse.poses.motion import Kinematics, solver_behind

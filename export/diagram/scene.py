@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from export.diagram.paths import DEFAULT_TOLERANCE_MM, FINEST_TOLERANCE_MM, SHORTEST_MM, TracedPath
+from export.paths.sampled import DEFAULT_TOLERANCE_MM, FINEST_TOLERANCE_MM, SHORTEST_MM, TracedPath
 from export.shapes import corners
 from inverse.poses.course import Course
 from inverse.poses.motion import Kinematics

@@ -10,9 +10,9 @@ from export import shapes
 from export.diagram.figure import Figure, Pose
 from export.diagram.labels import Sheet
 from export.diagram.layout import add_caption, tidy
-from export.diagram.paths import SHORTEST_MM
 from export.diagram.scene import VIEWS, View
 from export.diagram.symbols import heading, line
+from export.paths.sampled import SHORTEST_MM
 from export.shapes import Drawing, Polyline, Style, corners
 from loops.errors import figure
 from loops.model.dimensions import Dimension, measure

@@ -4,7 +4,7 @@ import numpy as np
 
 from export import shapes
 from export.diagram.layout import tidy
-from export.diagram.paths import SHORTEST_MM
+from export.paths.sampled import SHORTEST_MM
 from export.shapes import Circle, Drawing, Measure, Polyline, Shape, Text
 from loops.arrays import Floats
 from loops.model.stated import MILLIMETRES

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from export.diagram.paths import TracedPath
-from export.writers.fit_points import fit_points
+from export.paths.fit_points import fit_points
+from export.paths.sampled import TracedPath
 from inverse.poses.motion import Kinematics
 from loops.arrays import Floats
 from loops.files.storage import PathLike, replacing, write_text

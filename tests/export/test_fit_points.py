@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 
 import backstride
 from backstride import Driver, Mechanism
-from export.diagram.paths import TracedPath
-from export.writers.fit_points import fit_points
+from export.paths.fit_points import fit_points
+from export.paths.sampled import TracedPath
 from tests.builders import four_bar, links, slider_crank
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from export.diagram.paths import TracedPath, off_segment
+from export.paths.sampled import TracedPath, off_segment
 from loops.arrays import Floats, Indices, Mask, norm
 from loops.errors import note
 

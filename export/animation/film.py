@@ -79,7 +79,7 @@ def page(scene: Scene, shot: Film) -> str:
         ],
         "frames": [writer.over_frames(copies) for copies in shot.frames.values()],
     }
-    files = resources.files("export.diagram")
+    files = resources.files("export.animation")
     fields = {
         "TITLE": html.escape(mechanism.name or "Mechanism"),
         "FIGURE": writer.text(shot.frames),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from export.diagram.paths import TracedPath
+from export.paths.sampled import TracedPath
 from loops.arrays import Floats, norm
 
 # Knots, control points (count, axes) and Bézier pieces (pieces, 4, axes).

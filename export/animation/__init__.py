@@ -1,0 +1,1 @@
+"""A motion as an SVG or a page that plays."""
