@@ -10,7 +10,8 @@ from inverse.circuits.circuit import TURN, trace
 from inverse.circuits.tracer import Tracer
 from inverse.designs.growth import start_poses
 from inverse.equations.base import DIMENSION_STEP, Equations
-from inverse.equations.newton import at_dead_point, carry
+from inverse.equations.carrier import carry
+from inverse.equations.newton import at_dead_point
 from inverse.solver import Solver
 from loops import limits, tolerances
 from loops.arrays import Floats, Mask

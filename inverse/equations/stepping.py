@@ -33,19 +33,23 @@ def record_correction(
     wanted: Truth,
     damping: float = 0.0,
 ) -> Corrected:
-    loop = Loop(recording, guess, most=iterations + 1, usual=3)
-    u = loop.states
+    # No Jacobian is made for the pose that is found to close. The one of the last step is as good, so a step is due.
+    unknowns, blocks = len(guess), len(loops.pattern.blocks)
+    loop = Loop(recording, [*guess, *[0.0] * blocks, 0.0], most=iterations + 1, usual=3)
+    u, volumes, steps_taken = loop.states[:unknowns], loop.states[unknowns:-1], loop.states[-1]
     pose = loops.terms_at(u)
-    gaps, factors = loops.gaps(u, pose, q), loops.factors(pose, damping)
+    gaps = loops.gaps(u, pose, q)
     gap = largest_size(gaps) / larger(largest_size(u) / newton.COARSER_FROM, 1.0)
-    corrected = Corrected(u, (gap < tolerances.CLOSED) & is_finite(sum(gaps)), factors.volumes)
-    going = (gap > tolerances.CONVERGED) & wanted
+    corrected = Corrected(u, (gap < tolerances.CLOSED) & is_finite(sum(gaps)), volumes)
+    going = ((gap > tolerances.CONVERGED) | (steps_taken < 1)) & wanted
     recording.name({"gap": gap, **{f"u{index}": unknown for index, unknown in enumerate(u)}})
     loop.leave_unless(going)
+    factors = loops.factors(pose, damping)
     steps = factors.solve(gaps)
     longest = newton.LONGEST_CORRECTION * larger(largest_size(pose.travels), 1.0)
     share = smaller(longest / largest_size(steps), 1.0)
-    loop.again([where(going, now - share * step, now) for now, step in zip(u, steps)])
+    following = [*(now - share * step for now, step in zip(u, steps)), *factors.volumes, steps_taken + 1]
+    loop.again([where(going, new, old) for new, old in zip(following, loop.states)])
     return corrected
 
 
@@ -53,7 +57,8 @@ def record_carrying(
     recording: Recording, loops: SparseLoops, first: Sequence[Real], start: Sequence[Real], end: Sequence[Real]
 ) -> Carried:
     travel = [there - here for here, there in zip(start, end)]
-    loop = Loop(recording, [0.0, newton.FIRST_STRIDE, *first], most=limits.TRACE_STEPS, usual=2)
+    done: Real = where(largest_size(travel) > tolerances.CONVERGED, 0.0, 1.0)
+    loop = Loop(recording, [done, newton.FIRST_STRIDE, *first], most=limits.TRACE_STEPS, usual=2)
     done, stride, *u = loop.states
     pose, arrived = loops.terms_at(u), done > newton.ARRIVED
     going = ~arrived & (stride > tolerances.SAME_POSE) & (largest_size(pose.travels) < tolerances.RUNAWAY)

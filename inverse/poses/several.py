@@ -8,8 +8,8 @@ from inverse.circuits.circuit import TURN, Circuit, trace
 from inverse.circuits.departure import is_singular, locked
 from inverse.circuits.tracer import Node, Path, Tracer
 from inverse.derivation.sweep import Paths, Sweep, points_of, sweep_along
-from inverse.equations.carrier import Carrier
-from inverse.equations.newton import FIRST_STRIDE, at_dead_point, correct
+from inverse.equations.carrier import carry
+from inverse.equations.newton import at_dead_point, correct
 from inverse.poses.timetable import LAW_SAMPLES, timetable
 from inverse.program.runner import BLOCK
 from inverse.solver import Solver
@@ -147,10 +147,7 @@ def _allowed(solver: Solver, targets: Floats) -> Floats:
 def _carried(solver: Solver, targets: Floats) -> tuple[Floats, Mask]:
     """From the reference pose along straight ways."""
     reference = solver.reference
-    strides = abs(targets - reference.inputs).max(initial=0) / FIRST_STRIDE
-    carry = Carrier(solver.equations, len(targets), strides)
-    u, arrived, _ = carry(np.tile(reference.u, (len(targets), 1)), reference.inputs, targets)
-    return u, arrived
+    return carry(solver.equations, np.tile(reference.u, (len(targets), 1)), reference.inputs, targets)
 
 
 def check_distances(solver: Solver, inputs: Floats) -> None:

@@ -1,11 +1,14 @@
 """Writes a program as LLVM text that works on a vector of samples at a time.
 
-    i64 run(inputs, samples, arguments, designs, width, tables, places, numbers, sound, row, plane)
+    i64 run(inputs, samples, arguments, designs, width, tables, places, numbers, sound, row, plane, in_turn)
 
 `inputs` has a row of `samples` for each input, and `arguments` a row of `width` for each design. `tables` holds
 each table's address and length. A result lies `plane` entries after the last, and a design's `row` entries after
 the last design's. It returns 0 if every sample is sound. There must be at least LANES samples: the last vector
 overlaps the one before it, so that none is partly filled.
+
+If `in_turn` is 1, every design writes its numbers to the same rows of `samples`, which may be rows of the inputs.
+The samples must then fill whole vectors.
 """
 
 import struct
@@ -98,13 +101,15 @@ declare {_REALS} @llvm.masked.gather.v{LANES}f64.v{LANES}p0(<{LANES} x ptr>, i32
 """
 
 _OPENING = f"""
-define i64 @run(ptr noalias %inputs, i64 %samples, ptr noalias %arguments, i64 %designs, i64 %width,
-    ptr noalias %tables, ptr noalias %places, ptr noalias %numbers, ptr noalias %sound, i64 %row, i64 %plane) {{
+define i64 @run(ptr %inputs, i64 %samples, ptr noalias %arguments, i64 %designs, i64 %width, ptr noalias %tables,
+    ptr noalias %places, ptr %numbers, ptr noalias %sound, i64 %row, i64 %plane, i64 %in.turn) {{
 entry:
   %values = alloca {_REALS}
   %cells = alloca {_INDICES}
   store {_INDICES} zeroinitializer, ptr %cells
   %last = sub i64 %samples, {LANES}
+  %feeds.back = icmp ne i64 %in.turn, 0
+  %numbers.plane = select i1 %feeds.back, i64 %samples, i64 %plane
   br label %design
 design:
   %d = phi i64 [0, %entry], [%d.next, %design.end]
@@ -118,6 +123,7 @@ vector:
   %all = phi {_MASKS} [%so.far, %design], [%all.next, %vector.end]
   %i = call i64 @llvm.smin.i64(i64 %wanted, i64 %last)
   %at = add i64 %row.start, %i
+  %numbers.at = select i1 %feeds.back, i64 %i, i64 %at
 """
 
 _CLOSING = f"""
@@ -251,9 +257,10 @@ class _Writer:
 
     def _store(self, array: str, element: str, number: int, value: str) -> None:
         name = f"%{array}{number}"
+        plane, at = ("%numbers.plane", "%numbers.at") if array == "numbers" else ("%plane", "%at")
         self.lines += [
-            f"{name}.plane = mul i64 %plane, {number}",
-            f"{name}.index = add i64 {name}.plane, %at",
+            f"{name}.plane = mul i64 {plane}, {number}",
+            f"{name}.index = add i64 {name}.plane, {at}",
             f"{name} = getelementptr {element}, ptr %{array}, i64 {name}.index",
             f"store {value}, ptr {name}, align 1",
         ]

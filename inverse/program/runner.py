@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ from loops.arrays import Complexes, Floats, Mask
 BLOCK = 32_768
 # Seconds that NumPy takes for an operation, and for each sample of it.
 _CALL, _SAMPLE = 7e-7, 1e-9
-_HEAP_BYTES = 16 << 20
+_HEAP_BYTES = 31 << 20
 # With a buffer shorter than a row, NumPy spreads a design's numbers along it without copying them.
 _BUFFER = 256
 
@@ -53,15 +53,26 @@ def _address(array: NDArray[np.generic]) -> int:
     return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]  # a buffer from Python 3.12
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Once it has freed a large block, glibc stops handing smaller ones back to the kernel at once.
+
+    Fetching them again for every array operation would double the time of a solve.
+    """
+    np.empty(_HEAP_BYTES, np.uint8)
+
+
 class Runner:
     """With `designs`, the routine's arguments may be columns with a row for each. `compiled` skips the wait."""
 
     def __init__(self, routine: Routine, designs: int | None = None, compiled: bool = False) -> None:
+        _keep_freed_memory()
         self.routine, self._designs = routine, designs
         self._rows = () if designs is None else (designs,)
         self._choice, self._account = compiler.setting(), compiler.account_of(routine.program)
         self._operations = _operations_run(routine.program)
         self._counts = len(routine.program.places), len(routine.program.numbers)
+        self._inputs = max((op.detail + 1 for op in routine.program.operations if op.operator == "input"), default=0)
         self.kernel = compiler.kernel_of(routine.program) if compiled else None
 
     def __call__(self, inputs: Inputs) -> Outcome:
@@ -84,6 +95,19 @@ class Runner:
         else:
             doubts = self._in_blocks(inputs, places, numbers, sound)
         return Outcome(places, numbers, ~sound if doubts else None)
+
+    def in_turn(self, inputs: Floats, rows: slice) -> Complexes:
+        """Compiled only: runs some designs one after another, and the numbers of each replace the last inputs.
+
+        `inputs` is contiguous, with a multiple of LANES samples. Returns the places, (places, designs, samples).
+        """
+        assert self.kernel and len(inputs) == self._inputs and not inputs.shape[1] % LANES
+        (arguments, width, tables), samples, designs = self._addresses, inputs.shape[1], rows.stop - rows.start
+        places, sound = np.empty((self._counts[0], designs, samples), complex), np.empty((designs, samples), bool)
+        results = _address(places), _address(inputs[-self._counts[1] :]), _address(sound)
+        own = arguments + 8 * width * rows.start
+        self.kernel.run(_address(inputs), samples, own, designs, width, tables, *results, samples, sound.size, 1)
+        return places
 
     def _padded(self, inputs: Inputs) -> Outcome:
         samples = len(inputs[0])
@@ -113,9 +137,6 @@ class Runner:
 
     @cached_property
     def _interpreter(self) -> Interpreter:
-        # Once it has freed a large block, glibc stops handing small ones back to the kernel after every
-        # array operation, which would otherwise double the time of a solve.
-        np.empty(_HEAP_BYTES, np.uint8)
         return Interpreter(self.routine.program, self.routine.tables)
 
     @np.errstate(all="ignore")
@@ -146,8 +167,9 @@ class Runner:
         self, inputs: Inputs, first: int, stop: int, column: int, places: Complexes, numbers: Floats, sound: Mask
     ) -> bool:
         """Fills the rows of designs `first` to `stop`, from `column` on. True if a sample is doubtful."""
-        assert self.kernel
         packed = np.ascontiguousarray(inputs, float)
+        # Machine code would read past an array that is too small.
+        assert self.kernel and packed.ndim == 2 and len(packed) >= self._inputs
         arguments, width, tables = self._addresses
         row = sound.shape[-1]
         start = first * row + column
@@ -164,5 +186,6 @@ class Runner:
                 _address(sound) + start,
                 row,
                 sound.size,
+                0,
             )
         )

@@ -13,6 +13,8 @@ from backstride import Driver
 from backstride.solving import solver_for
 from backstride.testing import assert_closes, mechanisms
 from inverse import solver as solvers
+from inverse.derivation import sweep
+from inverse.designs import marching
 from inverse.equations import rates, sparse
 from inverse.slips.corners import near_miss
 from tests.builders import all_positions, four_bar, many_legs
@@ -115,6 +117,26 @@ def test_changed_designs_of_a_backward_leg_are_what_each_gives_alone():
         assert_closes(alone, {point: designs.position(point)[index] for point in leg.points}, designs.inputs)
         expected = backstride.solve(alone, designs.inputs).position("K")
         np.testing.assert_allclose(designs.position("K")[index], expected, rtol=0, atol=1e-7)
+
+
+@pytest.mark.parametrize("name", ["eight-bar-leg", "five-bar", "quick-return"])
+def test_designs_shared_among_threads_keep_their_places(name, monkeypatch):
+    """Half are the stated design, whose exact zeros must not change how the others are read."""
+    mechanism, count = backstride.example(name), 150
+    lengths = changed_lengths(mechanism, count, 0.02)
+    for dimension, values in lengths.items():
+        values[: count // 2] = backstride.dimensions(mechanism)[dimension]
+    at = backstride.solve(mechanism, steps=12).inputs[::-1]
+    monkeypatch.setattr(marching, "cores", lambda: 2)
+    monkeypatch.setattr(sweep, "read_guides", lambda *_: None)
+    monkeypatch.setattr(solvers, "turns_clear", lambda *_: False)
+    plain, compiled = both_ways(lambda copy: backstride.solve_designs(copy, lengths, at), mechanism)
+    assert compiled.assembles[: count // 2].all() and (plain.assembles == compiled.assembles).all()
+    for point in mechanism.points:
+        np.testing.assert_allclose(compiled.position(point), plain.position(point), rtol=0, atol=1e-8)
+        np.testing.assert_allclose(
+            compiled.position(point)[0], backstride.solve(mechanism, at).position(point), atol=1e-8
+        )
 
 
 @given(mechanisms(drivers=[1], kinds=["angle"]))
