@@ -1,7 +1,7 @@
 """A formulation with its reference pose, and the circuit that can be reached from it. One for each mechanism."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -181,7 +181,7 @@ class Solver(Formulation):
     @cached_property
     def sweep(self) -> Sweep:
         if self._steady_guides:
-            return Sweep(self, self._steady_guides, lambda: self.circuit)
+            return Sweep(self, self._steady_guides, partial(getattr, self, "circuit"))
         return sweep_along(self, self.circuit)
 
     @cached_property

@@ -97,7 +97,8 @@ class StraightWays:
         following = [taken + 1, *earlier[dyads:], *latest]
         loop.again([where(going, new, old) for new, old in zip(following, loop.states)])
         self._pins = Pins(shapes[GROUND].pins)
-        self._runner = Runner(recording.finish(self._pins.places, sound=clear & ~(taken < steps)))
+        places = [shapes[GROUND].pins[pin] for pin in self._pins.moving]
+        self._runner = Runner(recording.finish(places, sound=clear & ~(taken < steps)))
 
     def paths(self, targets: Floats) -> tuple[Paths, Mask | None]:
         """The pins at rows of inputs, and the rows whose way is not shown to be clear."""

@@ -21,11 +21,10 @@ Paths = dict[str, Points]
 
 
 class Pins:
-    """Sorts a recording's pins into those that move, whose `places` a program gives, and those that are fixed."""
+    """Sorts a recording's pins into those that move, whose places a program gives, and those that are fixed."""
 
     def __init__(self, recorded: Mapping[str, Vector]) -> None:
         self.moving = [pin for pin, place in recorded.items() if isinstance(place, Symbol)]
-        self.places = [recorded[pin] for pin in self.moving]
         self._fixed = {pin: np.asarray(z, complex) for pin, z in recorded.items() if not isinstance(z, Symbol)}
 
     def paths(self, places: Iterable[Complexes]) -> Paths:
@@ -35,12 +34,18 @@ class Pins:
 
 
 class Sweep:
-    """With no `guides`, the plan is numeric. `circuit` is called only if a pose needs the loop equations."""
+    """With no `guides`, the plan is numeric. A `circuit` that is a function is traced only if a pose needs it."""
 
-    def __init__(self, formulation: Formulation, guides: Guides | None, circuit: Callable[[], Circuit]) -> None:
-        self.formulation, self.guides, self.circuit = formulation, guides, circuit
+    def __init__(
+        self, formulation: Formulation, guides: Guides | None, circuit: Circuit | Callable[[], Circuit]
+    ) -> None:
+        self.formulation, self.guides, self._circuit = formulation, guides, circuit
         self._runner = self._record(guides) if guides else None
         self._surplus = formulation.equations.redundant
+
+    @property
+    def circuit(self) -> Circuit:
+        return self._circuit if isinstance(self._circuit, Circuit) else self._circuit()
 
     def _record(self, guides: Guides) -> Runner:
         recording, drivers = Recording(), len(self.formulation.scale)
@@ -48,7 +53,7 @@ class Sweep:
         inputs = [parameter] if drivers == 1 else [recording.input() for _ in range(drivers)]
         plan = record_plan(recording, self.formulation, guides, parameter, inputs)
         self._pins = Pins(plan.pins)
-        return Runner(recording.finish(self._pins.places, sound=plan.on_branch))
+        return Runner(recording.finish([plan.pins[pin] for pin in self._pins.moving], sound=plan.on_branch))
 
     def paths(self, parameters: Floats, inputs: Sequence[Floats] = ()) -> Paths:
         """With several drivers, `inputs` has a row for each."""
@@ -89,7 +94,7 @@ class Sweep:
 
     @np.errstate(all="ignore")
     def _from_loops(self, parameters: Floats) -> Paths:
-        circuit = self.circuit()
+        circuit = self.circuit
         u, closes = circuit.poses(circuit.within_cycle(parameters))
         if not closes.all():
             where = self.formulation.inputs_text(circuit.tracer.path(parameters[~closes][0])[0])
@@ -99,7 +104,7 @@ class Sweep:
 
 def sweep_along(formulation: Formulation, circuit: Circuit) -> Sweep:
     guides = None if formulation.method == "numeric" else read_guides(formulation, circuit)
-    return Sweep(formulation, guides, lambda: circuit)
+    return Sweep(formulation, guides, circuit)
 
 
 def points_of(formulation: Formulation, u: Floats) -> Paths:

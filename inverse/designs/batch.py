@@ -125,7 +125,8 @@ def _by_plan(
     for correction in plan.corrections:
         sound &= (correction.steepening > _LEAST_STEEPENING) & (magnitude(correction.drift) < _MOST_DRIFT)
     pins = Pins(plan.pins)
-    routine = recording.finish(pins.places, [correction.drift for correction in plan.corrections], sound)
+    drifts = [correction.drift for correction in plan.corrections]
+    routine = recording.finish([plan.pins[pin] for pin in pins.moving], drifts, sound)
     rows = np.arange(count)
     if guides.circuit and count * len(route) > BLOCK:
         rows = np.flatnonzero(_sound_designs(Runner(routine, count)([route[::_SCREEN]]).doubtful, count))

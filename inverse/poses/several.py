@@ -53,14 +53,14 @@ class _Clock:
 
 def paths_at_times(solver: Solver, times: Floats, first: float, last: float) -> Paths:
     sweep = _time_sweep(solver, first, last)
-    clock = sweep.circuit().tracer.path
+    clock = sweep.circuit.tracer.path
     assert isinstance(clock, _Clock)
     return sweep.paths(times * clock.rate, list(clock(times * clock.rate)[0].T))
 
 
 def _time_sweep(solver: Solver, first: float, last: float) -> Sweep:
     kept = solver.time_sweep
-    if kept and isinstance(clock := kept.circuit().tracer.path, _Clock):
+    if kept and isinstance(clock := kept.circuit.tracer.path, _Clock):
         if clock.bounds[0] <= first * clock.rate and last * clock.rate <= clock.bounds[1]:
             return kept
     _check_strokes_in_time(solver, first, last)

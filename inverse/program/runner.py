@@ -75,6 +75,10 @@ class Runner:
         self._inputs = max((op.detail + 1 for op in routine.program.operations if op.operator == "input"), default=0)
         self.kernel = compiler.kernel_of(routine.program) if compiled else None
 
+    def __reduce__(self) -> tuple[type["Runner"], tuple[Routine, int | None]]:
+        """A copy starts afresh: machine code and addresses mean nothing in another process."""
+        return Runner, (self.routine, self._designs)
+
     def __call__(self, inputs: Inputs) -> Outcome:
         """`inputs` has a row of samples for each input."""
         samples = len(inputs[0])

@@ -1,7 +1,9 @@
 """Every fast path against the slow one beside it, and against the loop equations, on generated mechanisms."""
 
 import contextlib
+import copy
 import os
+import pickle
 from unittest import mock
 
 import numpy as np
@@ -93,7 +95,7 @@ def changed_lengths(mechanism, count, share):
 
 def designs_agree(mechanism, count, share, at=None):
     lengths = changed_lengths(mechanism, count, share)
-    plain, compiled = both_ways(lambda copy: backstride.solve_designs(copy, lengths, at), mechanism)
+    plain, compiled = both_ways(lambda fresh: backstride.solve_designs(fresh, lengths, at), mechanism)
     assert (plain.assembles == compiled.assembles).all()
     for point in mechanism.points:
         np.testing.assert_allclose(compiled.position(point), plain.position(point), rtol=0, atol=1e-8 * size(mechanism))
@@ -130,7 +132,7 @@ def test_designs_shared_among_threads_keep_their_places(name, monkeypatch):
     monkeypatch.setattr(marching, "cores", lambda: 2)
     monkeypatch.setattr(sweep, "read_guides", lambda *_: None)
     monkeypatch.setattr(solvers, "turns_clear", lambda *_: False)
-    plain, compiled = both_ways(lambda copy: backstride.solve_designs(copy, lengths, at), mechanism)
+    plain, compiled = both_ways(lambda fresh: backstride.solve_designs(fresh, lengths, at), mechanism)
     assert compiled.assembles[: count // 2].all() and (plain.assembles == compiled.assembles).all()
     for point in mechanism.points:
         np.testing.assert_allclose(compiled.position(point), plain.position(point), rtol=0, atol=1e-8)
@@ -198,6 +200,16 @@ def test_many_legs_solved_in_sections_move_as_the_whole_does(name, count, monkey
     whole = backstride.solve(legs.replace(), at)
     np.testing.assert_allclose(all_positions(motion), all_positions(whole), rtol=0, atol=1e-9 * size(legs))
     assert_rates_agree(all_rates(motion), all_rates(whole))
+
+
+@pytest.mark.parametrize("name", ["jansen", "eight-bar-leg", "five-bar"])
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda motion: pickle.loads(pickle.dumps(motion))])
+def test_a_motion_can_be_copied_to_another_process(name, duplicate):
+    with running("always"):
+        mechanism = backstride.example(name)
+        motion = backstride.solve(mechanism, backstride.solve(mechanism).inputs)
+        expected = all_rates(motion)
+        assert_rates_agree(all_rates(duplicate(motion)[:]), expected)
 
 
 def test_one_leg_that_jams_stops_them_all():
