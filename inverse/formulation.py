@@ -10,14 +10,13 @@ import numpy as np
 from inverse.equations.base import Equations
 from inverse.equations.inputs import measured_input
 from inverse.equations.planar import PlanarEquations
-from inverse.equations.spatial import SpatialEquations
 from loops import tolerances
 from loops.arrays import FloatOrArray, Floats, Mask, wrapped
 from loops.carriages import find_carriages
 from loops.chain import Chain, build_chain
 from loops.errors import BackstrideError, MechanismError, counted, listed, suggestion
 from loops.geometry import Geometry, planar_geometry
-from loops.model.measures import measures_of
+from loops.model.measures import Places, measures_of
 from loops.model.stated import GROUND, Same, StatedMechanism, driver_name, driver_unit, is_spatial, typed_step
 from loops.model.values import spelling
 from loops.plan import Method, Plan
@@ -74,7 +73,12 @@ class Formulation:
 
     @cached_property
     def equations(self) -> Equations:
-        return SpatialEquations(self.measures, self.measures.stated) if self.spatial else self.planar
+        return self._in_space(self.measures.stated) if self.spatial else self.planar
+
+    def _in_space(self, places: Places, designs: tuple[int, ...] = ()) -> Equations:
+        from inverse.equations.spatial import SpatialEquations
+
+        return SpatialEquations(self.measures, places, designs)
 
     def _input_errors(self, changed: Mapping[str, Floats]) -> list[FloatOrArray]:
         return [changed.get(driver_name(driver), 0.0) for driver in self.mechanism.drivers]
@@ -90,7 +94,7 @@ class Formulation:
         """The equations of `count` designs, each entry of `changed` an array of that length."""
         if not self.spatial:
             return PlanarEquations(self.chain, self.plan, self.geometry_for(changed), self.measures.pins, (count,))
-        equations = SpatialEquations(self.measures, self.measures.places(changed), (count,))
+        equations = self._in_space(self.measures.places(changed), (count,))
         for index, error in enumerate(self._input_errors(changed)):
             equations.offsets[:, index] = error * self.scale[index]
         return equations

@@ -14,6 +14,8 @@ _LARGE = 40
 COARSER_FROM = 20
 # In radians, or in sizes and in proportion to a slider that is further out. A longer one may leave the branch.
 LONGEST_CORRECTION = 0.5
+# From a pose of slightly other dimensions it takes three or four, and more only beside a dead point.
+CORRECTIONS_OF_A_DESIGN = 12
 
 # `carry` counts a stride by the unknown that moves most, in radians or sizes.
 FIRST_STRIDE, LONGEST_STRIDE = 0.1, 0.2

@@ -12,19 +12,14 @@ import numpy as np
 from inverse.equations.base import Equations
 from inverse.equations.newton import pieces, solve_system
 from inverse.equations.planar import PlanarEquations
-from inverse.equations.sparse import Terms, loops_of
 from inverse.program import compiler
-from inverse.program.recording import Recording, Routine
 from inverse.program.runner import Runner
-from inverse.program.symbols import Real, Vector, all_of, direction, dot, magnitude, vector
 from loops import tolerances
 from loops.arrays import Complexes, Floats, Mask, Points
 from loops.model.stated import GROUND
 
 # Exact poses come nearer to losing rank than those that SINGULAR is meant for.
 _LOST_RANK = 0.1 * tolerances.SINGULAR
-# A pose with a pivot this small may be singular, and is looked at on its dense Jacobian.
-_WEAK_PIVOT = 1e-4
 # Recording takes as long as dense Jacobians do for this many poses times unknowns.
 _WORTH_RECORDING = 10_000
 # For fewer poses times unknowns than this, dense Jacobians take fewer NumPy calls than the program.
@@ -68,37 +63,6 @@ def _moving_pins(equations: PlanarEquations) -> list[str]:
     return [pin for pin in dict.fromkeys(equations.pins.values()) if pin not in fixed]
 
 
-def _pose_of(equations: PlanarEquations, at: Mapping[str, Vector]) -> Terms:
-    """As `PlanarEquations.coordinates`, but with no trigonometry."""
-    turns: dict[int, Vector] = {0: 1.0}
-    for term, start, end, arm in equations.pointers:
-        if term not in turns:
-            turn = (at[end] - at[start]) * (1 / arm)
-            # The points that show a ram's angle are no fixed distance apart.
-            turns[term] = direction(turn) if equations.chain.rails else turn
-    travels: list[Real] = []
-    for rail, term, along in zip(equations.chain.rails, equations.rail_terms.tolist(), equations.directions):
-        span = at[equations.pins[rail.point]] - at[equations.pins[rail.start]]
-        travels.append(dot(turns.get(term, 1.0) * along, span) / np.float64(equations.size))
-    return Terms([turns.get(term, 1.0) for term in range(equations.angles + 1)], travels)
-
-
-@np.errstate(all="ignore")
-def record_rates(equations: PlanarEquations) -> Routine:
-    """Its inputs are each moving pin's x and y, the drivers' speeds, and then their accelerations."""
-    recording, loops, pins = Recording(), loops_of(equations), _moving_pins(equations)
-    at: dict[str, Vector] = {pin: vector(recording.input(), recording.input()) for pin in pins}
-    speeds, changes = ([recording.input() for _ in equations.drive] for _ in range(2))
-    pose = _pose_of(equations, {**equations.geometry.pins[GROUND], **at})
-    factors = loops.factors(pose)
-    first = factors.solve(loops.forcing(speeds))
-    second = factors.solve(loops.side([-bend for bend in loops.curvature(pose, first)], changes))
-    index_of = {name: index for index, name in enumerate(equations.names)}
-    places = [rate for pin in pins for rate in loops.point_rates(index_of[pin], pose, first, second)]
-    pivots = [recording.symbol(pivot) for pivot in factors.pivots]
-    return recording.finish(places, [*first, *second], all_of(magnitude(pivot) > _WEAK_PIVOT for pivot in pivots))
-
-
 class RateFinder:
     """Finds a planar mechanism's rates by a recorded program, once enough are asked for to repay recording it."""
 
@@ -117,8 +81,10 @@ class RateFinder:
         self, equations: PlanarEquations, paths: Mapping[str, Points], speed: Floats, change: Floats
     ) -> tuple[Rates, Mask | None]:
         """The rates, and the samples that may be singular. `speed` and `change` are (samples, drivers)."""
-        self._runner = self._runner or Runner(record_rates(equations))
+        from inverse.equations.recorded_rates import record_rates
+
         pins = _moving_pins(equations)
+        self._runner = self._runner or Runner(record_rates(equations, pins))
         moving = [paths[pin] if paths[pin].ndim else np.full(len(speed), paths[pin]) for pin in pins]
         inputs = [*(part for path in moving for part in (path.real, path.imag)), *speed.T, *change.T]
         places, numbers, doubtful = self._runner(inputs)

@@ -93,7 +93,7 @@ def _probes(solver: Solver) -> tuple[Floats, Complexes]:
 def _run(ways: Sequence[Way], probes: Floats) -> tuple[Complexes, Mask]:
     places, solved = np.zeros((len(ways[0].routine.program.places), len(probes)), complex), np.zeros(len(probes), bool)
     for routine in (way.routine for way in ways):
-        *found, sound = Interpreter(routine.program, routine.tables).run(routine.arguments, probes.T)
+        *found, sound = Interpreter(routine.program).run(routine, probes.T)
         for row, values in zip(places, found):
             np.copyto(row, values, where=~solved)
         solved |= sound.astype(bool)

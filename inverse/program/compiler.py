@@ -7,7 +7,7 @@ import ctypes
 import os
 import sys
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import cache, lru_cache
 from importlib.util import find_spec
 
@@ -16,11 +16,11 @@ from loops.errors import BackstrideError
 
 # In seconds, as measured on the machine of docs/performance.md. Only their ratios to the costs of NumPy matter.
 _IMPORT = 0.06
-_COMPILE = 0.005
-_COMPILE_AN_OPERATION = 1.5e-4
+_COMPILE = 0.01
+_COMPILE_AN_OPERATION = 1.3e-4
 # Past this, the time to compile grows faster than the program.
 _MOST_OPERATIONS = 6000
-_PROGRAMS_KEPT = 256
+PROGRAMS_KEPT = 256
 # Earlier ones do not read the LLVM text that is written for them.
 _OLDEST_LLVMLITE = (0, 45)
 
@@ -107,11 +107,6 @@ class Account:
         return (self.spent > cost + _IMPORT or "llvmlite.binding" in sys.modules) and _can_compile()
 
 
-@lru_cache(_PROGRAMS_KEPT)
-def account_of(work: Hashable) -> Account:
-    return Account()
-
-
-@lru_cache(_PROGRAMS_KEPT)
+@lru_cache(PROGRAMS_KEPT)
 def kernel_of(program: Program) -> Kernel:
     return Kernel(program)

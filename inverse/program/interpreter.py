@@ -1,13 +1,13 @@
 """Runs a program with NumPy: one call an operation, on all samples at once."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from operator import attrgetter
 
 import numpy as np
 
 from inverse.program import rotation
 from inverse.program.operations import SOURCES, Operation, Program, loop_ends, renewals
+from inverse.program.recording import Routine
 from loops.arrays import Complexes, Floats, Indices, Mask
 
 Column = Floats | Complexes | Mask | Indices
@@ -45,6 +45,8 @@ _FUNCTIONS: dict[str, Function] = {
     "conjugate": np.conjugate,
     "squared": _squared,
     "unit": rotation.unit,
+    "cell": _cells,
+    "entry": np.ndarray.take,
     "and": np.logical_and,
     "or": np.logical_or,
     "not": np.logical_not,
@@ -95,8 +97,8 @@ def _slots_of(program: Program) -> list[int]:
 
 
 class Interpreter:
-    def __init__(self, program: Program, tables: Sequence[Floats]) -> None:
-        self._program, self._tables, self._slot = program, tables, _slots_of(program)
+    def __init__(self, program: Program) -> None:
+        self._program, self._slot = program, _slots_of(program)
         operations = list(enumerate(program.operations))
         self._inputs = [(index, op.detail) for index, op in operations if op.operator == "input"]
         self._arguments = [(index, op.detail) for index, op in operations if op.operator == "argument"]
@@ -108,11 +110,11 @@ class Interpreter:
         ]
         self._calls = self._read(iter(operations))[0]
 
-    def run(self, arguments: Sequence[Column], inputs: Sequence[Floats] | Floats) -> list[Column]:
-        """The program's results. The caller silences NumPy's warnings about NaN."""
-        slots = self._constants.copy()
+    def run(self, routine: Routine, inputs: Sequence[Floats] | Floats) -> list[Column]:
+        """The results of a routine of this program. The caller silences NumPy's warnings about NaN."""
+        slots = [*self._constants, *routine.tables]
         for slot, number in self._arguments:
-            slots[slot] = arguments[number]
+            slots[slot] = routine.arguments[number]
         for slot, number in self._inputs:
             slots[slot] = inputs[number]
         _run(self._calls, slots)
@@ -135,11 +137,9 @@ class Interpreter:
         if operation.operator == "where":
             holds, chosen, otherwise = operands
             return lambda slots: np.where(slots[holds], slots[chosen], slots[otherwise]), target, _NONE, _NONE
-        if operation.operator == "cell":
-            knots = self._tables[operation.detail]
-            return partial(_cells, knots), target, operands[0], _NONE
-        if operation.operator == "entry":
-            return self._tables[operation.detail].take, target, operands[0], _NONE
+        if operation.operator in ("cell", "entry"):
+            # The tables have the slots after those of the operations.
+            operands.insert(0, len(self._slot) + operation.detail)
         return _FUNCTIONS[operation.operator], target, operands[0], operands[1] if len(operands) > 1 else _NONE
 
     def _loop(self, passes: int, operations: Iterator[tuple[int, Operation]]) -> Function:

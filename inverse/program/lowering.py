@@ -3,12 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
 from inverse.program.operations import Operation, Program
-from inverse.program.recording import Argument, Recording
+from inverse.program.recording import Recording
 from inverse.program.symbols import Real, Symbol, floor, polynomial, sqrt, where
-from loops.arrays import Floats
 
 # A number's real and imaginary parts. A real number's second is the constant 0, which the recording folds away.
 Parts = tuple[Symbol, Symbol]
@@ -37,14 +34,6 @@ def by_series(radians: Symbol) -> Parts:
     sign = 1 - 2 * (halves - 2 * floor(halves * 0.5))
     assert isinstance(odd, Symbol)
     return where(odd, -sine, cosine) * sign, where(odd, cosine, sine) * sign
-
-
-def real_arguments(arguments: Sequence[Argument], designs: int) -> Floats:
-    """The arguments as the lowered program numbers them: (designs, two for each)."""
-    table = np.empty((designs, len(arguments)), complex)
-    for column, argument in enumerate(arguments):
-        table[:, column] = argument.reshape(-1)
-    return table.view(float)
 
 
 def lowered(program: Program, cosine_and_sine: CosineAndSine, known: Sequence[complex] = ()) -> Program:

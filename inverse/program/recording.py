@@ -29,6 +29,13 @@ class Routine:
         arguments = tuple([values[rows] if values.ndim else values for values in self.arguments])
         return Routine(self.program, arguments, self.tables)
 
+    def real_arguments(self, designs: int) -> Floats:
+        """As the lowered program numbers them: (designs, two for each)."""
+        table = np.empty((designs, len(self.arguments)), complex)
+        for column, argument in enumerate(self.arguments):
+            table[:, column] = argument.reshape(-1)
+        return table.view(float)
+
 
 class Recording:
     """`remark` is put on the operations that follow.

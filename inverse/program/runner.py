@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from inverse.program import compiler
 from inverse.program.interpreter import Column, Interpreter
-from inverse.program.lowering import real_arguments
 from inverse.program.operations import LANES, Program
 from inverse.program.recording import Routine
 from inverse.program.threads import evenly, in_parallel
@@ -36,16 +35,27 @@ class Outcome(NamedTuple):
     doubtful: Mask | None
 
 
-def _operations_run(program: Program) -> float:
-    total, passes = 0.0, [1.0]
-    for operation in program.operations:
-        if operation.operator == "repeat":
-            passes.append(passes[-1] * operation.constant.real)
-        elif operation.operator == "again":
-            passes.pop()
-        elif operation.operands:
-            total += passes[-1]
-    return total
+class _Shared:
+    """What all runners of one program share."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, self.account = program, compiler.Account()
+        self.inputs = max((op.detail + 1 for op in program.operations if op.operator == "input"), default=0)
+        self.operations_run, passes = 0.0, [1.0]
+        for operation in program.operations:
+            if operation.operator == "repeat":
+                passes.append(passes[-1] * operation.constant.real)
+            elif operation.operator == "again":
+                passes.pop()
+            elif operation.operands:
+                self.operations_run += passes[-1]
+
+    @cached_property
+    def interpreter(self) -> Interpreter:
+        return Interpreter(self.program)
+
+
+_shared = lru_cache(compiler.PROGRAMS_KEPT)(_Shared)
 
 
 def _address(array: NDArray[np.generic]) -> int:
@@ -69,10 +79,8 @@ class Runner:
         _keep_freed_memory()
         self.routine, self._designs = routine, designs
         self._rows = () if designs is None else (designs,)
-        self._choice, self._account = compiler.setting(), compiler.account_of(routine.program)
-        self._operations = _operations_run(routine.program)
+        self._choice, self._shared = compiler.setting(), _shared(routine.program)
         self._counts = len(routine.program.places), len(routine.program.numbers)
-        self._inputs = max((op.detail + 1 for op in routine.program.operations if op.operator == "input"), default=0)
         self.kernel = compiler.kernel_of(routine.program) if compiled else None
 
     def __reduce__(self) -> tuple[type["Runner"], tuple[Routine, int | None]]:
@@ -84,8 +92,8 @@ class Runner:
         samples = len(inputs[0])
         work = samples * (self._designs or 1)
         if self.kernel is None:
-            seconds = self._operations * (_CALL + _SAMPLE * work)
-            if self._account.repays(seconds, len(self.routine.program.operations), self._choice):
+            seconds = self._shared.operations_run * (_CALL + _SAMPLE * work)
+            if self._shared.account.repays(seconds, len(self.routine.program.operations), self._choice):
                 self.kernel = compiler.kernel_of(self.routine.program)
             elif work <= BLOCK and self._designs is None:
                 return self._interpreted(inputs)
@@ -105,7 +113,7 @@ class Runner:
 
         `inputs` is contiguous, with a multiple of LANES samples. Returns the places, (places, designs, samples).
         """
-        assert self.kernel and len(inputs) == self._inputs and not inputs.shape[1] % LANES
+        assert self.kernel and len(inputs) == self._shared.inputs and not inputs.shape[1] % LANES
         (arguments, width, tables), samples, designs = self._addresses, inputs.shape[1], rows.stop - rows.start
         places, sound = np.empty((self._counts[0], designs, samples), complex), np.empty((designs, samples), bool)
         results = _address(places), _address(inputs[-self._counts[1] :]), _address(sound)
@@ -136,20 +144,15 @@ class Runner:
         samples = sound.shape[-1]
         rows = evenly(self._designs or 1, max(1, BLOCK // max(samples, 1)))
         # What is made on first use is made before the threads start.
-        _ = self._addresses if self.kernel else self._interpreter
+        _ = self._addresses if self.kernel else self._shared.interpreter
         return any(in_parallel(fill, list(product(rows, evenly(samples, BLOCK)))))
-
-    @cached_property
-    def _interpreter(self) -> Interpreter:
-        return Interpreter(self.routine.program, self.routine.tables)
 
     @np.errstate(all="ignore")
     def _interpret(self, inputs: Inputs, rows: slice) -> list[Column]:
-        arguments = self.routine.arguments
-        if self._rows:
-            np.setbufsize(_BUFFER)
-            arguments = self.routine.of_designs(rows).arguments
-        return self._interpreter.run(arguments, inputs)
+        if not self._rows:
+            return self._shared.interpreter.run(self.routine, inputs)
+        np.setbufsize(_BUFFER)
+        return self._shared.interpreter.run(self.routine.of_designs(rows), inputs)
 
     def _interpreted(self, inputs: Inputs) -> Outcome:
         shape, (*results, sound) = inputs[0].shape, self._interpret(inputs, slice(None))
@@ -162,7 +165,7 @@ class Runner:
     @cached_property
     def _addresses(self) -> tuple[int, int, int]:
         """That of the arguments, their count for each design, and that of the tables' directory."""
-        arguments = real_arguments(self.routine.arguments, self._designs or 1)
+        arguments = self.routine.real_arguments(self._designs or 1)
         directory = np.array([(table.ctypes.data, len(table)) for table in self.routine.tables], np.uint64)
         self._kept = arguments, directory
         return arguments.ctypes.data, arguments.shape[1], directory.ctypes.data
@@ -173,7 +176,7 @@ class Runner:
         """Fills the rows of designs `first` to `stop`, from `column` on. True if a sample is doubtful."""
         packed = np.ascontiguousarray(inputs, float)
         # Machine code would read past an array that is too small.
-        assert self.kernel and packed.ndim == 2 and len(packed) >= self._inputs
+        assert self.kernel and packed.ndim == 2 and len(packed) >= self._shared.inputs
         arguments, width, tables = self._addresses
         row = sound.shape[-1]
         start = first * row + column

@@ -8,7 +8,7 @@ import pytest
 
 import backstride
 from inverse.equations.givens import Factors
-from inverse.program import compiler, runner, threads
+from inverse.program import runner, threads
 from inverse.program.recording import Loop, Recording
 from inverse.program.runner import Runner
 from inverse.program.symbols import direction, floor, is_finite, larger, magnitude, sqrt, squared, unit, vector, where
@@ -111,7 +111,7 @@ def test_a_formula_cannot_branch_on_a_symbol():
 
 def test_a_program_is_compiled_only_once_the_work_repays_it(monkeypatch):
     monkeypatch.delenv("BACKSTRIDE_COMPILE", raising=False)
-    compiler.account_of.cache_clear()
+    runner._shared.cache_clear()
     first, second = (Runner(recorded(np.float64(size))) for size in (2, 3))
     first(np.ones((2, 360)))
     assert first.kernel is None
