@@ -7,6 +7,7 @@ cross, which is a change point. Branches that merely come close fail that proof,
 it rounds the corner.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -17,7 +18,7 @@ from inverse.circuits import hermite
 from inverse.equations.base import Equations
 from inverse.equations.newton import noise, solve_linear
 from loops import limits, tolerances
-from loops.arrays import Floats, Mask, norm
+from loops.arrays import Floats, Mask
 from loops.errors import BackstrideError
 
 # The inputs at a parameter, and their slopes: each of shape (..., drivers).
@@ -98,6 +99,11 @@ def between(a: Node, b: Node) -> Floats:
     return hermite.arc(a.y, b.y, a.tangent, b.tangent)
 
 
+def _length(vector: Floats) -> float:
+    """`norm` of one vector, in a third of the time."""
+    return math.sqrt(vector.dot(vector))
+
+
 class Tracer:
     def __init__(self, equations: Equations, path: Path = own_input) -> None:
         self.equations, self.path = equations, path
@@ -117,9 +123,9 @@ class Tracer:
         matrix[..., rows - inputs.shape[-1] : rows, -1] = -slopes
         return side, matrix
 
-    def tangents(self, matrix: Floats, cutoff: float = 0.0) -> Floats:
-        tangent = solve_linear(matrix, self._border + np.zeros(matrix.shape[:-1]), cutoff)
-        return tangent / norm(tangent)[..., None]
+    def _tangent(self, matrix: Floats, cutoff: float = 0.0) -> Floats:
+        tangent = solve_linear(matrix, self._border, cutoff)
+        return tangent / _length(tangent)
 
     def settle(
         self, y: Floats, border: Floats, cutoff: float = 0.0, iterations: int = _CORRECTIONS, enough: float = 0.0
@@ -131,7 +137,7 @@ class Tracer:
             gap = abs(gaps).max() / scale
             wanted = tolerances.CONVERGED if remaining else tolerances.CLOSED
             if gap < max(enough, wanted):
-                return Node(y, self.tangents(matrix, cutoff), matrix[:-1, :-1])
+                return Node(y, self._tangent(matrix, cutoff), matrix[:-1, :-1])
             if not gap < _HOPELESS_GAP:
                 break
             y = y - solve_linear(matrix, gaps, cutoff)
@@ -151,8 +157,8 @@ class Tracer:
             along_parameter = np.append(np.zeros(len(y) - 1), np.sign(b.y[-1] - a.y[-1]))
             node = self.settle(y, along_parameter, tolerances.SINGULAR)
             y = node.y if node else y
-            matrix = self.bordered(y, heading / norm(heading))[1]
-            tangent = self.tangents(matrix, tolerances.SINGULAR)
+            matrix = self.bordered(y, heading / _length(heading))[1]
+            tangent = self._tangent(matrix, tolerances.SINGULAR)
         covered = abs(parameter - a.y[-1]) + tolerances.SAME_POSE
         passed = tuple(crossing for crossing in b.crossings if abs(crossing[-1] - a.y[-1]) <= covered)
         return Node(np.append(y[:-1], parameter), tangent, matrix[:-1, :-1], crossings=passed)
@@ -180,9 +186,7 @@ class Tracer:
                 return
             # A slider that is far out may take strides in proportion.
             reach = np.maximum(1, abs(node.y) * (self._travels | self._follows_travel))
-            # The norm of one vector is a number, which its type cannot say, and float() would cost a call a step.
-            curvature: float = norm(bend)  # type: ignore[assignment]
-            speed: float = norm(node.tangent / reach)  # type: ignore[assignment]
+            curvature, speed = _length(bend), _length(node.tangent / reach)
             length = min(2 * length, _BEND / max(curvature, _LEAST_BEND), _LONGEST / speed)
         raise BackstrideError(
             f"The motion takes more than the limit of {limits.TRACE_STEPS:,} steps to follow. Shorten it."
@@ -202,7 +206,9 @@ class Tracer:
         new = self.settle(guess, node.tangent, enough=slack)
         if not new:
             return []
-        if not (norm(new.y - guess) < _MOST_CORRECTION * length and norm(new.tangent - node.tangent) < _MOST_BEND):
+        if not (
+            _length(new.y - guess) < _MOST_CORRECTION * length and _length(new.tangent - node.tangent) < _MOST_BEND
+        ):
             return []
         growth = self.equations.growth(node.jacobian, new.jacobian)
         # A node right on a singular pose would have no reliable tangent to go on from.
@@ -253,7 +259,7 @@ class Tracer:
         """Steps over a corner in a driver's law, where the curve has no tangent."""
         direction = np.sign(node.tangent[-1])
         new = self.start(node.y[:-1], node.parameter + direction * _HOP, direction)
-        if not new or self.path is own_input or not norm(new.y - node.y) < tolerances.SAME_POSE:
+        if not new or self.path is own_input or not _length(new.y - node.y) < tolerances.SAME_POSE:
             return []
         growth = self.equations.growth(node.jacobian, new.jacobian)
         return [new] if (growth > _LEAST_GROWTH_IN_A_HOP).all() else []
@@ -264,7 +270,7 @@ class Tracer:
             piece = between(a, b)
             s = _zero(partial(_slope_at, piece[:, -1]))
             heading = hermite.slope(piece, s)
-            node = self.settle(hermite.value(piece, s), heading / norm(heading), tolerances.SINGULAR)
+            node = self.settle(hermite.value(piece, s), heading / _length(heading), tolerances.SINGULAR)
             if not node or not np.isfinite(node.tangent).all():
                 break
             best = min(best, node, key=lambda node: abs(node.tangent[-1]))
@@ -272,7 +278,7 @@ class Tracer:
                 a = node
             else:
                 b = node
-            if abs(node.tangent[-1]) < tolerances.CLOSED or norm(a.y - b.y) < tolerances.SINGULAR:
+            if abs(node.tangent[-1]) < tolerances.CLOSED or _length(a.y - b.y) < tolerances.SINGULAR:
                 break
         return replace(best, dead=True)
 
@@ -285,8 +291,8 @@ class Tracer:
 
         s = _zero(volume, (1.0, growth))
         guess, heading = hermite.value(piece, s), hermite.slope(piece, s)
-        found = self.settle(guess, heading / norm(heading), WEAK_AT_A_CROSSING, iterations=_CROSSING_CORRECTIONS)
-        return found.y if found and norm(found.y - guess) < _MOST_CROSSING_CORRECTION else None
+        found = self.settle(guess, heading / _length(heading), WEAK_AT_A_CROSSING, iterations=_CROSSING_CORRECTIONS)
+        return found.y if found and _length(found.y - guess) < _MOST_CROSSING_CORRECTION else None
 
 
 def _slope_at(cubic: Floats, s: float) -> float:

@@ -38,6 +38,8 @@ def solve_linear(matrix: Floats, side: Floats, cutoff: float = 0.0) -> Floats:
     """Least squares for each matrix of a stack. Directions weaker than `cutoff` are left alone."""
     try:
         if not cutoff and matrix.shape[-1] == matrix.shape[-2]:
+            if side.ndim == 1:
+                return np.linalg.solve(matrix, side)
             return np.linalg.solve(matrix, side[..., None])[..., 0]
         if not cutoff and matrix.shape[-1] < matrix.shape[-2]:
             q, r = np.linalg.qr(matrix)

@@ -104,7 +104,10 @@ class LinkShape:
                 flat = abs(square) < tolerances.CONVERGED * reach**2
                 offset = along + 1j * hand * np.sqrt(np.where(flat, 0, square))
             at[step.point] = at[step.centre] + offset * span / gap
-        return as_vectors(np.stack(np.broadcast_arrays(*(at[point] for point in self.points)), -1))
+        places = np.empty((*np.broadcast_shapes(*(size.shape for size in sizes.values())), len(self.points)), complex)
+        for index, point in enumerate(self.points):
+            places[..., index] = at[point]
+        return as_vectors(places)
 
     def _adjust(self, sizes: Mapping[str, Floats]) -> Floats:
         """The least change to the stated coordinates that meets the dimensions."""
