@@ -22,6 +22,9 @@ from loops.model.values import spelling
 from loops.plan import Method, Plan
 from loops.planner import Pair, make_plan
 
+# A link takes part in a singular motion if it moves by this share of what the one that moves most does.
+_TAKES_PART = 0.1
+
 
 class OneFreedomOver(MechanismError):
     """A driven mechanism that one more bar might make right."""
@@ -182,7 +185,7 @@ class Formulation:
         if not equations.redundant:
             return self.links_of_stages(list(equations.column_stage[equations.weakest_block(jacobian)[1]]))
         weakest = abs(np.linalg.svd(jacobian)[2][-1])
-        return self.links_of_stages(list(equations.column_stage[weakest > 0.1 * weakest.max()]))
+        return self.links_of_stages(list(equations.column_stage[weakest > _TAKES_PART * weakest.max()]))
 
     def driver_count_error(self, mobility: int) -> MechanismError:
         drivers, kind, loose = len(self.mechanism.drivers), MechanismError, []

@@ -13,7 +13,7 @@ _LINKS_IN_A_SECTION = 24
 
 
 def sections_of(formulation: Formulation) -> list[StatedMechanism]:
-    """None if the mechanism is small, is one leg, or has other drivers than one crank on the frame."""
+    """There are none if the mechanism is small, is one leg, or has other drivers than one crank on the frame."""
     mechanism = formulation.mechanism
     if len(mechanism.links) <= _LINKS_IN_A_SECTION + 2 or formulation.endless.tolist() != [True]:
         return []

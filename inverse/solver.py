@@ -64,13 +64,13 @@ class Solver(Formulation):
 
     @cached_property
     def _sections(self) -> tuple["Solver", ...]:
-        """A few legs each, of a mechanism with many. None unless each simply goes round, with nothing to note."""
-        sections = [Solver(mechanism) for mechanism in sections_of(self)]
-        if not sections or not np.isfinite(stated_starts(self)).all():
-            return ()
+        """A few legs each, of a mechanism with many. There are none unless each goes round with nothing to note."""
         try:
+            sections = tuple(map(Solver, sections_of(self)))
+            if not sections or not np.isfinite(stated_starts(self)).all():
+                return ()
             with without_notes():
-                return tuple(sections) if all(self._goes_round(section) for section in sections) else ()
+                return sections if all(self._goes_round(section) for section in sections) else ()
         except BackstrideError:
             return ()
 

@@ -89,7 +89,7 @@ def record_plan(
     recorded = RecordedPlan(shapes[GROUND].pins)
     cell = Cell(recording, guides.circuit, parameter) if guides.circuit else None
     if cell and guides.poor is not None and guides.poor.any():
-        recorded.sound = cell[np.where(guides.poor, 1.0, 0.0)] < 0.5
+        recorded.sound = cell[np.where(guides.poor, 0.0, 1.0)] > 0
     usable = recorded.sound
     for stage, guide in zip(formulation.plan.stages, guides.stages):
         recording.remark = _remark(stage)

@@ -8,7 +8,7 @@ import numpy as np
 from inverse.equations import newton
 from inverse.equations.base import Equations
 from inverse.equations.planar import PlanarEquations
-from inverse.program import compiler
+from inverse.program import costs
 from inverse.program.threads import evenly
 from loops import tolerances
 from loops.arrays import Floats, Indices, Mask, Points, as_complex
@@ -24,7 +24,7 @@ Progress = Iterator[tuple[slice, Points, Mask]]
 
 
 def _compiled(work: "Work", equations: Equations, poses: int, strides: float) -> "Compiled | None":
-    if not isinstance(equations, PlanarEquations) or equations.redundant or not compiler.is_open(compiler.setting()):
+    if not isinstance(equations, PlanarEquations) or equations.redundant or not costs.is_open(costs.setting()):
         return None
     from inverse.equations.compiled import if_it_repays
 

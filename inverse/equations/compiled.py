@@ -12,8 +12,8 @@ from inverse.equations.newton import CORRECTIONS_OF_A_DESIGN
 from inverse.equations.planar import PlanarEquations
 from inverse.equations.sparse import Pattern, SparseLoops, coefficients_of, pattern_of
 from inverse.equations.stepping import record_carrying, record_correction
-from inverse.program import compiler
-from inverse.program.operations import LANES
+from inverse.program import costs
+from inverse.program.operations import LANES, PROGRAMS_KEPT
 from inverse.program.recording import Recording, Routine
 from inverse.program.runner import Runner
 from inverse.program.symbols import vector, where
@@ -24,7 +24,7 @@ Work = Literal["carrying", "marching", "correction"]
 # Seconds that one stride takes on dense Jacobians, and for each unknown of each pose in it.
 _STRIDE, _UNKNOWN = 4e-4, 1.2e-6
 # About how long these programs are, which is wanted before they are recorded.
-_OPERATIONS_AN_UNKNOWN = 150
+_OPERATIONS_AN_UNKNOWN = 200
 
 
 def _loops_of_inputs(recording: Recording, pattern: Pattern) -> SparseLoops:
@@ -59,22 +59,23 @@ def _correction(pattern: Pattern) -> Routine:
     return recording.finish((), [*corrected.u, *corrected.volumes], corrected.closes)
 
 
-@lru_cache(compiler.PROGRAMS_KEPT)
+@lru_cache(PROGRAMS_KEPT)
 @np.errstate(all="ignore")
 def _routine(work: Work, pattern: Pattern) -> Routine:
     return {"carrying": _carrying, "marching": _marching, "correction": _correction}[work](pattern)
 
 
-@lru_cache(compiler.PROGRAMS_KEPT)
-def _account(work: Work, pattern: Pattern) -> compiler.Account:
-    return compiler.Account()
+@lru_cache(PROGRAMS_KEPT)
+def _account(work: Work, pattern: Pattern) -> costs.Account:
+    return costs.Account()
 
 
 class Compiled:
     def __init__(self, work: Work, equations: PlanarEquations, pattern: Pattern) -> None:
         self.routine, self.equations, self.pattern = _routine(work, pattern), equations, pattern
         # Compiled now, it is not compiled again by each of several threads.
-        compiler.kernel_of(self.routine.program)
+        self._runner = Runner(self.routine)
+        self._runner.compile()
 
     def inputs(self, u: Floats, *more: Floats, designs: Indices | slice = slice(None)) -> Floats:
         """A row of the poses for each dimension, each unknown, and each of the further inputs."""
@@ -88,21 +89,26 @@ class Compiled:
 
     def run(self, u: Floats, *more: Floats) -> tuple[Floats, Mask]:
         """Its numbers (poses, numbers), and which poses are sound."""
-        _, numbers, doubtful = Runner(self.routine, compiled=True)(self.inputs(u, *more))
+        _, numbers, doubtful = self._runner(self.inputs(u, *more))
         return np.asarray(numbers).T, np.ones(len(u), bool) if doubtful is None else ~doubtful
 
     def march(self, rows: Indices, u: Floats, route: Floats, runs: list[slice]) -> Iterator[tuple[slice, Points, Mask]]:
         filled = np.arange(LANES * math.ceil(len(rows) / LANES)) % len(rows)
         inputs, ends = self.inputs(u[filled], designs=rows[filled]), (*route[:-1].T, *route[1:].T)
         routine = replace(self.routine, arguments=ends + self.routine.arguments[len(ends) :])
-        runner = Runner(routine, len(route) - 1, compiled=True)
+        kernel = Runner(routine, len(route) - 1).compile()
         for run in runs:
-            yield run, runner.in_turn(inputs, run)[..., : len(rows)], np.isfinite(inputs[-1, : len(rows)])
+            yield run, kernel.in_turn(inputs, run)[..., : len(rows)], np.isfinite(inputs[-1, : len(rows)])
 
 
 def if_it_repays(work: Work, equations: PlanarEquations, poses: int, strides: float) -> Compiled | None:
     """For about so many strides of so many poses."""
     pattern, unknowns = pattern_of(equations), equations.unknowns
     seconds = strides * (_STRIDE + _UNKNOWN * unknowns * poses)
-    repays = _account(work, pattern).repays(seconds, _OPERATIONS_AN_UNKNOWN * unknowns, compiler.setting())
-    return Compiled(work, equations, pattern) if repays else None
+    account, choice = _account(work, pattern), costs.setting()
+    if not account.repays(seconds, _OPERATIONS_AN_UNKNOWN * unknowns, choice):
+        return None
+    # A large group's program is much longer than that.
+    if not account.repays(0.0, len(_routine(work, pattern).program.operations), choice):
+        return None
+    return Compiled(work, equations, pattern)

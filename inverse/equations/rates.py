@@ -12,7 +12,7 @@ import numpy as np
 from inverse.equations.base import Equations
 from inverse.equations.newton import pieces, solve_system
 from inverse.equations.planar import PlanarEquations
-from inverse.program import compiler
+from inverse.program import costs
 from inverse.program.runner import Runner
 from loops import tolerances
 from loops.arrays import Complexes, Floats, Mask, Points
@@ -73,7 +73,7 @@ class RateFinder:
     def repays(self, equations: PlanarEquations, poses: int) -> bool:
         work = poses * equations.unknowns
         self._asked += work
-        if compiler.setting() == "always" or (self._runner and self._runner.kernel):
+        if costs.setting() == "always" or (self._runner and self._runner.kernel):
             return True
         return work >= _WORTH_RUNNING and self._asked >= _WORTH_RECORDING
 

@@ -19,6 +19,8 @@ Kind = Literal["real", "complex", "mask", "index", "none"]
 SOURCES = ("input", "argument", "constant")
 # Compiled code works on this many samples at once.
 LANES = 8
+# What is made for a program is kept for this many, so that a long search does not fill the memory.
+PROGRAMS_KEPT = 256
 
 
 class Operation(NamedTuple):

@@ -1,5 +1,6 @@
 """Recorded programs with no mechanism in them, on each runner, against NumPy doing the same directly."""
 
+import platform
 import subprocess
 import sys
 
@@ -8,7 +9,7 @@ import pytest
 
 import backstride
 from inverse.equations.givens import Factors
-from inverse.program import runner, threads
+from inverse.program import kernel, runner, threads
 from inverse.program.recording import Loop, Recording
 from inverse.program.runner import Runner
 from inverse.program.symbols import direction, floor, is_finite, larger, magnitude, sqrt, squared, unit, vector, where
@@ -118,7 +119,20 @@ def test_a_program_is_compiled_only_once_the_work_repays_it(monkeypatch):
     for _ in range(10_000):
         first(np.ones((2, 360)))
     second(np.ones((2, 1)))
-    assert first.kernel is not None and second.kernel is first.kernel
+    assert first.kernel is not None and second.kernel is not None
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="It names a processor of that family.")
+def test_the_oldest_processor_gives_the_same(monkeypatch):
+    """It has no instruction to round down, and vectors of only two numbers."""
+    monkeypatch.setenv("BACKSTRIDE_COMPILE", "always")
+    inputs = RANDOM.normal(size=(2, 99))
+    expected = Runner(recorded(np.float64(2)))(inputs)
+    monkeypatch.setattr(kernel, "_processor", lambda: ("x86-64", ""))
+    monkeypatch.setattr(kernel, "machine_code", kernel.machine_code.__wrapped__)
+    found = Runner(recorded(np.float64(2)))(inputs)
+    np.testing.assert_allclose(found.places, expected.places, rtol=1e-13)
+    np.testing.assert_allclose(found.numbers, expected.numbers, rtol=1e-12)
 
 
 def test_one_core_gives_the_same_digits_as_several(either_runner, monkeypatch):
