@@ -161,22 +161,22 @@ class Solver(Formulation):
         return guides if turns_clear(self, guides) else None
 
     @cached_property
-    def _turns_freely(self) -> bool:
+    def turns_freely(self) -> bool:
         """True where it is known, with no trace of the whole, that a cycle is one turn with no singular pose."""
         return bool(len(self.starts) == 1 and (self._sections or self._steady_guides))
 
     @cached_property
     def turns(self) -> int:
         """The crank turns in a cycle, or 0 if there is none."""
-        return 1 if self._turns_freely else self.circuit.turns
+        return 1 if self.turns_freely else self.circuit.turns
 
     @property
     def dead_points(self) -> list[Node]:
-        return [] if self._turns_freely else self.circuit.dead_points
+        return [] if self.turns_freely else self.circuit.dead_points
 
     @property
     def change_points(self) -> list[Floats]:
-        return [] if self._turns_freely else self.circuit.change_points
+        return [] if self.turns_freely else self.circuit.change_points
 
     @cached_property
     def sweep(self) -> Sweep:

@@ -41,7 +41,7 @@ def run(args: Namespace) -> None:
         f"Tried {driver_name(driver)} from {low:.6g} to {high:.6g} {driver_unit(mechanism, driver)}."
         for driver, (low, high) in zip(mechanism.drivers, tried)
     ]
-    if args.at is None and len(mechanism.drivers) == 1 and solver_for(mechanism).circuit.dead_points:
+    if args.at is None and len(mechanism.drivers) == 1 and solver_for(mechanism).dead_points:
         lines.append("That is as far as the file's own lengths move. A design that assembles there may jam beyond it.")
     document = {
         "inputs": found.inputs,

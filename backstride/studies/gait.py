@@ -11,8 +11,6 @@ from backstride.mechanism import Mechanism
 from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
 from backstride.studies.subject import chosen_point
-from inverse.poses.motion import unknowns_of
-from inverse.poses.rates import input_slopes
 from loops import limits, tolerances
 from loops.arrays import Floats, Mask
 from loops.errors import BackstrideError
@@ -150,19 +148,17 @@ def gait(
     check_stance(stance)
     if solver.spatial or solver.turning.tolist() != [True]:
         raise BackstrideError("A gait needs a planar leg with one driver, a crank.")
-    if not solver.circuit.turns:
+    if not solver.turns:
         low, high = solver.reach
         raise BackstrideError(f"A gait needs a crank that turns fully. This one stops at {low:.6g} and {high:.6g} deg.")
-    leads = _phases(legs, phases, 360.0 * solver.circuit.turns)
+    leads = _phases(legs, phases, 360.0 * solver.turns)
     crank = np.linspace(*solver.span, _SAMPLES, endpoint=False)
     motion = solve(mechanism, crank)
     foot = motion.position(point)
     if np.ptp(foot, axis=0).max() < tolerances.SINGULAR * solver.size:
         raise BackstrideError(f"Point {point} does not move. Choose the foot with --point.")
     figures = {name: float(value) for name, value in path_figures(foot, stance).items()}
-    u, down = unknowns_of(motion), stance_shares(foot, stance) >= _MOSTLY
-    slope = input_slopes(solver, u, np.radians(crank))[0]
-    lever = solver.equations.point_rates(solver.equations.names.index(point), u, slope, 0 * slope)[0]
+    down, lever = stance_shares(foot, stance) >= _MOSTLY, motion.jacobian(point)[..., 0]
     sense = -1 if driver_speed(mechanism.drivers[0]) < 0 else 1
     travel = sense * np.sign(lever[down, 0].sum())
     force = np.array([-number(drag, ("drag",)) * travel, number(load, ("load",))])

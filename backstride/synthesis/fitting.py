@@ -114,7 +114,7 @@ def fit(
     # A design nearby may close where this one does not.
     with contextlib.suppress(AssemblyError):
         before = solve(mechanism, fitted_inputs(solver)).position(point)
-        if solver.circuit.turns:
+        if solver.turns:
             usual = min(_USUAL_ANGLE, _SHARE_OF_OWN_ANGLE * least_angle(solver))
     if not full_turn:
         usual = 0.0

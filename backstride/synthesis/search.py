@@ -53,7 +53,7 @@ _GOOD_ENOUGH = 2e-4
 def fitted_inputs(solver: Solver, count: int = 360) -> Floats:
     """A cycle; or the reach, less a little at each dead point so that nearby designs can follow it."""
     low, high = solver.span
-    if solver.circuit.turns:
+    if solver.turns:
         return np.linspace(low, high, count, endpoint=False)
     shares = np.linspace(_CLEAR_OF_ENDS, 1 - _CLEAR_OF_ENDS, count)
     return low + (high - low) * np.sin(np.pi / 2 * shares) ** 2
@@ -115,7 +115,7 @@ class Search:
         """None if the design does not run."""
         self.tried += 1
         try:
-            if mechanism is None or (self.full_turn and not solver_for(mechanism).circuit.turns):
+            if mechanism is None or (self.full_turn and not solver_for(mechanism).turns):
                 return None
             (residuals,), (angle,) = self._residuals(mechanism, design[None])
         except BackstrideError:

@@ -107,21 +107,30 @@ class Kinematics(Poses):
 
     def jacobian(self, point: str) -> Floats:
         """How the point moves with each input, per radian or unit: shape (samples, axes, drivers)."""
-        solver, index = self._solver, self._solver.equations.names.index(self._solver.pin(point))
-        inputs = self._samples.inputs
+        solver, pin, inputs = self._solver, self._solver.pin(point), self._samples.inputs
         columns = np.zeros((len(self), len(solver.measures.origin), len(solver.scale)))
-        for driver, speed in enumerate(np.diag(np.where(solver.turning, 1, solver.scale))):
-            rate = unknown_rates(solver, self._u, inputs, np.broadcast_to(speed, inputs.shape), 0 * inputs)[0]
-            columns[..., driver] = solver.equations.point_rates(index, self._u, rate, 0 * rate)[0]
+        if self._is_fixed(pin):
+            return _frozen(columns)
+        for driver, unit_speed in enumerate(np.diag(np.where(solver.turning, 1, solver.scale))):
+            speed, steady = np.broadcast_to(unit_speed, inputs.shape), np.zeros(inputs.shape)
+            if recorded := self._by_program(speed, steady):
+                columns[..., driver] = as_vectors(recorded.pins[pin][0])
+            else:
+                rate = unknown_rates(solver, self._u, inputs, speed, steady)[0]
+                index = solver.equations.names.index(pin)
+                columns[..., driver] = solver.equations.point_rates(index, self._u, rate, 0 * rate)[0]
         return _frozen(columns)
+
+    def _is_fixed(self, pin: str) -> bool:
+        return any(self._solver.pin(point) == pin for point in self.mechanism.links[GROUND])
 
     def _point_rates(self, point: str) -> tuple[Floats, Floats]:
         if (pin := self._solver.pin(point)) not in self._known_rates:
             equations, recorded = self._solver.equations, self._recorded_rates
-            if recorded and pin in recorded.pins:
-                velocity, acceleration = map(as_vectors, recorded.pins[pin])
-            elif recorded or point in self.mechanism.links[GROUND]:
+            if self._is_fixed(pin):
                 velocity, acceleration = np.zeros((2, len(self._rates[0]), len(self._solver.measures.origin)))
+            elif recorded:
+                velocity, acceleration = map(as_vectors, recorded.pins[pin])
             else:
                 velocity, acceleration = equations.point_rates(equations.names.index(pin), self._u, *self._rates)
             self._known_rates[pin] = _frozen(velocity), _frozen(acceleration)
@@ -156,11 +165,14 @@ class Kinematics(Poses):
 
     @cached_property
     def _recorded_rates(self) -> Rates | None:
+        return self._by_program(*self._input_rates)
+
+    def _by_program(self, speed: Floats, change: Floats) -> Rates | None:
         """All rates at once by a program, where that is quicker. Poses that may be singular are done again."""
         solver, drivers = self._solver, len(self._solver.scale)
         if solver.spatial or not drivers or solver.planar.redundant or (drivers == 1 and solver.change_points):
             return None
-        equations, (speed, change) = solver.planar, self._input_rates
+        equations = solver.planar
         if not solver.rate_finder.repays(equations, len(self)) or not np.isfinite(speed + change).all():
             return None
         found, doubtful = solver.rate_finder(equations, self._samples.points, speed, change)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inverse.circuits import hermite
+from inverse.circuits.circuit import TURN
 from inverse.derivation.clearance import steady_guides
 from inverse.derivation.guides import Guides
 from inverse.derivation.recorded import Cell, record_plan
@@ -23,7 +24,7 @@ from loops import tolerances
 from loops.arrays import Complexes, Floats, Mask, as_complex
 from loops.errors import BackstrideError, note
 
-_PROBES_IN_A_CELL = 4
+_PROBES_IN_A_CELL, _PROBES_IN_A_FREE_TURN = 4, 1441
 # With several drivers, inputs are probed at random this far from the start, in radians or sizes.
 _PROBES, _PROBED_SPREAD = 100, 0.5
 # One for each bit of a double.
@@ -76,7 +77,9 @@ def _candidates(solver: Solver) -> Iterator[list[Way]]:
 def _probes(solver: Solver) -> tuple[Floats, Complexes]:
     """Inputs (probes, drivers), and the solver's points there (points, probes)."""
     start = solver.reference.inputs
-    if len(start) == 1:
+    if solver.turns_freely:
+        probes = start + np.linspace(0, TURN, _PROBES_IN_A_FREE_TURN)[:, None]
+    elif len(start) == 1:
         knots = solver.circuit.knots
         probes = np.interp(
             np.arange((len(knots) - 1) * _PROBES_IN_A_CELL + 1) / _PROBES_IN_A_CELL, range(len(knots)), knots
@@ -109,8 +112,10 @@ def _by_dyads(solver: Solver) -> Way:
     """A dyad right at its fold may miss closing by a rounding error, so its shortfall is judged instead of NaN."""
     recording = Recording()
     inputs, shortfalls = [recording.input() for _ in solver.scale], list[Real]()
-    # The reference pose may be at a dead point, where the signs are rounding noise.
-    u = solver.reference.u if len(inputs) > 1 else solver.circuit.table[0][len(solver.circuit.knots) // 2, :-1]
+    u = solver.reference.u
+    if len(inputs) == 1 and not solver.turns_freely:
+        # The reference pose may be at a dead point, where the signs are rounding noise.
+        u = solver.circuit.table[0][len(solver.circuit.knots) // 2, :-1]
     plan = record_plan(recording, solver, steady_guides(solver, u), inputs[0], inputs, shortfalls=shortfalls)
     sound = plan.sound & all_of(shortfall < tolerances.CLOSED for shortfall in shortfalls)
     routine = recording.finish([plan.pins[pin] for pin in solver.measures.pins.values()], sound=sound)

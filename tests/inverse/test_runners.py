@@ -49,7 +49,8 @@ def whole_motion(mechanism):
 def all_rates(motion):
     points = [rate(point) for point in motion.mechanism.points for rate in (motion.velocity, motion.acceleration)]
     turns = [rate(link)[:, None] for link in motion.mechanism.links for rate in (motion.omega, motion.alpha)]
-    return np.hstack(points), np.hstack(turns)
+    slopes = [motion.jacobian(point).reshape(len(motion), -1) for point in motion.mechanism.points]
+    return np.hstack(points), np.hstack(turns), np.hstack([*slopes, np.zeros((len(motion), 1))])
 
 
 def assert_rates_agree(found, expected):
@@ -144,7 +145,7 @@ def test_designs_shared_among_threads_keep_their_places(name, monkeypatch):
 @given(mechanisms(drivers=[1], kinds=["angle"]))
 def test_a_crank_that_is_shown_clear_is_traced_round_with_nothing_to_note(mechanism):
     solver = solver_for(mechanism)
-    if solver._turns_freely:
+    if solver.turns_freely:
         assert solver.circuit.turns == 1 and not solver.circuit.crossings and not near_miss(solver, solver.circuit)
         traced = solver.equations.points(solver.circuit.poses(solver.circuit.knots)[0]) + solver.measures.origin
         motion = backstride.solve(mechanism, np.degrees(solver.circuit.knots))
@@ -159,8 +160,8 @@ def test_a_fold_between_two_samples_is_not_shown_clear(slack, turn):
     bar = four_bar(20, 40 + slack, 30, sketch=(35, 25))
     spin = np.exp(1j * np.radians(turn))
     places = {name: complex(*place) * spin for name, place in bar.points.items()}
-    assert not solver_for(bar.replace(points={name: (z.real, z.imag) for name, z in places.items()}))._turns_freely
-    assert solver_for(four_bar(20, 41, 30, sketch=(35, 25)))._turns_freely
+    assert not solver_for(bar.replace(points={name: (z.real, z.imag) for name, z in places.items()})).turns_freely
+    assert solver_for(four_bar(20, 41, 30, sketch=(35, 25))).turns_freely
 
 
 def outcome(mechanism, at):
