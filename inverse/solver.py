@@ -17,6 +17,8 @@ from inverse.equations.rates import RateFinder
 from inverse.formulation import Formulation, OneFreedomOver
 from inverse.mending.missing import with_missing_link
 from inverse.mending.rounding import adjustments, play_of, rounding_error
+from inverse.program.runner import BLOCK
+from inverse.program.threads import in_parallel
 from inverse.sections import sections_of
 from inverse.slips.corners import near_miss
 from inverse.slips.diagnosis import SHOW_IT, Diagnosis
@@ -195,9 +197,14 @@ class Solver(Formulation):
         """Every pin at inputs of the one driver that are `reachable`."""
         if not self._sections:
             return self.sweep.paths(parameters)
+        sweeps = [section.sweep for section in self._sections]
+        # A longer job is shared among the cores within each section, and NumPy's short calls queue for the GIL.
+        if len(parameters) <= BLOCK < len(parameters) * len(sweeps) and all(sweep.is_compiled for sweep in sweeps):
+            solved = in_parallel(lambda sweep: sweep.paths(parameters), sweeps)
+        else:
+            solved = [sweep.paths(parameters) for sweep in sweeps]
         paths: Paths = {}
-        for section in self._sections:
-            found = section.paths(parameters)
+        for section, found in zip(self._sections, solved):
             paths.update((point, found[pin]) for point, pin in section.measures.pins.items())
         return paths
 

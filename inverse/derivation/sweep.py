@@ -47,6 +47,10 @@ class Sweep:
     def circuit(self) -> Circuit:
         return self._circuit if isinstance(self._circuit, Circuit) else self._circuit()
 
+    @property
+    def is_compiled(self) -> bool:
+        return bool(self._runner and self._runner.kernel)
+
     def _record(self, guides: Guides) -> Runner:
         recording, drivers = Recording(), len(self.formulation.scale)
         parameter = recording.input()

@@ -127,6 +127,8 @@ class Kinematics(Poses):
     def _point_rates(self, point: str) -> tuple[Floats, Floats]:
         if (pin := self._solver.pin(point)) not in self._known_rates:
             equations, recorded = self._solver.equations, self._recorded_rates
+            velocity: Floats
+            acceleration: Floats
             if self._is_fixed(pin):
                 velocity, acceleration = np.zeros((2, len(self._rates[0]), len(self._solver.measures.origin)))
             elif recorded:

@@ -18,6 +18,9 @@ from loops.arrays import Floats, Mask
 from loops.errors import BackstrideError, MechanismError, counted
 from loops.model.stated import driver_speed, duration_of
 
+# For more numbers than this, a dot product would wake the threads of BLAS.
+_FEW = 10_000
+
 
 class Samples(NamedTuple):
     """`inputs` are (samples, drivers) in the user's units. `closed` marks one whole cycle."""
@@ -35,9 +38,9 @@ def numbers(values: ArrayLike, what: str) -> Floats:
         array = np.array(values, float)
     except (TypeError, ValueError, OverflowError):
         raise BackstrideError(f"{what} must be numbers, with as many in each row.") from None
-    flat = array.reshape(-1)
-    # The sum of squares is the quickest look; only if it is large must the values be looked at one by one.
-    if not np.einsum("i,i", flat, flat) <= limits.MAGNITUDE**2 and not abs(flat).max() <= limits.MAGNITUDE:
+    # The sum of squares is the quickest look at a few values; only if it is large must they be looked at one by one.
+    small = array.size <= _FEW and np.vdot(array, array) <= limits.MAGNITUDE**2
+    if not small and not max(-array.min(), array.max()) <= limits.MAGNITUDE:
         raise BackstrideError(f"{what} must be finite and within ±{limits.MAGNITUDE:g}.")
     return array
 
@@ -59,7 +62,7 @@ def input_rows(solver: Solver, at: ArrayLike) -> Floats:
 def at_inputs(solver: Solver, at: ArrayLike) -> Samples:
     inputs = input_rows(solver, at)
     if len(solver.scale) == 1:
-        parameters = solver.reachable(inputs[:, 0] * solver.scale[0])
+        parameters = solver.reachable(inputs.ravel() * solver.scale)
         return Samples(inputs, solver.paths(parameters))
     return Samples(inputs, paths_at_inputs(solver, inputs * solver.scale))
 

@@ -76,8 +76,8 @@ class Kernel:
         packed, row = np.ascontiguousarray(inputs, float), sound.shape[-1]
         assert len(packed) >= self._code.inputs and LANES <= packed.shape[1] <= row - column
         start = rows.start * row + column
-        results = _address(places) + 16 * start, _address(numbers) + 8 * start, _address(sound) + start
-        return self._run(packed, rows, *results, row, sound.size, False)
+        places_at, numbers_at = _address(places) + 16 * start, _address(numbers) + 8 * start
+        return self._run(packed, rows, places_at, numbers_at, _address(sound) + start, row, sound.size, False)
 
     def in_turn(self, inputs: Floats, rows: slice) -> Complexes:
         """Runs some designs one after another, and the numbers of each replace the last inputs.
@@ -91,8 +91,20 @@ class Kernel:
         self._run(inputs, rows, *results, shape[1], sound.size, True)
         return places
 
-    def _run(self, inputs: Floats, rows: slice, *results_and_layout: int) -> bool:
-        designs, width = self._arguments.shape
-        assert 0 <= rows.start < rows.stop <= designs
-        arguments = self._arguments_at + 8 * width * rows.start, rows.stop - rows.start, width
-        return bool(self._code.run(_address(inputs), inputs.shape[1], *arguments, self._tables_at, *results_and_layout))
+    def _run(
+        self, inputs: Floats, rows: slice, places: int, numbers: int, sound: int, row: int, plane: int, in_turn: bool
+    ) -> bool:
+        (designs, width), first, stop = self._arguments.shape, rows.start, rows.stop
+        assert 0 <= first < stop <= designs
+        run, samples, own, tables = (
+            self._code.run,
+            inputs.shape[1],
+            self._arguments_at + 8 * width * first,
+            self._tables_at,
+        )
+        return (
+            run(
+                _address(inputs), samples, own, stop - first, width, tables, places, numbers, sound, row, plane, in_turn
+            )
+            != 0
+        )

@@ -213,6 +213,12 @@ def test_a_motion_can_be_copied_to_another_process(name, duplicate):
         assert_rates_agree(all_rates(duplicate(motion)[:]), expected)
 
 
+def test_compiled_sections_run_side_by_side():
+    legs = many_legs(backstride.example("jansen"), 9)
+    plain, compiled = both_ways(lambda fresh: [backstride.solve(fresh, steps=12_000) for _ in range(2)][-1], legs)
+    np.testing.assert_allclose(all_positions(compiled), all_positions(plain), rtol=0, atol=1e-10)
+
+
 def test_one_leg_that_jams_stops_them_all():
     legs = many_legs(backstride.example("jansen"), 6)
     with pytest.raises(backstride.ReachError, match="back5 and foot5 reach a dead point"):
