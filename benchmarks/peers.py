@@ -5,17 +5,22 @@ Every peer starts from the exact reference pose, which Backstride has to find fo
 
 from collections.abc import Callable, Mapping
 from itertools import combinations
-from typing import Any
 
+import kimech
 import numpy as np
+import slvs
+from pylinkage import Crank, FixedDyad, Ground, Linkage, RRRDyad
+from pylinkage.population import Ensemble
+from pylinkage.solver import simulate
 
 import backstride
+from loops.arrays import Complexes, Floats
 
-Paths = dict[str, Any]
+Paths = dict[str, Complexes]
 Solver = Callable[[], Paths]
 
 
-def crank_angles(mechanism: backstride.Mechanism, count: int) -> Any:
+def crank_angles(mechanism: backstride.Mechanism, count: int) -> Floats:
     """Degrees over one turn, from one step after the start, as a stepping solver gives them."""
     return backstride.solve(mechanism, steps=1).inputs[0] + 360 * np.arange(1, count + 1) / count
 
@@ -25,10 +30,8 @@ def start_pose(mechanism: backstride.Mechanism) -> dict[str, complex]:
     return {point: complex(*first.position(point)[0]) for link in mechanism.links.values() for point in link}
 
 
-def slvs_sketch(mechanism: backstride.Mechanism, pose: Mapping[str, complex], angles: Any) -> Solver:
+def slvs_sketch(mechanism: backstride.Mechanism, pose: Mapping[str, complex], angles: Floats) -> Solver:
     """The crank's points are set, not solved for; only pins are unknowns; each pose starts from the last."""
-    import slvs
-
     hub, tip = mechanism.drivers[0].angle
     crank = next(points for points in mechanism.links.values() if hub in points and tip in points)
     given = {*mechanism.links["ground"], *crank}
@@ -62,9 +65,7 @@ def slvs_sketch(mechanism: backstride.Mechanism, pose: Mapping[str, complex], an
     return run
 
 
-def _pylinkage_jansen(pose: Mapping[str, complex], count: int, rigid: bool) -> Any:
-    from pylinkage import Crank, FixedDyad, Ground, Linkage, RRRDyad
-
+def _pylinkage_jansen(pose: Mapping[str, complex], count: int, rigid: bool) -> Linkage:
     hub, pivot = (Ground(pose[p].real, pose[p].imag) for p in "OB")
     crank = Crank(hub, abs(pose["A"] - pose["O"]), angular_velocity=2 * np.pi / count)
     joints = {"O": hub, "B": pivot, "A": crank.output}
@@ -81,17 +82,14 @@ def _pylinkage_jansen(pose: Mapping[str, complex], count: int, rigid: bool) -> A
 def pylinkage_jansen(pose: Mapping[str, complex], count: int) -> list[Solver]:
     """`step_fast`, with the two triangles built either way. The faster one counts."""
 
-    def solver(linkage: Any) -> Solver:
+    def solver(linkage: Linkage) -> Solver:
         return lambda: dict(zip("OBACDEFG", linkage.step_fast(count).view(complex)[..., 0].T))
 
     return [solver(_pylinkage_jansen(pose, count, rigid)) for rigid in (False, True)]
 
 
-def pylinkage_designs(pose: Mapping[str, complex], lengths: Mapping[str, Any], count: int) -> list[Solver]:
+def pylinkage_designs(pose: Mapping[str, complex], lengths: Mapping[str, Floats], count: int) -> list[Solver]:
     """Its batch class, and a bare loop over its compiled kernel. The faster one counts."""
-    from pylinkage.population import Ensemble
-    from pylinkage.solver import simulate
-
     order = ["O-A", "A-C", "B-C", "A-D", "B-D", "B-E", "C-E", "E-F", "D-F", "F-G", "D-G"]
     table = np.column_stack([lengths[name] for name in order])
     starts = np.tile([(pose[p].real, pose[p].imag) for p in "OBACDEFG"], (len(table), 1, 1))
@@ -100,7 +98,7 @@ def pylinkage_designs(pose: Mapping[str, complex], lengths: Mapping[str, Any], c
     constraints = np.insert(table, 1, 2 * np.pi / count, axis=1)
     layout = (data.joint_types, data.parent_indices, data.constraint_offsets, data.solve_order)
 
-    def named(paths: Any) -> Paths:
+    def named(paths: Floats) -> Paths:
         return dict(zip("OBACDEFG", np.moveaxis(paths.view(complex)[..., 0], -1, 0)))
 
     def loop() -> Paths:
@@ -112,12 +110,10 @@ def pylinkage_designs(pose: Mapping[str, complex], lengths: Mapping[str, Any], c
     return [lambda: named(ensemble.simulate(count, store=False)), loop]
 
 
-def kimech_sweep(mechanism: backstride.Mechanism, pose: Mapping[str, complex], angles: Any) -> Solver:
+def kimech_sweep(mechanism: backstride.Mechanism, pose: Mapping[str, complex], angles: Floats) -> Solver:
     """Positions only, in one call."""
-    import kimech
-
     model, hub = kimech.Mechanism("race"), mechanism.drivers[0].angle[0]
-    owners: dict[str, list[Any]] = {}
+    owners: dict[str, list[kimech.Point]] = {}
     guess = {}
     for name in sorted(mechanism.links, key=lambda link: link != "ground"):
         body = model.ground if name == "ground" else model.add_link(name)

@@ -1,6 +1,6 @@
-"""Races Backstride against slvs, pylinkage and kimech, and prints the tables of docs/performance.md.
+"""Races Backstride against its peers and its first release, and prints the tables of docs/performance.md.
 
-    pip install ".[bench]" && python benchmarks/race.py [peers] [commands] [growth] [memory] [studies]
+    pip install ".[bench]" && python benchmarks/race.py [peers] [release] [commands] [growth] [memory] [studies]
 
 No time is reported for paths that differ. Each time is the best of several runs, taken in turns.
 """
@@ -12,53 +12,50 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import peers
+from release import against_the_release
+from timing import Row, Work, best_times, duration, times_faster, verdict, warm_up, without_the_extra
+from works import Floats, disturbed_lengths
 
 import backstride
 
 # As a share of the path's size. A stepping solver's crank drifts by about 1e-10 in a million steps.
 AGREEMENT = 1e-6
-Row = Sequence[str]
+Ours = Callable[[backstride.Mechanism], dict[str, Floats]]
 
 
-def best_times(runs: Sequence[Callable[[], Any]], seconds: float = 3.0) -> list[float]:
-    best, end, rounds = [np.inf] * len(runs), time.perf_counter() + seconds, 0
-    while (rounds := rounds + 1) <= 3 or time.perf_counter() < end:
-        for index, run in enumerate(runs):
-            turn_ends = time.perf_counter() + 0.05
-            while (start := time.perf_counter()) < turn_ends:
-                run()
-                best[index] = min(best[index], time.perf_counter() - start)
-    return best
+def poses(angles: Floats, mechanism: backstride.Mechanism) -> dict[str, Floats]:
+    motion = backstride.solve(mechanism, angles)
+    return {point: motion.position(point) for point in mechanism.points}
 
 
-def duration(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1e3:.3g} ms"
-
-
-def all_points(solved: Any, mechanism: backstride.Mechanism) -> dict[str, Any]:
-    return {point: solved.position(point) for point in mechanism.points}
-
-
-def race(work: str, peer: str, target: float | None, ours: Callable[[], Any], theirs: list[peers.Solver]) -> Row:
-    expected, gap = {point: path @ [1, 1j] for point, path in ours().items()}, 0.0
+def heat(work: str, name: str, ours: Ours, theirs: list[peers.Solver]) -> tuple[float, float, float]:
+    """Our time on a newly loaded example, the faster peer's, and how far the paths differ."""
+    run = partial(ours, backstride.example(name))
+    warm_up(run)
+    expected, gap = {point: path @ [1, 1j] for point, path in run().items()}, 0.0
     size = max(abs(path).max() for path in expected.values())
     for solver in theirs:
         gap = np.max([gap, *(abs(path - expected[point]).max() / size for point, path in solver().items())])
     if not gap < AGREEMENT:
-        raise SystemExit(f"{work}: {peer} and Backstride differ by {gap:.2g} of the size.")
+        raise SystemExit(f"{work}: the peer and Backstride differ by {gap:.2g} of the size.")
     del expected
-    own, *others = best_times([ours, *theirs])
-    ratio = min(others) / own
-    aim = f"{target:g}×{'' if ratio >= target else ', missed'}" if target else ""
-    return (work, peer, duration(own), duration(min(others)), f"{ratio:.{1 if ratio < 10 else 0}f}×", aim, f"{gap:.0e}")
+    own, *others = best_times([run, *theirs])
+    return own, min(others), gap
+
+
+def race(work: str, name: str, ours: Ours, peer: str, theirs: list[peers.Solver], target: float | None) -> Row:
+    own, other, gap = heat(work, name, ours, theirs)
+    with without_the_extra():
+        plain, beside, plain_gap = heat(work, name, ours, theirs)
+    ratios = times_faster(other / own), verdict(target, other / own), times_faster(beside / plain)
+    return work, peer, duration(other), duration(own), *ratios, f"{max(gap, plain_gap):.0e}"
 
 
 def poses_race(name: str, count: int, peer: str, target: float | None) -> Row:
@@ -68,39 +65,42 @@ def poses_race(name: str, count: int, peer: str, target: float | None) -> Row:
         theirs = peers.pylinkage_jansen(pose, count)
     else:
         theirs = [(peers.slvs_sketch if peer == "slvs" else peers.kimech_sweep)(mechanism, pose, angles)]
-    work = f"{mechanism.name}, {count:,} poses"
-    return race(work, peer, target, lambda: all_points(backstride.solve(mechanism, angles), mechanism), theirs)
+    return race(f"{mechanism.name}, {count:,} poses", name, partial(poses, angles), peer, theirs, target)
 
 
-def disturbed_lengths(mechanism: backstride.Mechanism, count: int, share: float) -> dict[str, Any]:
-    random = np.random.default_rng(0)
-    return {name: value * (1 + random.uniform(-share, share, count)) for name, value in mechanism.lengths.items()}
+def designs_race() -> Row:
+    jansen = backstride.example("jansen")
+    lengths, angles = disturbed_lengths(jansen, 10_000, 0.005), peers.crank_angles(jansen, 360)
+
+    def ours(mechanism: backstride.Mechanism) -> dict[str, Floats]:
+        designs = backstride.solve_designs(mechanism, lengths, angles)
+        return {point: designs.position(point) for point in mechanism.points}
+
+    theirs = peers.pylinkage_designs(peers.start_pose(jansen), lengths, 360)
+    return race("Jansen leg, 10,000 designs of 360 poses", "jansen", ours, "pylinkage", theirs, 5)
+
+
+def first_call_race() -> Row:
+    name, work = "eight-bar-leg", "Eight-bar leg, first call: load, plan, trace, 360 poses"
+    leg = backstride.example(name)
+    angles, pose = peers.crank_angles(leg, 360), peers.start_pose(leg)
+    theirs = [lambda: peers.slvs_sketch(leg, pose, angles)()]
+    # One heat only: slvs grows slower as its sketch is built again and again, which would flatter a second.
+    own, other, gap = heat(work, name, lambda _: poses(angles, backstride.example(name)), theirs)
+    ratios = times_faster(other / own), verdict(1, other / own), ""
+    return work, "slvs", duration(other), duration(own), *ratios, f"{gap:.0e}"
 
 
 def against_peers() -> Iterator[Row]:
-    yield "Work", "Peer", "Backstride", "The peer", "Faster by", "Target", "Paths differ by"
-    yield poses_race("eight-bar-leg", 360, "slvs", 50)
-    yield poses_race("eight-bar-leg", 3600, "slvs", 200)
-    yield poses_race("jansen", 360, "pylinkage", 1)
-    yield poses_race("jansen", 1_000_000, "pylinkage", 5)
+    yield "Work", "Peer", "The peer", "With `fast`", "Faster by", "Target", "Without", "Paths differ by"
+    yield poses_race("eight-bar-leg", 360, "slvs", 150)
+    yield poses_race("eight-bar-leg", 3600, "slvs", 1000)
+    yield poses_race("jansen", 360, "pylinkage", 3)
+    yield poses_race("jansen", 1_000_000, "pylinkage", 10)
     yield poses_race("double-butterfly", 3600, "slvs", 20)
-    jansen, leg = backstride.example("jansen"), backstride.example("eight-bar-leg")
-    lengths, angles = disturbed_lengths(jansen, 10_000, 0.005), peers.crank_angles(jansen, 360)
-    theirs = peers.pylinkage_designs(peers.start_pose(jansen), lengths, 360)
-    work = "Jansen leg, 10,000 designs of 360 poses"
-    yield race(
-        work, "pylinkage", 5, lambda: all_points(backstride.solve_designs(jansen, lengths, angles), jansen), theirs
-    )
-    angles, pose = peers.crank_angles(leg, 360), peers.start_pose(leg)
-    yield race(
-        "Eight-bar leg, first call: load, plan, trace, 360 poses",
-        "slvs",
-        1,
-        lambda: all_points(backstride.solve(backstride.example("eight-bar-leg"), angles), leg),
-        [lambda: peers.slvs_sketch(leg, pose, angles)()],
-    )
-    for name in ("eight-bar-leg", "jansen", "double-butterfly"):
-        yield poses_race(name, 360, "kimech", None)
+    yield designs_race()
+    yield first_call_race()
+    yield poses_race("eight-bar-leg", 360, "kimech", None)
 
 
 def commands() -> Iterator[Row]:
@@ -109,62 +109,59 @@ def commands() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for words, module, most in (("draw eight-bar-leg -o leg.dxf -o leg.svg", "ezdxf", 2), ("--help", "numpy", 1)):
             lines = ([script, *words.split()], [sys.executable, "-c", f"import {module}"])
-            runs = [
-                lambda line=line: subprocess.run(line, cwd=folder, check=True, capture_output=True) for line in lines
-            ]
+            runs = [partial(subprocess.run, line, cwd=folder, check=True, capture_output=True) for line in lines]
             own, other = best_times(runs, 8)
             aim = f"at most {most}{'' if own <= most * other else ', missed'}"
             yield (f"`{words}`", duration(own), f"`import {module}`", duration(other), f"{own / other:.2f}", aim)
 
 
 def many_legs(leg: backstride.Mechanism, count: int) -> backstride.Mechanism:
-    """Copies of the eight-bar leg turned about its crank's pivot, all on one crank."""
-    pose, points = peers.start_pose(leg), {}
-    links: dict[str, list[str]] = {"ground": ["B"], "crank": ["B"]}
+    """Copies of a leg turned about its crank's pivot, all on one crank."""
+    (hub, tip), pose, points = leg.drivers[0].angle, peers.start_pose(leg), {}
+    links: dict[str, list[str]] = {"ground": [hub], "crank": [hub]}
     for index in range(count):
-        turned = {name: pose["B"] + (z - pose["B"]) * np.exp(2j * np.pi * index / count) for name, z in pose.items()}
-        points |= {name if name == "B" else f"{name}{index}": (z.real, z.imag) for name, z in turned.items()}
+        turned = {name: pose[hub] + (z - pose[hub]) * np.exp(2j * np.pi * index / count) for name, z in pose.items()}
+        points |= {name if name == hub else f"{name}{index}": (z.real, z.imag) for name, z in turned.items()}
         for link, members in leg.links.items():
-            links.setdefault(link if link in links else f"{link}{index}", []).extend(
-                f"{p}{index}" for p in members if p != "B"
-            )
-    return backstride.Mechanism(points=points, links=links, drivers=[backstride.Driver(angle=["B", "C0"])])
+            own = links.setdefault(link if link in links else f"{link}{index}", [])
+            own += [f"{point}{index}" for point in members if point != hub]
+    return backstride.Mechanism(points=points, links=links, drivers=[backstride.Driver(angle=[hub, f"{tip}0"])])
+
+
+def ten_times(work: Work) -> None:
+    for _ in range(10):
+        work()
 
 
 def growth() -> Iterator[Row]:
     yield "Ten times the", "From", "Time before", "Time after", "Ratio (target: at most 12)"
     leg, jansen = backstride.example("eight-bar-leg"), backstride.example("jansen")
     angles = np.linspace(0, 360, 3600)
-    works = [
-        (
-            "samples",
-            "100,000 of the leg",
-            lambda n: np.linspace(0, 360, 100_000 * n),
-            lambda at: backstride.solve(leg, at),
-        ),
-        (
-            "samples",
-            "1,000,000 of the leg",
-            lambda n: np.linspace(0, 360, 10**6 * n),
-            lambda at: backstride.solve(leg, at),
-        ),
-        (
-            "designs",
-            "1,000 of Jansen",
-            lambda n: disturbed_lengths(jansen, 1000 * n, 0.005),
-            lambda d: backstride.solve_designs(jansen, d),
-        ),
-        ("legs", "2 on one crank", lambda n: many_legs(leg, 2 * n), lambda legs: backstride.solve(legs, angles)),
-        (
-            "legs, first call",
-            "2 on one crank",
-            lambda n: many_legs(leg, 2 * n),
-            lambda legs: backstride.solve(legs.replace(), angles),
-        ),
-    ]
-    for what, base, make, run in works:
-        before, after = best_times([partial(run, make(n)) for n in (1, 10)])
-        yield what, base, duration(before), duration(after), f"{after / before:.1f}"
+
+    def samples(count: int) -> Work:
+        return partial(backstride.solve, leg, np.linspace(0, 360, count))
+
+    def designs(count: int) -> Work:
+        return partial(backstride.solve_designs, jansen, disturbed_lengths(jansen, count, 0.005))
+
+    def loaded(count: int) -> Work:
+        return partial(backstride.solve, many_legs(leg, count), angles)
+
+    def first_call(one: backstride.Mechanism, count: int) -> Work:
+        legs = many_legs(one, count)
+        return lambda: backstride.solve(legs.replace(), angles)
+
+    rows = [("samples", "of the leg", samples, count) for count in (100_000, 1_000_000)]
+    rows += [("designs", "of Jansen", designs, 1000), ("legs", "eight-bar legs", loaded, 8)]
+    rows += [("legs, first call", "eight-bar legs", partial(first_call, leg), count) for count in (2, 8)]
+    rows += [("legs, first call", "Jansen legs", partial(first_call, jansen), count) for count in (2, 8)]
+    for what, of, make, count in rows:
+        small, large = make(count), make(10 * count)
+        warm_up(small)
+        # A short run finds a quiet moment more often than a long one, so ten are timed together.
+        tenfold, after = best_times([partial(ten_times, small), large], 6)
+        before = tenfold / 10
+        yield what, f"{count:,} {of}", duration(before), duration(after), f"{after / before:.1f}"
 
 
 def memory() -> Iterator[Row]:
@@ -199,8 +196,17 @@ def studies() -> Iterator[Row]:
 
 def main() -> None:
     warnings.simplefilter("ignore", backstride.BackstrideWarning)
-    tables = {"peers": against_peers, "commands": commands, "growth": growth, "memory": memory, "studies": studies}
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "slvs", "pylinkage", "numba", "kimech"))
+    tables = {
+        "peers": against_peers,
+        "release": against_the_release,
+        "commands": commands,
+        "growth": growth,
+        "memory": memory,
+        "studies": studies,
+    }
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "llvmlite", "slvs", "pylinkage", "numba", "kimech")
+    )
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {packages}")
     for name in sys.argv[1:] or tables:
         print()
