@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Mapping
-from typing import Self
+from typing import Protocol, Self
 
 from backstride.catalogue import example_file
 from loops import limits
@@ -14,6 +14,10 @@ from loops.files.resketch import keeping_source
 from loops.files.storage import PathLike
 from loops.model.measures import measures_of
 from loops.model.stated import StatedMechanism, point_names
+
+
+class _Printer(Protocol):
+    def text(self, text: str) -> None: ...
 
 
 class Mechanism(StatedMechanism):
@@ -56,6 +60,11 @@ class Mechanism(StatedMechanism):
         from backstride.base.resizing import resized
 
         return resized(self, changed)
+
+    def _repr_pretty_(self, printer: _Printer, cycle: bool) -> None:
+        """IPython shows the summary. Hypothesis shows a failing case, which is of use only in full."""
+        in_full = type(printer).__module__.startswith("hypothesis")
+        printer.text(StatedMechanism.__repr__(self) if in_full else repr(self))
 
     def _repr_svg_(self) -> str | None:
         from backstride.base.notebook import inline_diagram
