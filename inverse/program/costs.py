@@ -14,9 +14,9 @@ from loops.errors import BackstrideError
 _IMPORT = 0.06
 _COMPILE = 0.01
 _COMPILE_AN_OPERATION = 1.3e-4
-# Past this, the time to compile grows faster than the program.
+# The cost above is measured on programs of up to 1,200 operations, and is not trusted for much longer ones.
 _MOST_OPERATIONS = 6000
-# Earlier ones do not read the LLVM text that is written for them.
+# The oldest that is tested. Another package may have installed an earlier one.
 _OLDEST_LLVMLITE = (0, 45)
 
 
