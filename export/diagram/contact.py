@@ -10,6 +10,7 @@ from export import shapes
 from export.diagram.layout import Options, diagram
 from export.diagram.scene import Scene
 from export.shapes import Drawing, Polyline, Shape, Style, Text, extent, moved, plain
+from loops.arrays import Floats
 
 # A panel is seen small, so its symbols and text are drawn this much larger than a diagram's.
 _ENLARGED = 1.7
@@ -19,16 +20,19 @@ _CHOSEN = replace(shapes.DRIVER, width=0.7)
 
 @dataclass(frozen=True)
 class Panel:
+    """`others` are more curves to show, dashed."""
+
     scene: Scene
     title: str
     details: Sequence[str]
     is_chosen: bool
     is_favoured: bool
+    others: Sequence[tuple[str, Floats]] = ()
 
 
 def contact_sheet(panels: Sequence[Panel]) -> Drawing:
     m = _ENLARGED * float(np.median([panel.scene.module for panel in panels]))
-    drawings = [diagram(panel.scene.with_symbols(m), Options()) for panel in panels]
+    drawings = [diagram(panel.scene.with_symbols(m), Options(others=panel.others)) for panel in panels]
     boxes = [extent(drawing.shapes) for drawing in drawings]
     captions = [_caption(panel, m) for panel in panels]
     below = (6 + 4.2 * max(len(panel.details) for panel in panels)) * m

@@ -1,0 +1,119 @@
+"""What makes a design a machine: its size, its shortest link, its transmission angle, and where its pivots lie."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from backstride.analysis import worst_transmission
+from backstride.base.scenes import start_pose
+from backstride.mechanism import Mechanism
+from backstride.solving import solver_for
+from loops import limits, tolerances
+from loops.arrays import Complexes, Floats, as_complex
+from loops.errors import BackstrideError, figure
+from loops.model.stated import GROUND, links_with, point_names
+from loops.model.values import number
+
+USUAL_TRANSMISSION = 20.0
+# Under the first, a search cannot tell a poor pose from a dead point. Over the second, a crank has no room to turn.
+_TRANSMISSION_RANGE = (3.0, 80.0)
+# By default a machine may be this many times as large as what it is to trace,
+_USUAL_SIZES = 3.0
+# and two pins of a link are this share of that apart, or of the machine if it is smaller.
+_USUAL_SHORTEST = 0.1
+
+
+class Build(NamedTuple):
+    """The longest distance within a link, the shortest between two pins of one, and the worst angle in degrees."""
+
+    size: float
+    shortest: float
+    transmission_angle: float
+    pivots: tuple[complex, ...]
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Lengths are in the mechanism's units. `region` holds the lower left and the upper right corner."""
+
+    max_size: float
+    min_length: float
+    min_transmission: float
+    region: tuple[complex, complex] | None
+
+    def outside(self, pivots: Complexes) -> Floats:
+        """How far each is beyond the region's nearest side. It is negative within."""
+        if self.region is None:
+            return np.full(pivots.shape, -np.inf)
+        below, above = self.region[0] - pivots, pivots - self.region[1]
+        return np.maximum(np.maximum(below.real, below.imag), np.maximum(above.real, above.imag))
+
+    def are_kept_by(self, build: Build) -> bool:
+        noise = tolerances.CLOSURE * self.max_size
+        return (
+            build.size <= self.max_size + noise
+            and build.shortest >= self.min_length - noise
+            and build.transmission_angle >= self.min_transmission
+            and bool((self.outside(np.array(build.pivots)) <= noise).all())
+        )
+
+    def in_words(self, units: str) -> str:
+        where = "" if self.region is None else ", pivots within the region"
+        return (
+            f"links from {figure(self.min_length)} to {figure(self.max_size)} {units}{where} and a transmission angle "
+            f"of {self.min_transmission:g} deg or more"
+        )
+
+
+def rules_for(
+    extent: float,
+    max_size: float | None,
+    min_length: float | None,
+    min_transmission: float,
+    pivots: Sequence[float] | None,
+) -> Rules:
+    """Checks what a user gave. The defaults follow from the `extent` of the wanted path or motion."""
+    largest = _USUAL_SIZES * extent if max_size is None else number(max_size, ("max_size",))
+    if not 0 < largest < limits.MAGNITUDE:
+        raise BackstrideError(f"The largest size must be above zero, not {largest:g}.")
+    shortest = _USUAL_SHORTEST * min(extent, largest) if min_length is None else number(min_length, ("min_length",))
+    if not 0 < shortest < largest:
+        raise BackstrideError(
+            f"The shortest link must be above zero and under the size, {largest:g}, not {shortest:g}."
+        )
+    angle, (low, high) = number(min_transmission, ("min_transmission",)), _TRANSMISSION_RANGE
+    if not 0 <= angle <= high:
+        raise BackstrideError(f"The least transmission angle must be from 0 to {high:g} degrees, not {angle:g}.")
+    return Rules(largest, shortest, max(angle, low), None if pivots is None else _region(pivots, shortest))
+
+
+def _region(pivots: Sequence[float], shortest: float) -> tuple[complex, complex]:
+    if np.ndim(pivots) != 1 or len(pivots) != 4:
+        raise BackstrideError("The pivots' region is four numbers, X1,Y1,X2,Y2: two opposite corners of a rectangle.")
+    corners = np.array([number(value, ("pivots",)) for value in pivots]).reshape(2, 2)
+    low, high = complex(*corners.min(0)), complex(*corners.max(0))
+    if not (high - low).real or not (high - low).imag:
+        raise BackstrideError("The pivots' region has no area. Give its corners different x and different y.")
+    if abs(high - low) <= shortest:
+        raise BackstrideError(
+            f"The pivots' region is too small for two pivots {shortest:g} apart. Enlarge it, or lower --min-length."
+        )
+    return low, high
+
+
+def build_of(mechanism: Mechanism) -> Build:
+    """As the ordinary solver finds it, over the whole motion."""
+    solver = solver_for(mechanism)
+    pose = start_pose(solver)
+    at = {point: complex(as_complex(pose.position(point))[0]) for point in point_names(mechanism)}
+    pins = {point for point in at if len(links_with(mechanism, point)) > 1}
+    pairs = [pair for points in mechanism.links.values() for pair in combinations(points, 2)]
+    return Build(
+        max(abs(at[a] - at[b]) for a, b in pairs),
+        min(abs(at[a] - at[b]) for a, b in pairs if a in pins and b in pins),
+        min(angle.worst for angle in worst_transmission(solver)),
+        tuple(at[point] for point in mechanism.links[GROUND] if point in pins),
+    )
