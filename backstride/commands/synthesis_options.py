@@ -1,0 +1,89 @@
+"""The options and outputs of every `synthesize` command that offers whole machines."""
+
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Protocol, TypedDict
+
+from backstride.commands.options import Command, number, numbers
+from loops.errors import BackstrideError, counted, listed, note
+
+if TYPE_CHECKING:
+    from backstride.mechanism import Mechanism
+
+# That of `synthesis.machines.rules`, which help cannot import without NumPy.
+_USUAL_TRANSMISSION = 20.0
+
+
+class Design(Protocol):
+    @property
+    def mechanism(self) -> Mechanism: ...
+
+
+class Offer(Protocol):
+    @property
+    def designs(self) -> Sequence[Design]: ...
+
+    def draw(self, path: str) -> None: ...
+
+
+class MachineKeywords(TypedDict):
+    max_size: float | None
+    min_length: float | None
+    min_transmission: float
+    pivots: Sequence[float] | None
+    best: int
+    units: str
+
+
+def add_machine_options(command: Command) -> None:
+    command.value("--max-size", number, "LENGTH", "the longest distance within a link; by default 3 times the extent")
+    command.value("--min-length", number, "LENGTH", "between two pins of a link; by default a tenth of the extent")
+    command.value("--min-transmission", number, "DEGREES", "the least transmission angle", default=_USUAL_TRANSMISSION)
+    command.value("--pivots", numbers, "X1,Y1,X2,Y2", "opposite corners of a rectangle for the fixed pivots")
+    command.value("--best", int, "N", "how many designs to offer", default=4)
+    command.value("--units", str, "UNIT", "of the lengths given and written", default="mm")
+    command.outputs("the best design, .toml (a second .toml gets the second), or a drawing of them all")
+
+
+def machine_keywords(args: Namespace) -> MachineKeywords:
+    return MachineKeywords(
+        max_size=args.max_size,
+        min_length=args.min_length,
+        min_transmission=args.min_transmission,
+        pivots=args.pivots,
+        best=args.best,
+        units=args.units,
+    )
+
+
+def check_offer_outputs(args: Namespace, inputs: Iterable[str] = ()) -> None:
+    """Refuses, before the search, an output that cannot be written or that is one of the `inputs`."""
+    from export.writers.output import DRAWINGS, check_formats
+    from loops.files.storage import check_outputs
+
+    check_outputs(args.outputs, inputs)
+    if args.outputs:
+        check_formats(args.outputs, [".toml", *DRAWINGS])
+    files = [os.path.realpath(path) for path in _design_files(args)]
+    if len(set(files)) < len(files):
+        raise BackstrideError("A .toml output is named twice. Each gets another design, so give each its own name.")
+
+
+def write_offer(args: Namespace, offer: Offer) -> None:
+    """An output for which there is no design is noted and taken off `args.outputs`, which `report` lists."""
+    files = _design_files(args)
+    if spare := files[len(offer.designs) :]:
+        note(f"With only {counted(len(offer.designs), 'design')} on offer, nothing was written to {listed(spare)}.")
+        args.outputs = [path for path in args.outputs if path not in spare]
+    for path, design in zip(files, offer.designs):
+        design.mechanism.save(path)
+    for path in args.outputs:
+        if path not in files:
+            offer.draw(path)
+
+
+def _design_files(args: Namespace) -> list[str]:
+    return [path for path in args.outputs if path.lower().endswith(".toml")]
