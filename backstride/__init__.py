@@ -38,6 +38,7 @@ _HOMES = {
     "backstride.studies.tolerance": "tolerance",
     "backstride.studies.aiming": "solve_inputs",
     "backstride.synthesis.function": "synthesize_function",
+    "backstride.synthesis.guidance.offer": "synthesize_motion",
     "backstride.synthesis.scaling": "scale_to_height",
     "backstride.synthesis.fitting": "fit",
     "backstride.targets.reading": "target",

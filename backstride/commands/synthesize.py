@@ -1,8 +1,9 @@
-"""`backstride synthesize`: a four-bar from pairs of angles, or a mechanism scaled to a height."""
+"""`backstride synthesize`: a four-bar from pairs of angles or from poses, or a mechanism scaled to a height."""
 
 from argparse import Namespace
 
 import backstride
+from backstride.commands import synthesize_motion
 from backstride.commands.opening import open_mechanism
 from backstride.commands.options import Command, Commands, number, numbers
 from backstride.commands.printing import report, report_on_leg, table
@@ -19,6 +20,8 @@ def add(commands: Commands, summary: str) -> None:
     function.value("--input-length", number, "LENGTH", "of the input link", default=1.0)
     function.value("--units", str, "UNIT", "of the written mechanism", default="mm")
     function.outputs("the mechanism, .toml")
+
+    synthesize_motion.add(kinds)
 
     scale = Command(kinds, "scale", run_scale, "scale a mechanism so that a point reaches a height")
     scale.point()
