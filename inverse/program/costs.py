@@ -62,6 +62,11 @@ def is_open(choice: str) -> bool:
     return choice != "never" and _is_installed()
 
 
+def compiles() -> bool:
+    """For work so long that compiling is sure to repay."""
+    return setting() != "never" and _can_compile()
+
+
 class Account:
     """The time that NumPy has spent on one kind of work, which compiled code would have saved."""
 
