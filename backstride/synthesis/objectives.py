@@ -1,18 +1,17 @@
 """What a fit aims at: a target path, or goals for the gait. Each turns foot paths into residuals."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from backstride.studies.stance import FIGURES, TINY, path_figures
+from backstride.synthesis.goals import read_goals
 from backstride.targets import polylines
 from backstride.targets.polylines import Vertices
 from loops import limits
 from loops.arrays import Complexes, Floats, Indices, as_complex, as_vectors, dot
-from loops.errors import BackstrideError, suggestion
-from loops.model.values import number
+from loops.errors import BackstrideError
 
 # Residuals (designs, count) from foot paths (designs, samples, 2).
 Residuals = Callable[[Floats], Floats]
@@ -29,18 +28,13 @@ _PAIRS_AT_ONCE = 20_000
 # A curve through sparse points rightly bulges from their chords, by these shares of a chord and of the target's size.
 _BULGE_OF_CHORD = 0.25
 _BULGE_OF_SIZE = 0.005
-# A goal of zero cannot be weighed by its own value. These stand in: for a share, and for a length in mechanism sizes.
-_SCALE_OF_SHARE = 0.1
-_SCALE_OF_LENGTH = 0.01
 # A bound is aimed at by this share of its value, since least squares only comes up to what it aims at.
 _MARGIN = 0.005
-# An equality is never met exactly, and counts as met within this share of its value.
-_EQUAL = 1e-3
 
 
 def beyond(excess: Floats, width: float) -> Floats:
     """max(excess, 0) with its corner rounded, so that least squares sees a bound before it hits it."""
-    return width * np.logaddexp(0, excess / width) if width else np.maximum(excess, 0)
+    return np.maximum(excess, 0) + width * np.log1p(np.exp(-abs(excess) / width))
 
 
 def nearest_on(curve: Complexes, points: Complexes) -> tuple[Indices, Floats]:
@@ -141,40 +135,22 @@ class GaitGoals:
     """Goals such as "stride>=100", "flatness<=0.5" or "height=30", each weighed relative to its value."""
 
     def __init__(self, goals: Sequence[str], stance: float, size: float) -> None:
-        self.stance, self.goals = stance, []
-        for goal in goals:
-            if not (parts := re.fullmatch(r"\s*([\w -]+?)\s*(<=|>=|=|<|>)(.+)", goal)):
-                raise BackstrideError(f"Cannot read the goal '{goal}'. Write it like stride>=100 or height=30.")
-            if (name := re.sub("[ -]", "_", parts[1].lower())) not in FIGURES:
-                raise BackstrideError(f"There is no gait figure '{parts[1]}'. {suggestion(name, FIGURES)}")
-            value = number(parts[3], (f"The goal for {name}",))
-            relation = parts[2][0]
-            scale_of_zero = _SCALE_OF_SHARE if FIGURES[name] == "share" else _SCALE_OF_LENGTH * size
-            self.goals.append((name, relation, value, abs(value) or scale_of_zero))
+        self.stance, self.goals = stance, read_goals(goals, FIGURES, size)
 
     def figures(self, path: Floats) -> dict[str, float]:
         figures = path_figures(path, self.stance)
-        return {name: float(figures[name]) for name, *_ in self.goals}
+        return {goal.name: float(figures[goal.name]) for goal in self.goals}
 
-    def residuals(self, paths: Floats, margin: float = _MARGIN) -> Floats:
+    def residuals(self, paths: Floats) -> Floats:
         figures, rows = path_figures(_finer(paths), self.stance), []
-        for name, relation, value, scale in self.goals:
-            excess = (figures[name] - value) / scale
-            if relation == "=":
-                rows.append(excess)
-            elif relation == "<":
-                rows.append(beyond(margin + excess, margin / 2))
-            else:
-                rows.append(beyond(margin - excess, margin / 2))
+        for goal in self.goals:
+            excess = goal.excess(figures[goal.name])
+            rows.append(excess if goal.relation == "=" else beyond(_MARGIN + excess, _MARGIN / 2))
         return np.stack(rows, -1)
 
     def missed(self, path: Floats) -> list[str]:
-        names = []
-        for (name, relation, *_), miss in zip(self.goals, abs(self.residuals(path, 0.0))):
-            allowed = _EQUAL if relation == "=" else 0.0
-            if not miss <= allowed:
-                names.append(name)
-        return names
+        figures = self.figures(_finer(path))
+        return [goal.name for goal in self.goals if goal.miss(figures[goal.name])]
 
     def near(self, path: Floats) -> Residuals:
         """Residuals for paths very close to this one. Slopes are taken over a longer step, to even out the
