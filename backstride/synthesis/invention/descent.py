@@ -1,0 +1,73 @@
+"""Least squares on the places of a design's points, by MINPACK's Levenberg-Marquardt method."""
+
+import contextlib
+import math
+
+import numpy as np
+
+from backstride.synthesis.invention.candidates import Candidate
+from backstride.synthesis.invention.problem import Grade, Problem
+from backstride.synthesis.invention.walk import Finished, Walk
+from loops.arrays import Floats
+
+# The step for slopes, in the aim's sizes: well above the program's rounding, and too short to see curvature.
+_STEP = 1e-6
+# The first step of a descent, in the aim's sizes. A long one would be likely to jam the crank.
+_FIRST_STEP = 0.1
+# A descent ends where a step lowers the sum of squares by less than this share, for each degree of its margin.
+_LEAST_GAIN = 1e-3
+# Each residual of a design that does not run. MINPACK then takes a shorter step.
+_JAMMED = 1e3
+
+
+class _Residuals:
+    """A design's residuals and their slopes, which come from the same call of the program."""
+
+    def __init__(self, problem: Problem, grade: Grade, walk: Walk) -> None:
+        self._problem, self._grade, self._walk = problem, grade, walk
+        # The design itself, and then one step along each coordinate.
+        self._nudges = _STEP * np.eye(walk.coordinates + 1, walk.coordinates, -1)
+        self._at = b""
+        self._rows: Floats = np.empty(0)
+
+    def _about(self, step: Floats) -> Floats:
+        if step.tobytes() != self._at:
+            self._at, self._rows = step.tobytes(), self._worked_out(step)
+        return self._rows
+
+    def _worked_out(self, step: Floats) -> Floats:
+        if trials := self._walk.run(step + self._nudges):
+            rows, sound = self._problem.residuals(trials, self._grade)
+            if np.isfinite(rows).all():
+                self._walk.offer(trials, float(np.linalg.norm(rows[:, 0])), sound[0])
+                return rows
+        if not self._rows.size:
+            raise Finished
+        return np.full_like(self._rows, _JAMMED)
+
+    def values(self, step: Floats) -> Floats:
+        return self._about(step)[:, 0].copy()
+
+    def slopes(self, step: Floats) -> Floats:
+        rows = self._about(step)
+        return (rows[:, 1:] - rows[:, :1]) / _STEP
+
+
+def descend(problem: Problem, start: Candidate, grade: Grade, designs: int, until: float = math.inf) -> Candidate:
+    """The best of at most so many designs. Its misfit is infinite if even the start does not run."""
+    from scipy.optimize import leastsq
+
+    walk = Walk(start, grade.poses, problem.aim.size, until)
+    residuals, zero = _Residuals(problem, grade, walk), np.zeros(walk.coordinates)
+    with contextlib.suppress(Finished):
+        leastsq(
+            residuals.values,
+            zero,
+            Dfun=residuals.slopes,
+            full_output=True,
+            ftol=_LEAST_GAIN * grade.margin,
+            maxfev=designs,
+            factor=_FIRST_STEP,
+            diag=zero + 1,
+        )
+    return walk.best

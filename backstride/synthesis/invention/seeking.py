@@ -1,0 +1,103 @@
+"""Moves a leg toward its gait goals by SLSQP, which follows the edges of many bounds where least squares stalls.
+
+Each goal has a slack by which it may be missed, and their sum is made least. The rules have none.
+"""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from backstride.synthesis.goals import Goal
+from backstride.synthesis.invention.candidates import Candidate, Trials
+from backstride.synthesis.invention.problem import LIKE_A_DEGREE, Grade, excesses
+from backstride.synthesis.invention.strides import Strides, Walking
+from backstride.synthesis.invention.walk import Finished, Walk
+from backstride.synthesis.machines.rules import Rules
+from loops.arrays import Floats
+
+# SLSQP's first step is about 1, so coordinates are counted in this share of the size.
+_UNIT = 0.1
+# Slopes are taken this far each way, in those units, which evens out the ripple that sampling leaves in a figure.
+_STEP = 0.01
+# A path is interpolated to this many times its poses, since figures need finer steps than the loops do.
+_FINER = 4
+# Goals and rules are aimed at from this far inside, in their scales, and each degree of a grade's margin adds to it.
+_LEAST_MARGIN = 0.001
+# Every bound of a design that does not run is missed by this much.
+_JAMMED = 5.0
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Goals and rules alike, as numbers that are to be under zero."""
+
+    goals: Sequence[Goal]
+    walking: Walking
+    rules: Rules
+
+    def of(self, trials: Trials, margin: float) -> tuple[Floats, Floats]:
+        """(goals, designs) and (rules, designs), each moved by the margin. An equality is a bound from each side."""
+        strides, rows = Strides(trials, self.walking, _FINER * len(trials.paths)), []
+        for goal in self.goals:
+            excess = goal.excess(strides.figure(goal.name))
+            # A figure that is many times its goal must not outweigh all the others.
+            excess = np.sign(excess) * np.log1p(abs(excess))
+            rows += [excess, -excess] if goal.relation == "=" else [excess + margin]
+        past = excesses(self.rules, trials.layout, trials.places - strides.origin, trials.round.angles)
+        return np.array(rows), LIKE_A_DEGREE * past + margin
+
+
+class _Constraints:
+    """SLSQP's variables are a step of the walk, and then the slacks. What it is given must stay above zero."""
+
+    def __init__(self, bounds: Bounds, grade: Grade, walk: Walk) -> None:
+        self._bounds, self._walk, self._margin = bounds, walk, _LEAST_MARGIN + LIKE_A_DEGREE * grade.margin
+        self._count, self._shape = walk.coordinates, (0, 0)
+
+    def missed(self, step: Floats) -> tuple[Floats, Floats]:
+        """The goals' and the rules' bounds for one design. Half of the margin is enough to count as met."""
+        if trials := self._walk.run(step[None]):
+            goals, rules = (rows[:, 0] for rows in self._bounds.of(trials, self._margin))
+            self._shape = len(goals), len(rules)
+            if np.isfinite(goals).all():
+                misfit = np.linalg.norm(np.maximum(np.append(goals, rules) - self._margin / 2, 0))
+                sound = rules.max() < self._margin
+                self._walk.offer(trials, float(misfit) if sound else _JAMMED + float(misfit), sound)
+                return goals, rules
+        if not any(self._shape):
+            raise Finished
+        return np.full(self._shape[0], _JAMMED), np.full(self._shape[1], _JAMMED)
+
+    def values(self, variables: Floats) -> Floats:
+        goals, rules = self.missed(variables[: self._count])
+        return np.append(variables[self._count :] - goals, -rules)
+
+    def slopes(self, variables: Floats) -> Floats:
+        nudges = _STEP * np.eye(self._count)
+        if not (trials := self._walk.run(variables[: self._count] + np.vstack([nudges, -nudges]))):
+            raise Finished
+        ahead, behind = np.split(np.concatenate(self._bounds.of(trials, self._margin)), 2, 1)
+        return np.hstack([np.nan_to_num(behind - ahead) / (2 * _STEP), np.eye(len(ahead), self._shape[0])])
+
+
+def seek(bounds: Bounds, start: Candidate, grade: Grade, iterations: int, until: float = np.inf) -> Candidate:
+    """The design nearest to the goals. Its misfit is 0 if it meets them all."""
+    from scipy.optimize import minimize
+
+    walk = Walk(replace(start, sense=1), grade.poses, _UNIT * bounds.rules.max_size, until)
+    constraints, step = _Constraints(bounds, grade, walk), np.zeros(walk.coordinates)
+    with contextlib.suppress(Finished):
+        slacks = np.maximum(constraints.missed(step)[0], 0)
+        weights = np.append(step, np.ones(len(slacks)))
+        minimize(  # type: ignore[call-overload]  # The stubs ask for more of a constraint than SLSQP does.
+            lambda variables: weights @ variables,
+            np.append(step, slacks),
+            jac=lambda _: weights.copy(),
+            bounds=[(0 if is_slack else None, None) for is_slack in weights],
+            constraints={"type": "ineq", "fun": constraints.values, "jac": constraints.slopes},
+            method="SLSQP",
+            options={"maxiter": iterations},
+        )
+    return walk.best
