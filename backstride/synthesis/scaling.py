@@ -1,8 +1,8 @@
-"""Scales a mechanism so that a point reaches a given height."""
+"""Scales a mechanism: by a factor, or so that a point reaches a given height."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
@@ -13,7 +13,8 @@ from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
 from backstride.studies.subject import chosen_point
 from inverse.poses.course import Course
-from loops.arrays import norm
+from loops import limits
+from loops.arrays import Floats, norm
 from loops.errors import BackstrideError, suggestion
 from loops.model.stated import GROUND, Driver, driver_speed, runs_strokes
 from loops.model.values import number
@@ -47,14 +48,43 @@ def _highest(mechanism: Mechanism, point: str) -> float:
     return float(heights.max())
 
 
+def with_law(driver: Driver, law: str) -> Driver:
+    """For a law that was made from the driver's own, and so is longer than the user wrote it."""
+    if len(law) > limits.LAW_CHARACTERS:
+        raise BackstrideError(
+            f"The driver's law, rewritten for the moved or scaled mechanism, would pass the limit of "
+            f"{limits.LAW_CHARACTERS} characters. Shorten it."
+        )
+    return replace(driver, law=law)
+
+
 def _scaled_driver(driver: Driver, factor: float, timed: bool) -> Driver:
     if driver.angle:
         return driver
     start = None if driver.start is None else driver.start * factor
-    scaled = replace(driver, start=start, stroke=driver.stroke and [end * factor for end in driver.stroke])
+    driver = replace(driver, start=start, stroke=driver.stroke and [end * factor for end in driver.stroke])
     if driver.law:
-        return replace(scaled, law=f"{factor!r}*({driver.law})")
-    return replace(scaled, speed=driver_speed(driver) * factor) if timed else scaled
+        return with_law(driver, f"{factor!r}*({driver.law})")
+    return replace(driver, speed=driver_speed(driver) * factor) if timed else driver
+
+
+def _scaled_draw_at(mechanism: Mechanism, factor: float) -> float | Sequence[float] | None:
+    """One that has no input for each driver is left for `draw` to question."""
+    if mechanism.draw_at is None or np.size(mechanism.draw_at) != len(mechanism.drivers):
+        return mechanism.draw_at
+    factors = [1.0 if driver.angle else factor for driver in mechanism.drivers]
+    inputs: float | list[float] = (np.reshape(factors, np.shape(mechanism.draw_at)) * mechanism.draw_at).tolist()
+    return inputs
+
+
+def scaled(mechanism: Mechanism, factor: float, centre: Floats) -> Mechanism:
+    """Every length times `factor`, about a place that stays, with inputs that take the same time."""
+    return mechanism.replace(
+        points={name: centre + factor * (place - centre) for name, place in mechanism.points.items()},
+        lengths={name: factor * length for name, length in mechanism.lengths.items()},
+        drivers=[_scaled_driver(driver, factor, not runs_strokes(mechanism)) for driver in mechanism.drivers],
+        draw_at=_scaled_draw_at(mechanism, factor),
+    )
 
 
 def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, about: str | None = None) -> Scaling:
@@ -77,11 +107,7 @@ def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, a
             "Choose another point to scale about."
         )
     factor = float(wanted / rise)
-    scaled = mechanism.replace(
-        points={name: centre + factor * (place - centre) for name, place in mechanism.points.items()},
-        lengths={name: factor * length for name, length in mechanism.lengths.items()},
-        drivers=[_scaled_driver(driver, factor, not runs_strokes(mechanism)) for driver in mechanism.drivers],
-    )
-    links = solver_for(scaled).measures.stated.values()
+    result = scaled(mechanism, factor, centre)
+    links = solver_for(result).measures.stated.values()
     lengths = {f"{a}-{b}": float(norm(at[a] - at[b])) for at in links for a, b in combinations(at, 2)}
-    return Scaling(factor, about, lengths, scaled)
+    return Scaling(factor, about, lengths, result)
