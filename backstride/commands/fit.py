@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import backstride
@@ -15,6 +15,7 @@ from backstride.commands.progress import end_ticker, ticker
 if TYPE_CHECKING:
     from backstride.mechanism import Mechanism
     from backstride.synthesis.fitting import Fit
+    from backstride.synthesis.similarity import Similarity
 
 # The exit status that a shell gives after Ctrl-C.
 _INTERRUPTED = 130
@@ -24,6 +25,7 @@ def add(commands: Commands, summary: str) -> None:
     command = Command(commands, "fit", run, summary)
     command.value("--target", str, "PATH", "a .csv or .dxf file of the wanted path")
     command.target_choices("the mechanism's")
+    command.flag("--place", "first shift, turn, scale and perhaps mirror the whole mechanism onto the target")
     command.values("--goal", str, "GOAL", "such as 'stride>=100', 'flatness<=0.5' or 'height=30'")
     command.point()
     command.values("--vary", names, "NAME,...", "dimensions to vary; by default all")
@@ -58,9 +60,8 @@ def run(args: Namespace) -> int:
         check_outputs(args.outputs, [args.target])
         choices = {name: getattr(args, name) for name in ("target_units", "layer", "curve", "encoding")}
         target = target_for(mechanism, point, args.target, **choices)
-    options = {
-        name: getattr(args, name) for name in ("spread", "min_transmission", "rocking", "stance", "starts", "seed")
-    }
+    passed_on = ("spread", "min_transmission", "rocking", "stance", "starts", "seed", "place")
+    options = {name: getattr(args, name) for name in passed_on}
     vary = [name for group in args.vary for name in group] if args.vary else None
     show = ticker()
     fitted = backstride.fit(
@@ -84,10 +85,24 @@ def run(args: Namespace) -> int:
     return _INTERRUPTED if fitted.interrupted else 0
 
 
+def _placement_line(by: Similarity, units: str) -> str:
+    mirror = "mirrored left to right" if by.mirrored else "not mirrored"
+    x, y = by.shift
+    return (
+        f"Placed: {mirror}, scaled by {by.scale:.4g} and turned by {by.turn:z.1f} deg about the origin, "
+        f"then shifted by ({x:z.5g}, {y:z.5g}) {units}"
+    )
+
+
 def _lines(mechanism: Mechanism, fitted: Fit) -> Iterator[str]:
-    before = backstride.dimensions(mechanism)
-    rows = [[name, before[name], value] for name, value in fitted.dimensions.items()]
-    yield from table([["dimension", "before", "after"], *rows])
+    stated: Mapping[str, float] = backstride.dimensions(mechanism)
+    columns = {"stated": stated, "placed": fitted.placed} if fitted.placed else {"before": stated}
+    columns["after"] = fitted.dimensions
+    if fitted.placement:
+        yield _placement_line(fitted.placement, mechanism.units)
+        yield ""
+    rows = [[name, *(column[name] for column in columns.values())] for name in fitted.dimensions]
+    yield from table([["dimension", *columns], *rows])
     yield ""
     for name, value in fitted.goals.items():
         yield f"{name}: {value:.6g}"

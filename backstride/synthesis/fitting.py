@@ -16,8 +16,11 @@ from backstride.solving import solve, solver_for
 from backstride.studies.stance import STANCE, check_stance, dip_warning
 from backstride.studies.subject import chosen_point
 from backstride.synthesis.objectives import GaitGoals, TargetPath
+from backstride.synthesis.placing import Placer
 from backstride.synthesis.redesign import DesignSpace
 from backstride.synthesis.search import Progress, Search, fitted_inputs, least_angle
+from backstride.synthesis.shortfalls import is_exact, note_bounds, note_placed_outside_bounds, note_poor_fit
+from backstride.synthesis.similarity import Similarity, moved
 from backstride.targets.reading import Target, target_for
 from inverse.analysis.walker_slips import note_walker_slips
 from inverse.poses.sampling import numbers
@@ -39,11 +42,17 @@ _PULL_FOR_GOALS = 3e-3
 # A table's rows may be meant as the corners of a shape. A note says so if the lines between them are missed by this
 # share of the target's size, which a smooth path through a dozen rows does not reach, and by twice the rows' miss.
 _MISS_BETWEEN_ROWS = 0.05
+# In degrees. A leg that is turned by less still stands as it did, for a fit's own changes tilt it as much.
+_NOTABLE_TURN = 10.0
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`rms` and `largest` are distances from the target to the path; `goals` are the figures reached."""
+    """`rms` and `largest` are distances from the target to the path; `goals` are the figures reached.
+
+    `at_bounds` holds the bound of each dimension that ended on one. If the mechanism was placed first, `placement`
+    says how, and `placed` holds the varied dimensions as that left them.
+    """
 
     dimensions: Mapping[str, float]
     rms: float | None
@@ -54,6 +63,9 @@ class Fit:
     mechanism: Mechanism = field(repr=False)
     _point: str = field(repr=False, compare=False)
     _shown: Sequence[tuple[str, Floats]] = field(repr=False, compare=False)
+    at_bounds: Mapping[str, float] = field(default_factory=dict)
+    placement: Similarity | None = None
+    placed: Mapping[str, float] | None = None
 
     __repr__ = short_repr
 
@@ -83,6 +95,7 @@ def fit(
     starts: int = 4,
     seed: int = 0,
     progress: Progress | None = None,
+    place: bool = False,
 ) -> Fit:
     """Varies dimensions until the path of `point` meets `target` or `goals`.
 
@@ -95,12 +108,17 @@ def fit(
 
     `progress` gets the count of designs tried and the best relative misfit. An interrupt ends the search and
     returns the best so far.
+
+    With `place`, the whole mechanism is first shifted, turned, scaled and, if that is better, mirrored onto the
+    target. `vary`, `bounds` and `spread` are then about the placed mechanism.
     """
     solver, point = solver_for(mechanism), chosen_point(mechanism, point)
     goals = [goals] if isinstance(goals, str) else goals
     full_turn = bool(solver.turning.all()) and not rocking
     if solver.spatial or len(mechanism.drivers) != 1:
         raise BackstrideError("A fit needs a planar mechanism with one driver.")
+    if target is None and place:
+        raise BackstrideError("--place needs a target path (--target) to place the mechanism on.")
     if target is None and not goals:
         raise BackstrideError("A fit needs a target path (--target) or gait goals (--goal).")
     if not full_turn and (goals or min_transmission):
@@ -111,6 +129,16 @@ def fit(
     if isinstance(target, str | os.PathLike):
         target = target_for(mechanism, point, target)
     path = None if target is None else _target_path(target, mechanism.units, full_turn)
+    placement = None
+    if path and place:
+        placement = Placer(mechanism, point, path).best()
+        mechanism = moved(mechanism, placement)
+        solver = solver_for(mechanism)
+        if (goals or mechanism.walker) and abs(placement.turn) > _NOTABLE_TURN:
+            note(
+                f"Placing turned the leg by {placement.turn:.0f} deg, but a gait still takes -y as down and mirrors "
+                "a twin in the upright. Check in a drawing that the frame is above the foot."
+            )
     before, usual = None, _FLOOR_ANGLE
     # A design nearby may close where this one does not.
     with contextlib.suppress(AssemblyError):
@@ -121,6 +149,8 @@ def fit(
         usual = 0.0
     wishes = GaitGoals(goals, stance, solver.size) if goals else None
     space = DesignSpace(mechanism, [vary] if isinstance(vary, str) else vary, bounds or {}, spread)
+    if place:
+        note_placed_outside_bounds(space)
     floor = min_transmission
     if floor is None:
         floor = min(usual, _FLOOR_ANGLE) if path else usual
@@ -147,8 +177,13 @@ def fit(
                 f"Only the target's rows were fitted. The straight lines between them are up to {between:.4g} "
                 f"{mechanism.units} from the path. To fit those too, add rows or draw them in a DXF file."
             )
-    if wishes and (missed := wishes.missed(after)):
+    if path and not interrupted:
+        note_poor_fit(mechanism, point, path, after, place)
+    missed, at_bounds = wishes.missed(after) if wishes else [], space.bounds_reached(design)
+    if missed:
         note(f"The best design found misses the goal for {listed(missed)}. Widen the bounds, or try more starts.")
+    if at_bounds and not interrupted and (missed or (path and not is_exact(path, after))):
+        note_bounds(space, at_bounds)
     if wishes and "flatness" in wishes.figures(after) and (dips := dip_warning(after, stance, point, mechanism.units)):
         note(f"{dips} Add a goal for `dip`.")
     if (angle := least_angle(solver_for(fitted))) < usual and min_transmission is None:
@@ -169,6 +204,9 @@ def fit(
         fitted,
         point,
         shown,
+        at_bounds,
+        placement,
+        {name: space.stated[name].value for name in space.names} if placement else None,
     )
 
 

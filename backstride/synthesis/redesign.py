@@ -15,6 +15,8 @@ from loops.model.values import number
 
 # An angle with a smaller sine makes a straight link, which is straight on purpose and is not varied.
 _STRAIGHT = 1e-3
+# Least squares keeps strictly within its bounds, so a dimension within this share of its range of one is on it.
+_ON_BOUND = 0.005
 
 
 def _is_straight(dimension: Dimension) -> bool:
@@ -35,6 +37,7 @@ class DesignSpace:
             varied = [name for name, dimension in dimensions.items() if not _is_straight(dimension)]
         else:
             varied = [solver.dimension_name(name) for name in vary]
+        self.bounded, self.spread = set(limits), spread
         self.names = list(dict.fromkeys([*varied, *limits]))
         if drivers := [name for name in self.names if name not in dimensions]:
             raise BackstrideError(f"{drivers[0]} is a driver, and a fit varies dimensions only.")
@@ -57,6 +60,23 @@ class DesignSpace:
 
     def values(self, designs: Floats) -> dict[str, Floats]:
         return dict(zip(self.names, (self.low + designs * (self.high - self.low)).T))
+
+    def bounds(self, name: str) -> tuple[float, float]:
+        index = self.names.index(name)
+        return float(self.low[index]), float(self.high[index])
+
+    def bounds_reached(self, design: Floats) -> dict[str, float]:
+        """The bound of each dimension that is on one."""
+        shares = dict(zip(self.names, design.tolist()))
+        return {name: self.bounds(name)[round(x)] for name, x in shares.items() if min(x, 1 - x) < _ON_BOUND}
+
+    def widened(self, name: str, bound: float) -> tuple[float, float]:
+        """The range of a dimension, half as wide again past one of its bounds. A length stays above zero."""
+        low, high = self.bounds(name)
+        more = (high - low) / 2
+        if bound == high:
+            return low, high + more
+        return low - (min(more, low / 2) if self.stated[name].kind == "length" else more), high
 
     def _sizes(self, design: Floats) -> dict[str, float]:
         return {name: float(value) for name, value in self.values(design).items()}

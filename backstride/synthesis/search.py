@@ -47,7 +47,7 @@ _ANGLE_MARGIN = 0.5
 # Each degree short of that weighs like this share of the target's size.
 _ANGLE_WEIGHT = 0.02
 # A relative misfit that would not show in a drawing. No further start is made once it is reached.
-_GOOD_ENOUGH = 2e-4
+GOOD_ENOUGH = 2e-4
 
 
 def fitted_inputs(solver: Solver, count: int = 360) -> Floats:
@@ -185,7 +185,7 @@ class Search:
         def jacobian(x: Floats) -> Floats:
             nonlocal base
             base = latest
-            if self.best and self.best.misfit < _GOOD_ENOUGH / 10:
+            if self.best and self.best.misfit < GOOD_ENOUGH / 10:
                 # A zero slope is what tells the optimiser to stop.
                 return np.zeros((len(base.residuals), len(x)))
             # The design itself, and then one step along each dimension.
@@ -214,7 +214,7 @@ class Search:
             warnings.simplefilter("ignore", BackstrideWarning)
             screened = self._screen(random)
             for start in range(starts):
-                if self.best and self.best.misfit < _GOOD_ENOUGH:
+                if self.best and self.best.misfit < GOOD_ENOUGH:
                     break
                 # Every other start is from beside the best design, to get past a kink in the objective.
                 if start % 2 and self.best and (beside := self._beside(self.best, random)):
