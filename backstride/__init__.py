@@ -39,6 +39,8 @@ _HOMES = {
     "backstride.studies.aiming": "solve_inputs",
     "backstride.synthesis.function": "synthesize_function",
     "backstride.synthesis.guidance.offer": "synthesize_motion",
+    "backstride.synthesis.invention.for_path": "synthesize_path",
+    "backstride.synthesis.invention.for_leg": "synthesize_leg",
     "backstride.synthesis.scaling": "scale_to_height",
     "backstride.synthesis.fitting": "fit",
     "backstride.targets.reading": "target",

@@ -28,6 +28,8 @@ from backstride.studies.tolerance import tolerance as tolerance
 from backstride.synthesis.fitting import fit as fit
 from backstride.synthesis.function import synthesize_function as synthesize_function
 from backstride.synthesis.guidance.offer import synthesize_motion as synthesize_motion
+from backstride.synthesis.invention.for_leg import synthesize_leg as synthesize_leg
+from backstride.synthesis.invention.for_path import synthesize_path as synthesize_path
 from backstride.synthesis.scaling import scale_to_height as scale_to_height
 from backstride.targets.reading import target as target
 from loops.errors import AssemblyError as AssemblyError

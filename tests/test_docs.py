@@ -17,7 +17,7 @@ COMMAND = str(Path(sys.executable).with_name("backstride"))
 
 
 def blocks(page):
-    return re.findall(r"^```(sh|python|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+    return re.findall(r"^```(sh|python|toml|csv)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
 def run(words, folder):
@@ -27,11 +27,11 @@ def run(words, folder):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_what_a_page_shows_runs(page, tmp_path):
-    """A TOML block that opens with a file's name as a comment is saved under that name."""
+    """A TOML or CSV block that opens with a file's name as a comment is saved under that name."""
     for language, text in blocks(page):
         if language == "python":
             run([sys.executable, "-c", text], tmp_path)
-        elif language == "toml" and (name := re.match(r"# (\S+\.toml)", text)):
+        elif language != "sh" and (name := re.match(rf"# (\S+\.{language})", text)):
             (tmp_path / name[1]).write_text(text, encoding="utf-8")
         for line in re.findall(r"(?:^|\.venv/bin/)backstride (.*)", text, re.M) if language == "sh" else ():
             run([COMMAND, *shlex.split(line, comments=True)], tmp_path)

@@ -10,15 +10,12 @@ import backstride
 from backstride.commands.opening import open_mechanism
 from backstride.commands.options import Command, Commands, named_numbers, names, number
 from backstride.commands.printing import report_on_leg, table
-from backstride.commands.progress import end_ticker, ticker
+from backstride.commands.progress import INTERRUPTED, end_ticker, ticker
 
 if TYPE_CHECKING:
     from backstride.mechanism import Mechanism
+    from backstride.synthesis.adjustment.similarity import Similarity
     from backstride.synthesis.fitting import Fit
-    from backstride.synthesis.similarity import Similarity
-
-# The exit status that a shell gives after Ctrl-C.
-_INTERRUPTED = 130
 
 
 def add(commands: Commands, summary: str) -> None:
@@ -82,7 +79,7 @@ def run(args: Namespace) -> int:
             fitted.draw(path)
     others = "Every leg changes alike; `backstride gait` measures the whole."
     report_on_leg(args, mechanism, fitted, _lines(mechanism, fitted), others)
-    return _INTERRUPTED if fitted.interrupted else 0
+    return INTERRUPTED if fitted.interrupted else 0
 
 
 def _placement_line(by: Similarity, units: str) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import backstride
 from backstride.commands.opening import open_mechanism
-from backstride.commands.options import Command, Commands, number, numbers
+from backstride.commands.options import Command, Commands, number
 from backstride.commands.printing import report, table
 from loops import limits
 
@@ -50,11 +50,7 @@ _MOST_LISTED = 6
 def add(commands: Commands, summary: str) -> None:
     command = Command(commands, "gait", run, summary, file="+")
     command.value("--point", str, "NAME", "the foot whose path is measured; by default the first")
-    command.value("--legs", int, "N", "copies at equal phases, twins not counted; by default as in [walker], or 2")
-    command.value("--phases", numbers, "A,B,...", "each leg's lead in degrees")
-    command.stance()
-    command.value("--load", number, "NEWTONS", "on a foot in stance, upward", default=1.0)
-    command.value("--drag", number, "NEWTONS", "on a foot in stance, against its travel", default=0.0)
+    command.walking("as in [walker], or 2")
     command.value("--rpm", number, "RPM", "of the crank, negative for clockwise; by default the driver's")
     command.outputs("charts: .svg, .png or .pdf")
     command.assembly()

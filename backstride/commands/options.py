@@ -104,6 +104,13 @@ class Command:
     def stance(self) -> None:
         self.value("--stance", number, "SHARE", "the lowest share of the path's height that is stance", default=0.15)
 
+    def walking(self, usual_legs: str) -> None:
+        self.value("--legs", int, "N", f"copies at equal phases, twins not counted; by default {usual_legs}")
+        self.value("--phases", numbers, "A,B,...", "each leg's lead in degrees")
+        self.stance()
+        self.value("--load", number, "NEWTONS", "on a foot in stance, upward", default=1.0)
+        self.value("--drag", number, "NEWTONS", "on a foot in stance, against its travel", default=0.0)
+
     def cad(self) -> None:
         self.value("--units", str, "UNIT", "of the output: mm, cm, m or in; by default the file's")
         self.flag("--r12", "write DXF R12, for old cutters")

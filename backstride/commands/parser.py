@@ -25,7 +25,7 @@ _COMMANDS = {
     "designs": "solve many sets of dimensions at once",
     "tolerance": "rank dimensions, and add up or share out tolerances",
     "inverse": "find the inputs that put a point where it is wanted",
-    "synthesize": "find a four-bar from angles or poses, or scale a mechanism to a height",
+    "synthesize": "find a mechanism for a path, a gait, poses or angles; or scale one",
     "target": "say what is read from a path file",
     "fit": "vary dimensions toward a target path or gait goals",
     "fuzz": "test random mechanisms, or FILE disturbed, for closure and branch jumps",

@@ -8,7 +8,18 @@ from collections.abc import Callable
 # Seconds between updates: as fast as can be read on a terminal, and few enough not to fill a log.
 _TERMINAL_PAUSE = 0.1
 _LOG_PAUSE = 5.0
+_BAR_CELLS = 20
+# The exit status that a shell gives after Ctrl-C.
+INTERRUPTED = 130
 _CLEAR_LINE = "\033[K"
+
+
+def bar(share: float) -> str:
+    """
+    >>> bar(0.3)
+    '[######..............]  30%'
+    """
+    return f"[{'#' * int(share * _BAR_CELLS):.<{_BAR_CELLS}}] {share:4.0%}"
 
 
 def ticker() -> Callable[[str], None]:

@@ -39,8 +39,15 @@ class MachineKeywords(TypedDict):
 
 
 def add_machine_options(command: Command) -> None:
-    command.value("--max-size", number, "LENGTH", "the longest distance within a link; by default 3 times the extent")
-    command.value("--min-length", number, "LENGTH", "between two pins of a link; by default a tenth of the extent")
+    command.value(
+        "--max-size", number, "LENGTH", "the longest distance within a link; by default to suit what is wanted"
+    )
+    command.value(
+        "--min-length",
+        number,
+        "LENGTH",
+        "between two pins of a link; by default a tenth of what is wanted, or of the size",
+    )
     command.value("--min-transmission", number, "DEGREES", "the least transmission angle", default=_USUAL_TRANSMISSION)
     command.value("--pivots", numbers, "X1,Y1,X2,Y2", "opposite corners of a rectangle for the fixed pivots")
     command.value("--best", int, "N", "how many designs to offer", default=4)

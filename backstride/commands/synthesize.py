@@ -1,9 +1,9 @@
-"""`backstride synthesize`: a four-bar from pairs of angles or from poses, or a mechanism scaled to a height."""
+"""`backstride synthesize`: all its kinds, and the work of two: a four-bar from pairs of angles, and scaling."""
 
 from argparse import Namespace
 
 import backstride
-from backstride.commands import synthesize_motion
+from backstride.commands import synthesize_motion, synthesize_search
 from backstride.commands.opening import open_mechanism
 from backstride.commands.options import Command, Commands, number, numbers
 from backstride.commands.printing import report, report_on_leg, table
@@ -12,6 +12,8 @@ from backstride.commands.printing import report, report_on_leg, table
 def add(commands: Commands, summary: str) -> None:
     family = commands.add_parser("synthesize", help=summary)
     kinds = family.add_subparsers(dest="kind", metavar="KIND", required=True)
+    synthesize_search.add(kinds)
+    synthesize_motion.add(kinds)
 
     function = Command(
         kinds, "function", run_function, "find the four-bar that turns input angles into output angles", file=None
@@ -20,8 +22,6 @@ def add(commands: Commands, summary: str) -> None:
     function.value("--input-length", number, "LENGTH", "of the input link", default=1.0)
     function.value("--units", str, "UNIT", "of the written mechanism", default="mm")
     function.outputs("the mechanism, .toml")
-
-    synthesize_motion.add(kinds)
 
     scale = Command(kinds, "scale", run_scale, "scale a mechanism so that a point reaches a height")
     scale.point()

@@ -28,7 +28,7 @@ def run(args: Namespace) -> None:
     options = {name: getattr(args, name) for name in ("units", "target_units", "point", "layer", "curve", "encoding")}
     found = backstride.target(args.file, **options)
     if found.angles is not None:
-        note(f"{args.file} also gives a crank angle for each row. They do not change the path, and a fit ignores them.")
+        note(f"{args.file} also gives a crank angle for each row. Only `synthesize path --points` uses them.")
     for path in args.outputs:
         found.draw(path)
     shape = "A closed path" if found.closed else "An open path"

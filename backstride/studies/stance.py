@@ -17,7 +17,7 @@ _DEEP_FOR_ITS_RMS = 3.0
 # A foot often turns back just before its lowest place. That matters once it sinks by this share of the RMS.
 _DEEP_OUTSIDE_STANCE = 0.25
 # Or once it goes back below its stance for this share of the stride. Jansen's and Klann's go back for under 0.002.
-_FAR_THE_WRONG_WAY = 0.05
+FAR_THE_WRONG_WAY = 0.05
 # A dip under this share of the path's width is less than the play in any pin.
 _NEGLIGIBLE = 1e-4
 
@@ -64,6 +64,15 @@ def path_figures(foot: Floats, stance: float = STANCE) -> dict[str, Floats]:
         }
 
 
+def scuff(foot: Floats, stance: float, dip: Floats) -> Floats:
+    """How far closed paths (..., samples, 2) move the wrong way while they are below the mean height of stance."""
+    x, y = foot[..., 0], foot[..., 1] - foot[..., 1].min(-1, keepdims=True)
+    dx, dy = np.roll(x, -1, -1) - x, np.roll(y, -1, -1) - y
+    depth = dip[..., None] - np.minimum(y, y + dy)
+    below = depth.clip(0, abs(dy) + TINY) / (abs(dy) + TINY)
+    return (abs(dx) * below * (1 - stance_shares(foot, stance))).sum(-1)
+
+
 def check_stance(stance: float) -> None:
     if not 0 < stance < 1:
         raise BackstrideError(f"stance is a share of the path's height, above 0 and below 1, not {stance:g}.")
@@ -75,10 +84,12 @@ def dip_warning(foot: Floats, stance: float, point: str, units: str) -> str | No
     dip, flatness, heights = figures["dip"], figures["flatness"], foot[:, 1] - foot[:, 1].min()
     if not dip > _NEGLIGIBLE * figures["width"]:
         return None
-    shares, steps = stance_shares(foot, stance), abs(np.roll(foot[:, 0], -1) - foot[:, 0])
-    below_all_stance, scuffed = heights[shares > 0].min(), float((steps * (1 - shares))[heights < dip].sum())
+    below_all_stance, scuffed = (
+        heights[stance_shares(foot, stance) > 0].min(),
+        float(scuff(foot, stance, np.array(dip))),
+    )
     start = f"Foot {point} dips {figure(dip)} {units} below the mean height of its stance"
-    if below_all_stance > _DEEP_OUTSIDE_STANCE * flatness or scuffed > _FAR_THE_WRONG_WAY * figures["stride"]:
+    if below_all_stance > _DEEP_OUTSIDE_STANCE * flatness or scuffed > FAR_THE_WRONG_WAY * figures["stride"]:
         return (
             f"{start}, and moves the wrong way for {figure(scuffed)} {units} below that height. It would scuff the "
             f"ground there, which the flatness of {figure(flatness)} {units} leaves out."

@@ -15,12 +15,12 @@ from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
 from backstride.studies.stance import STANCE, check_stance, dip_warning
 from backstride.studies.subject import chosen_point
-from backstride.synthesis.objectives import GaitGoals, TargetPath
-from backstride.synthesis.placing import Placer
-from backstride.synthesis.redesign import DesignSpace
-from backstride.synthesis.search import Progress, Search, fitted_inputs, least_angle
-from backstride.synthesis.shortfalls import is_exact, note_bounds, note_placed_outside_bounds, note_poor_fit
-from backstride.synthesis.similarity import Similarity, moved
+from backstride.synthesis.adjustment.objectives import GaitGoals, TargetPath
+from backstride.synthesis.adjustment.placing import Placer
+from backstride.synthesis.adjustment.redesign import DesignSpace
+from backstride.synthesis.adjustment.search import Progress, Search, fitted_inputs, least_angle
+from backstride.synthesis.adjustment.shortfalls import is_exact, note_bounds, note_placed_outside_bounds, note_poor_fit
+from backstride.synthesis.adjustment.similarity import Similarity, moved
 from backstride.targets.reading import Target, target_for
 from inverse.analysis.walker_slips import note_walker_slips
 from inverse.poses.sampling import numbers

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -17,7 +19,7 @@ from backstride.targets.table.points import read_table
 from backstride.targets.units import chosen_unit
 from loops import limits
 from loops.arrays import Floats
-from loops.errors import BackstrideError, locate, note
+from loops.errors import BackstrideError, BackstrideWarning, locate, note
 from loops.files import storage
 from loops.files.storage import PathLike
 from loops.model.stated import MILLIMETRES, StatedMechanism, point_names, traced_points, unit_name
@@ -26,6 +28,7 @@ _SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 _OTHER_DRAWINGS = (".dwg", ".svg", ".pdf", ".png", ".jpg", ".step", ".stp", ".iges", ".igs", ".sldprt", ".slddrw")
 # A table that is closed by a step of more than this share of its length could well be meant as open.
 _DOUBTFUL_CLOSING_STEP = 0.1
+_TAKEN_AS_CLOSED = "was taken as a closed path"
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +93,15 @@ def target_for(
     """The target of a mechanism's point, in its units. Its other points tell apart the layers of like names."""
     names = list(dict.fromkeys([*traced_points(mechanism), *point_names(mechanism)]))
     return _read(path, mechanism.units, target_units, point, layer, curve, encoding, names)
+
+
+@contextlib.contextmanager
+def as_separate_points(is_so: bool = True) -> Iterator[None]:
+    """For reading rows that are not to be joined, so that it does not matter whether they were taken as closed."""
+    with warnings.catch_warnings():
+        if is_so:
+            warnings.filterwarnings("ignore", f".* {_TAKEN_AS_CLOSED}", BackstrideWarning)
+        yield
 
 
 def _read(
@@ -163,7 +175,7 @@ def _rows_close(points: Vertices, name: str, units: str) -> bool:
     closed, gap = polylines.goes_round(points), polylines.end_gap(points)
     if closed and gap > _DOUBTFUL_CLOSING_STEP * polylines.length(points):
         note(
-            f"{name} was taken as a closed path, since the {gap:.4g} {units} from its last row to its first is like "
+            f"{name} {_TAKEN_AS_CLOSED}, since the {gap:.4g} {units} from its last row to its first is like "
             "its other steps. If it is open, add rows so that they are shorter."
         )
     return closed

@@ -7,17 +7,17 @@ import numpy as np
 
 from inverse.designs.cranking import crank_round
 from loops.arrays import Complexes, Floats, Indices, Mask
-from loops.atlas import CRANK, FRAME, Topology
+from loops.atlas import FRAME, Topology
 
 # After a turn of the crank, a link that is further than this from where it began is on another branch.
 _RETURNED = 1e-4
 
 
 @cache
-def _weights(topology: Topology) -> tuple[Floats, Floats]:
+def _gap_signs(topology: Topology) -> Floats:
     """A link takes a place z to r z + s. Its shift s, and each loop's gap, are sums of a link's r times a pin's place.
 
-    These are the terms' signs: (links, links, pins) for the shifts, and (loops, links, pins) for the gaps.
+    These are the signs of the gaps' terms: (loops, links, pins).
     """
     shifts = {FRAME: np.zeros((topology.links, len(topology.pins)))}
     gaps = []
@@ -30,7 +30,7 @@ def _weights(topology: Topology) -> tuple[Floats, Floats]:
             gaps.append(shift - shifts[other])
         else:
             shifts[other] = shift
-    return np.array([shifts[link] for link in range(topology.links)]), np.array(gaps)
+    return np.array(gaps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,20 +56,22 @@ class Round:
             self.topology, self.pins[:, rows], self.turns[..., rows], self.cotangents[:, rows], self.runs[rows]
         )
 
-    def path(self, link: int, places: Complexes) -> Complexes:
-        """Of a point of a link, from its place in each design's first pose: (poses, designs)."""
-        signs = _weights(self.topology)[0][link]
-        arms = signs @ self.pins
-        arms[link] += places
-        path = arms[FRAME] + arms[CRANK] * self.turns[0]
-        for other in signs.any(1).nonzero()[0]:
-            if other > CRANK:
-                path += arms[other] * self.turns[other - 1]
-        return path
-
+    @cached_property
     def pin_paths(self) -> Complexes:
         """(pins, poses, designs)"""
-        return np.array([self.path(pair[0], place) for pair, place in zip(self.topology.pins, self.pins)])
+        paths = np.empty((len(self.pins), *self.turns.shape[1:]), complex)
+        for pin, (link, _) in enumerate(self.topology.pins):
+            paths[pin] = self.pins[pin] if link == FRAME else self._carried(paths, link, self.pins[pin])
+        return paths
+
+    def path(self, link: int, places: Complexes) -> Complexes:
+        """Of a point of a moving link, from its place in each design's first pose: (poses, designs)."""
+        return self._carried(self.pin_paths, link, places)
+
+    def _carried(self, pin_paths: Complexes, link: int, places: Complexes) -> Complexes:
+        """A link's first pin joins it to an earlier link, and so is placed before its others."""
+        first = self.topology.pins_of(link)[0]
+        return pin_paths[first] + (places - self.pins[first]) * self.turns[link - 1]
 
 
 def round_of(topology: Topology, pins: Complexes, steps: int, sense: int, near: Round | None = None) -> Round:
@@ -77,7 +79,7 @@ def round_of(topology: Topology, pins: Complexes, steps: int, sense: int, near: 
 
     `near` may be the like round of a design that these are close to.
     """
-    gaps = _weights(topology)[1]
+    gaps = _gap_signs(topology)
     coefficients = (gaps.reshape(-1, len(pins)) @ pins).reshape(*gaps.shape[:2], -1)
     with np.errstate(all="ignore"):
         turns, cotangents = crank_round(coefficients, steps, sense, near.turns[..., 0] if near else None)

@@ -12,9 +12,12 @@ Result = TypeVar("Result")
 _MOST_THREADS = 8
 
 
+def usable_cores() -> int:
+    return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
+
+
 def cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_THREADS)
+    return min(usable_cores(), _MOST_THREADS)
 
 
 def evenly(count: int, longest: int) -> list[slice]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,14 +15,12 @@ from backstride.synthesis.guidance.exact import exact_machines, obstacle
 from backstride.synthesis.guidance.nearest import nearest_machines
 from backstride.synthesis.guidance.poses import checked_poses, extent_of, travel_of
 from backstride.synthesis.guidance.task import Task
-from backstride.synthesis.machines.rules import USUAL_TRANSMISSION, rules_for
+from backstride.synthesis.machines.rules import USUAL_TRANSMISSION, check_offer_size, rules_for
 from loops.arrays import Floats, as_complex, as_vectors
 from loops.errors import BackstrideError, figure, note
 from loops.files.storage import PathLike
 from loops.model.stated import unit_name
 
-# More panels than this are too small to read on one sheet.
-_MOST_DESIGNS = 12
 # Five poses have no more four-bars than this unless they are special. So few are all offered, however alike,
 _BURMESTER_PAIRS = 12
 # so long as they are this share of their size apart, and so are not one root found twice.
@@ -85,8 +82,7 @@ def synthesize_motion(
     """
     units = unit_name(units)
     table = checked_poses(poses, units)
-    if not isinstance(best, Integral) or not 1 <= best <= _MOST_DESIGNS:
-        raise BackstrideError(f"The number of designs must be a whole number from 1 to {_MOST_DESIGNS}, not {best!r}.")
+    check_offer_size(best)
     extent, travel = extent_of(table, units), travel_of(table)
     rules = rules_for(extent, max_size, min_length, min_transmission, pivots)
     if max_size is None and extent > travel:

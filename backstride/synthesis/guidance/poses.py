@@ -1,16 +1,15 @@
 """The wanted poses of a body: read, checked, and measured."""
 
 import os
-import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from backstride.targets.reading import target
+from backstride.targets.reading import as_separate_points, target
 from inverse.poses.sampling import numbers
 from loops import limits, tolerances
 from loops.arrays import Floats, as_complex
-from loops.errors import BackstrideError, BackstrideWarning, counted, figure
+from loops.errors import BackstrideError, counted, figure
 from loops.files.storage import PathLike
 from loops.model.stated import MILLIMETRES
 
@@ -21,9 +20,8 @@ _SHORTEST_BODY = 20.0
 
 
 def read_poses(path: PathLike, units: str, target_units: str | None = None, encoding: str | None = None) -> Floats:
-    """A table's x, y and angle, (poses, 3). If it states no unit it is in `units`, as typed poses are."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".* (was taken as a closed path|states no unit)", BackstrideWarning)
+    """A table's x, y and angle, (poses, 3)."""
+    with as_separate_points():
         table = target(path, units=units, target_units=target_units, encoding=encoding)
     if table.angles is None:
         raise BackstrideError(f"{path} gives no angles. Poses need a table with the headings x, y and angle.")

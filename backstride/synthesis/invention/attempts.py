@@ -49,4 +49,7 @@ def make(attempt: Attempt) -> Outcome:
         if not candidate.misfit < bar:
             return Outcome(candidate.tried, candidate.misfit, None)
         found = hunt.refine(problem, candidate)
+        if found.misfit < hunt.exact:
+            # An exact design may end the search, so it must be exact at finer poses too.
+            found = hunt.polish(found, math.inf)
     return Outcome(found.tried, candidate.misfit, found)

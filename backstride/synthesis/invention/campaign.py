@@ -14,7 +14,6 @@ import numpy as np
 from backstride.synthesis.invention.attempts import Attempt, Outcome
 from backstride.synthesis.invention.candidates import Candidate, Layout
 from backstride.synthesis.invention.hunts import Hunt
-from backstride.synthesis.invention.problem import EXACT
 from backstride.synthesis.invention.shortlist import Shortlist
 from loops.atlas import FRAME, topologies
 from loops.errors import BackstrideError, listed, suggestion
@@ -26,8 +25,9 @@ METHODS = ("forward", "backward", "closure")
 _ROTA = (4, 6, 8, 8, 6, 8, 8, 8, 8, 8)
 # A point on a link that is pinned to the frame only draws an arc, so others are taken this many times as often.
 _FLOATING_FIRST = 6
-# This share of the short descents goes on, once so many are known for that count of links.
-_GOING_ON, _KNOWN = 0.25, 4
+# This share of the short descents goes on, once so many are known for that count of links. Until then a few go on
+# unseen, so that there is soon something to show.
+_GOING_ON, _KNOWN = 0.2, 4
 # One attempt in this many starts beside a good design, and each is this much likelier than the next best.
 _BESIDE, _FAVOUR = 4, 0.25
 # Designs are kept beyond those asked for, as starts and in case the ordinary solver turns one down.
@@ -71,10 +71,10 @@ class Campaign:
         self._rota = cycle([links for links in _ROTA if links in layouts])
         self._promises: dict[int, list[float]] = {links: [] for links in layouts}
         self._planned = self._idle = self.tried = 0
-        self.shortlist = Shortlist(wanted + _SPARE)
+        self.shortlist = Shortlist(wanted + _SPARE, hunt.exact)
 
     def _exact(self) -> list[Candidate]:
-        return [design for design in self.shortlist.designs if design.misfit < EXACT]
+        return [design for design in self.shortlist.designs if design.misfit < self._hunt.exact]
 
     @property
     def is_won(self) -> bool:
@@ -92,7 +92,10 @@ class Campaign:
         if len(exact) >= self._wanted and (simpler := [n for n in self._layouts if n < exact[0].layout.topology.links]):
             links = min(links, simpler[-1])
         promises = self._promises[links]
-        bar = promises[int(_GOING_ON * len(promises))] if len(promises) >= _KNOWN else math.inf
+        if len(promises) >= _KNOWN:
+            bar = promises[int(_GOING_ON * len(promises))]
+        else:
+            bar = math.inf if self._planned <= _KNOWN or not self._planned % _BESIDE else 0.0
         return Attempt(self._hunt, next(self._layouts[links]), bar, seed)
 
     def take(self, attempt: Attempt, outcome: Outcome) -> None:

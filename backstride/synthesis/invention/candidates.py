@@ -60,7 +60,7 @@ class Trials:
     def posed(self, poses: Indices) -> Complexes:
         """The places of each design in one of its poses."""
         each = np.arange(len(poses))
-        return np.vstack([self.round.pin_paths()[:, poses, each], self.paths[poses, each]])
+        return np.vstack([self.round.pin_paths[:, poses, each], self.paths[poses, each]])
 
 
 def trials_of(layout: Layout, places: Complexes, steps: int, sense: int, near: Round | None = None) -> Trials:

@@ -16,6 +16,8 @@ _STEP = 1e-6
 _FIRST_STEP = 0.1
 # A descent ends where a step lowers the sum of squares by less than this share, for each degree of its margin.
 _LEAST_GAIN = 1e-3
+# A descent goes on to this share of an exact misfit, which leaves room for finer poses and for rounding.
+_WELL_WITHIN = 0.5
 # Each residual of a design that does not run. MINPACK then takes a shorter step.
 _JAMMED = 1e3
 
@@ -57,7 +59,7 @@ def descend(problem: Problem, start: Candidate, grade: Grade, designs: int, unti
     """The best of at most so many designs. Its misfit is infinite if even the start does not run."""
     from scipy.optimize import leastsq
 
-    walk = Walk(start, grade.poses, problem.aim.size, until)
+    walk = Walk(start, grade.poses, problem.aim.size, _WELL_WITHIN * problem.aim.exact, until)
     residuals, zero = _Residuals(problem, grade, walk), np.zeros(walk.coordinates)
     with contextlib.suppress(Finished):
         leastsq(

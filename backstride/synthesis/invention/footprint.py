@@ -6,9 +6,9 @@ import numpy as np
 
 from backstride.synthesis.goals import Goal
 from backstride.synthesis.invention.candidates import Trials
-from backstride.synthesis.invention.problem import ROUGH
-from backstride.synthesis.objectives import beyond
+from backstride.synthesis.invention.problem import EXACT, ROUGH
 from backstride.synthesis.placement import Placements, Template
+from backstride.synthesis.residuals import beyond
 from loops.arrays import Complexes, Floats
 
 _SHARES = np.arange(ROUGH.poses) / ROUGH.poses
@@ -39,6 +39,8 @@ def _drawn(goals: Sequence[Goal], names: Sequence[str], usual: Floats, random: n
 class Footprint:
     """A stance along y = 0 at an even speed, centred on x = 0, and an arch back. All pins keep clear of the ground."""
 
+    exact = EXACT
+
     def __init__(self, goals: Sequence[Goal], size: float, random: np.random.Generator) -> None:
         stride = _drawn(goals, ("stride", "width"), size * np.array(_STRIDES), random)
         height = _drawn(goals, ("height", "clearance"), stride * np.array(_HEIGHTS), random)
@@ -54,10 +56,10 @@ class Footprint:
 
     def place(self, trials: Trials, random: np.random.Generator) -> Placements:
         placed = Template(self._path, _SHARES, ROUGH.poses, timed=True).place(trials.paths)
-        too_low = np.maximum(self._lowest - placed.applied(trials.round.pin_paths()).imag.min((0, 1)), 0)
+        too_low = np.maximum(self._lowest - placed.applied(trials.round.pin_paths).imag.min((0, 1)), 0)
         return placed._replace(misfit=placed.misfit + _LOW_PIN_WEIGHT * too_low / self.size)
 
     def residuals(self, trials: Trials) -> Floats:
-        gaps, lows = trials.paths - self._path[:, None], trials.round.pin_paths().imag.min(1)
+        gaps, lows = trials.paths - self._path[:, None], trials.round.pin_paths.imag.min(1)
         too_low = beyond(self._lowest - lows, _ROUNDING * self.size)
         return np.concatenate([gaps.real * self._weights[0], gaps.imag * self._weights[1], too_low]) / self.size

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from backstride.synthesis.invention.footprint import Footprint
 from backstride.synthesis.invention.paths import Curve, WantedPath
 from backstride.synthesis.invention.problem import EXACT, FINE, ROUGH, Grade, Problem
 from backstride.synthesis.invention.seeking import Bounds, seek
-from backstride.synthesis.invention.strides import GAIT_FIGURES, Strides
+from backstride.synthesis.invention.strides import GAIT_FIGURES, TIPPED, Strides
 from backstride.synthesis.machines.rules import Rules
 from loops.arrays import as_complex
 from loops.model.walker import Walker
@@ -24,12 +24,14 @@ from loops.model.walker import Walker
 USUAL_RPM = 60.0
 # The most designs in a descent, and iterations of SLSQP. Past these, a fresh start is the better use of time.
 _LONG_DESCENT, _LONG_SEEKING = 60, 30
+# A few points leave long, narrow valleys to follow, and cost little to measure.
+_POLISH_OF_POINTS = 300
 # Where the aim outweighs a rule, the descent is made again with the rules this many times as stiff, so many times.
 _STIFFER, _STIFFENINGS = 6.0, 3
-# With cubics between them, a path is measured at so many poses to better than 1e-8 of its size.
+# A path is measured at twice the poses of the polish, with cubics between them.
 _MEASURED_POSES = 720
 # Rounding may add this share to a misfit. Separate points are meant more exactly than a drawn curve.
-_LEEWAY, _LEEWAY_OF_POINTS = 0.01, 2e-4
+_LEEWAY, _LEEWAY_OF_POINTS = 0.02, 2e-4
 
 
 class Measure(NamedTuple):
@@ -48,6 +50,10 @@ class PathHunt:
     units: str
 
     @property
+    def exact(self) -> float:
+        return self.aim.exact
+
+    @property
     def leeway(self) -> float:
         return _LEEWAY if isinstance(self.aim, Curve) else _LEEWAY_OF_POINTS
 
@@ -55,14 +61,15 @@ class PathHunt:
         return Problem(self.aim, self.rules)
 
     def refine(self, problem: Problem, start: Candidate) -> Candidate:
-        return self._within_the_rules(start, ROUGH, math.inf)
+        return self._within_the_rules(start, ROUGH, _LONG_DESCENT, math.inf)
 
     def polish(self, start: Candidate, until: float) -> Candidate:
-        return self._within_the_rules(start, FINE, until)
+        designs = _LONG_DESCENT if isinstance(self.aim, Curve) else _POLISH_OF_POINTS
+        return self._within_the_rules(start, FINE, designs, until)
 
-    def _within_the_rules(self, candidate: Candidate, grade: Grade, until: float) -> Candidate:
+    def _within_the_rules(self, candidate: Candidate, grade: Grade, designs: int, until: float) -> Candidate:
         for _ in range(_STIFFENINGS):
-            candidate = descend(Problem(self.aim, self.rules), candidate, grade, _LONG_DESCENT, until)
+            candidate = descend(Problem(self.aim, self.rules), candidate, grade, designs, until)
             if candidate.sound:
                 break
             grade = grade._replace(stiffness=_STIFFER * grade.stiffness)
@@ -86,7 +93,8 @@ class LegHunt:
     bounds: Bounds
     units: str
     states_walker: bool
-    leeway: float = field(default=_LEEWAY, init=False)
+    exact: ClassVar[float] = EXACT
+    leeway: ClassVar[float] = _LEEWAY
 
     @property
     def rules(self) -> Rules:
@@ -119,14 +127,12 @@ class LegHunt:
     def measure(self, mechanism: Mechanism) -> Measure:
         found = self.gait(mechanism)
         figures = {name: getattr(found, name) for name in GAIT_FIGURES}
-        # A body that never rests has no pitch, and misses a goal for it by the whole of its scale.
-        misses = {
-            goal: 1.0 if figures[goal.name] is None else goal.miss(figures[goal.name]) for goal in self.bounds.goals
-        }
-        missed = tuple(str(goal) for goal, miss in misses.items() if miss)
+        # A body that never rests has no pitch, and counts as tipped.
+        reached = {goal: TIPPED if figures[goal.name] is None else figures[goal.name] for goal in self.bounds.goals}
+        missed = [goal for goal, value in reached.items() if goal.miss(value)]
+        misfit = math.hypot(*(float(goal.ratio(np.array(reached[goal], float))) for goal in missed))
         # However small it is, a miss must not pass for none.
-        misfit = float(np.linalg.norm(np.log1p(list(misses.values())))) + 2 * EXACT * bool(missed)
-        return Measure(misfit, figures, missed)
+        return Measure(misfit + 2 * EXACT * bool(missed), figures, tuple(map(str, missed)))
 
 
 Hunt = PathHunt | LegHunt

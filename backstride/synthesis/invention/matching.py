@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from backstride.studies.stance import TINY
-from backstride.synthesis.objectives import nearest_on
+from backstride.synthesis.residuals import nearest_on
 from loops.arrays import Complexes, Floats, Indices, dot
 
 _NEIGHBOURS = np.arange(-1, 3)

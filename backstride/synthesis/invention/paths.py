@@ -7,7 +7,7 @@ import numpy as np
 
 from backstride.synthesis.invention.candidates import Trials
 from backstride.synthesis.invention.matching import Passes, closed, nearest, nearest_in_order
-from backstride.synthesis.invention.problem import ROUGH
+from backstride.synthesis.invention.problem import EXACT, ROUGH
 from backstride.synthesis.placement import Placements, Template, curve_template, diameter, evenly, points_template
 from loops.arrays import Complexes, Floats
 
@@ -29,6 +29,9 @@ def _rms(distances: Floats) -> float:
 
 class Curve:
     """The whole path is to lie on a polyline, and to cover it. If that is open, the path runs along it and back."""
+
+    # A hundredth of a millimetre in a hundred, which is as close as a curve is drawn.
+    exact = 1e-4
 
     def __init__(self, vertices: Complexes) -> None:
         self.vertices, self.size = vertices, diameter(vertices)
@@ -75,6 +78,8 @@ class Curve:
 class OrderedPoints:
     """The path is to pass the points in their order. A design's first pose lies between the last and the first."""
 
+    exact = EXACT
+
     def __init__(self, vertices: Complexes) -> None:
         self.vertices, self.size = vertices, diameter(vertices)
 
@@ -95,6 +100,8 @@ class OrderedPoints:
 
 class TimedPoints:
     """The path is to be at each point when the crank has turned by its `angles`, in degrees, from the first."""
+
+    exact = EXACT
 
     def __init__(self, vertices: Complexes, angles: Floats) -> None:
         self.vertices, self.size, self._shares = vertices, diameter(vertices), (angles - angles[0]) / 360 % 1

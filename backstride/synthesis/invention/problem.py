@@ -1,14 +1,15 @@
 """An aim and the rules of a machine together, as residuals for least squares."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from backstride.synthesis.invention.candidates import Layout, Trials
+from backstride.synthesis.invention.candidates import Trials
 from backstride.synthesis.machines.rules import Rules
-from backstride.synthesis.objectives import beyond
 from backstride.synthesis.placement import Placements
+from backstride.synthesis.residuals import beyond
 from loops.arrays import Complexes, Floats, Mask
 from loops.atlas import FRAME
 
@@ -34,7 +35,9 @@ EXACT = 1e-6
 
 
 class Aim(Protocol):
-    """A path to come close to. `size` is the length that a misfit is a share of."""
+    """A path to come close to. A misfit is a share of `size`, and one under `exact` is as good as none."""
+
+    exact: float
 
     @property
     def size(self) -> float: ...
@@ -46,13 +49,19 @@ class Aim(Protocol):
         """(count, designs), for designs very close to the first."""
 
 
-def excesses(rules: Rules, layout: Layout, places: Complexes, angles: Floats) -> Floats:
-    """How far designs are past each rule, in degrees or their like: (count, designs). It is negative within."""
+def excesses(rules: Rules, trials: Trials, angles: Floats, moved: Callable[[Complexes], Complexes]) -> Floats:
+    """How far designs are past each rule once they are `moved`, in degrees or their like: (count, designs).
+
+    It is negative within. `angles` are transmission angles, with a column for each design.
+    """
+    layout, places = trials.layout, moved(trials.places)
     sides, between_pins = layout.sides(places)
     shares = [sides / rules.max_size - 1, 1 - between_pins / rules.min_length]
     if rules.region:
         pivots = places[layout.topology.pins_of(FRAME)]
         shares.append(rules.outside(pivots) / abs(rules.region[1] - rules.region[0]))
+    if rules.floor is not None:
+        shares.append((rules.floor - moved(trials.round.pin_paths).imag.min(1)) / rules.max_size)
     return np.concatenate([np.concatenate(shares) / LIKE_A_DEGREE, rules.min_transmission - angles])
 
 
@@ -63,6 +72,6 @@ class Problem:
 
     def residuals(self, trials: Trials, grade: Grade) -> tuple[Floats, Mask]:
         """Those of the aim and then of the rules, and which designs keep the rules."""
-        past = excesses(self.rules, trials.layout, trials.places, trials.round.angles)
+        past = excesses(self.rules, trials, trials.round.angles, lambda places: places)
         penalties = _WEIGHT * grade.stiffness * beyond(past + grade.margin, grade.margin / 4)
         return np.concatenate([self.aim.residuals(trials), penalties]), past.max(0) < 0

@@ -51,7 +51,7 @@ def best_of(problem: Problem, trials: Trials, random: np.random.Generator) -> Ca
         return None
     placed = problem.aim.place(trials, random)
     worst = trials.round.angles.min(0, keepdims=True)
-    past = excesses(problem.rules, trials.layout, placed.applied(trials.places), worst)
+    past = excesses(problem.rules, trials, worst, placed.applied)
     misfits = placed.misfit + _WEIGHT * np.linalg.norm(np.maximum(past, 0), axis=0)
     best = np.nan_to_num(misfits, nan=np.inf).argmin(keepdims=True)
     placed = placed.of_paths(best)

@@ -3,37 +3,38 @@
 import numpy as np
 
 from backstride.synthesis.invention.candidates import Candidate
-from backstride.synthesis.invention.problem import EXACT
 
 # Two more links must lower the misfit by this factor to be worth their pins.
 _WORTH_A_DYAD = 1.15
-# Designs of one topology are variants of each other if no length differs by more than this share of their size.
-_ALIKE = 0.15
+# Four-bars are variants of each other if no length differs by more than this share of their size.
+_ALIKE = 0.2
 
 
-def rank(misfit: float, links: int) -> float:
-    return max(misfit, EXACT) * _WORTH_A_DYAD ** (links / 2)
+def rank(misfit: float, links: int, exact: float) -> float:
+    return max(misfit, exact) * _WORTH_A_DYAD ** (links / 2)
 
 
 def are_alike(first: Candidate, second: Candidate) -> bool:
-    if first.layout.topology != second.layout.topology or len(first.lengths) != len(second.lengths):
+    """Larger chains have so much freedom that the good designs of one topology are mostly one family."""
+    if first.layout.topology != second.layout.topology:
         return False
-    return bool(np.abs(first.lengths - second.lengths).max() < _ALIKE * first.lengths[-1])
-
-
-def _rank_of(candidate: Candidate) -> float:
-    return rank(candidate.misfit, candidate.layout.topology.links)
+    return first.layout.topology.links > 4 or bool(
+        np.abs(first.lengths - second.lengths).max() < _ALIKE * first.lengths[-1]
+    )
 
 
 class Shortlist:
     """`designs` holds at most `length` sound ones, in order."""
 
-    def __init__(self, length: int) -> None:
-        self._length = length
+    def __init__(self, length: int, exact: float) -> None:
+        self._length, self._exact = length, exact
         self.designs: list[Candidate] = []
+
+    def _rank(self, candidate: Candidate) -> float:
+        return rank(candidate.misfit, candidate.layout.topology.links, self._exact)
 
     def add(self, candidate: Candidate) -> None:
         alike = [design for design in self.designs if are_alike(design, candidate)]
-        if candidate.sound and all(_rank_of(candidate) < _rank_of(design) for design in alike):
+        if candidate.sound and all(self._rank(candidate) < self._rank(design) for design in alike):
             others = [design for design in self.designs if design not in alike]
-            self.designs = sorted([*others, candidate], key=_rank_of)[: self._length]
+            self.designs = sorted([*others, candidate], key=self._rank)[: self._length]

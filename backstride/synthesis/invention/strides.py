@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from backstride.studies.body import Body
-from backstride.studies.stance import FIGURES, MOSTLY, path_figures, stance_shares
+from backstride.studies.stance import FIGURES, MOSTLY, path_figures, scuff, stance_shares
 from backstride.synthesis.invention.candidates import Trials
 from loops.arrays import Complexes, Floats, as_vectors
 from loops.atlas import FRAME
@@ -16,7 +16,7 @@ GAIT_FIGURES = FIGURES | dict.fromkeys(("bob", "body_clearance", "advance", "sli
 GAIT_FIGURES |= {"peak_torque": "torque", "rms_torque": "torque", "fewest_feet": "count", "pitch": "angle"}
 GAIT_FIGURES |= {"tips": "truth"}
 # A body that tips all the time counts as pitching by this many degrees.
-_TIPPED = 90.0
+TIPPED = 90.0
 
 
 @dataclass(frozen=True)
@@ -78,12 +78,17 @@ class Strides:
         return self.trials.places[0] + (x.min(1) + x.max(1)) / 2 + 1j * y.min(1)
 
     @property
+    def scuffing(self) -> Floats:
+        """As a share of the stride."""
+        return scuff(as_vectors(self._foot), self.walking.stance, self.figure("dip")) / self.figure("stride")
+
+    @property
     def _bob(self) -> Floats:
         return np.ptp(self._feet.imag.min(1), axis=1)
 
     @property
     def _body_clearance(self) -> Floats:
-        return self.trials.round.pin_paths().imag.min((0, 1)) - self.origin.imag
+        return self.trials.round.pin_paths.imag.min((0, 1)) - self.origin.imag
 
     @cached_property
     def _torque(self) -> Floats:
@@ -139,4 +144,4 @@ class Strides:
     @property
     def _pitch(self) -> Floats:
         resting = np.fmax.reduce(self._pitches, 1) - np.fmin.reduce(self._pitches, 1)
-        return np.nan_to_num(resting) + _TIPPED * self._tips
+        return np.nan_to_num(resting) + TIPPED * self._tips

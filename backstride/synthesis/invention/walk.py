@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from backstride.synthesis.invention.candidates import Candidate, Trials, trials_of
-from backstride.synthesis.invention.problem import EXACT
 from inverse.designs.posed import Round
 from loops.arrays import Floats
 
@@ -17,10 +16,11 @@ class Finished(Exception):
 
 
 class Walk:
-    """A step is a change of every coordinate, in `unit`s. It ends at an exact design, or at the time `until`."""
+    """A step changes every coordinate, in `unit`s. It ends once a misfit is `enough`, or at the time `until`."""
 
-    def __init__(self, start: Candidate, poses: int, unit: float, until: float = math.inf) -> None:
-        self._start, self._poses, self._unit, self._until = start, poses, unit, until
+    def __init__(self, start: Candidate, poses: int, unit: float, enough: float, until: float) -> None:
+        self._start, self._poses, self._unit = start, poses, unit
+        self._enough, self._until = enough, until
         self._best, self._tried = replace(start, misfit=math.inf, sound=False), start.tried
         self._near: Round | None = None
         self.coordinates = 2 * len(start.places)
@@ -44,5 +44,5 @@ class Walk:
         """Takes the first design of these as the best, if it is."""
         if misfit < self._best.misfit:
             self._best = replace(self._start, places=trials.places[:, 0].copy(), misfit=misfit, sound=bool(sound))
-        if (sound and misfit < EXACT) or time.monotonic() > self._until:
+        if (sound and misfit < self._enough) or time.monotonic() > self._until:
             raise Finished

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
 from backstride.analysis import worst_transmission
-from backstride.base.scenes import start_pose
 from backstride.mechanism import Mechanism
-from backstride.solving import solver_for
+from backstride.solving import solve, solver_for
 from loops import limits, tolerances
-from loops.arrays import Complexes, Floats, as_complex
+from loops.arrays import Complexes, Floats
 from loops.errors import BackstrideError, figure
 from loops.model.stated import GROUND, links_with, point_names
 from loops.model.values import number
@@ -24,25 +24,37 @@ _TRANSMISSION_RANGE = (3.0, 80.0)
 _USUAL_SIZES = 3.0
 # and two pins of a link are this share of that apart, or of the machine if it is smaller.
 _USUAL_SHORTEST = 0.1
+# More panels than this are too small to read on one sheet.
+_MOST_DESIGNS = 12
+# The lowest place of a pin is sought at every quarter of a degree.
+_POSES = 1440
 
 
 class Build(NamedTuple):
-    """The longest distance within a link, the shortest between two pins of one, and the worst angle in degrees."""
+    """The longest distance within a link, the shortest between two pins of one, and the worst angle in degrees.
+
+    `lowest` is the least y that any pin reaches.
+    """
 
     size: float
     shortest: float
     transmission_angle: float
     pivots: tuple[complex, ...]
+    lowest: float
 
 
 @dataclass(frozen=True)
 class Rules:
-    """Lengths are in the mechanism's units. `region` holds the lower left and the upper right corner."""
+    """Lengths are in the mechanism's units. `region` holds the lower left and the upper right corner.
+
+    No pin may go below y = `floor`.
+    """
 
     max_size: float
     min_length: float
     min_transmission: float
     region: tuple[complex, complex] | None
+    floor: float | None = None
 
     def outside(self, pivots: Complexes) -> Floats:
         """How far each is beyond the region's nearest side. It is negative within."""
@@ -57,11 +69,13 @@ class Rules:
             build.size <= self.max_size + noise
             and build.shortest >= self.min_length - noise
             and build.transmission_angle >= self.min_transmission
+            and (self.floor is None or build.lowest >= self.floor)
             and bool((self.outside(np.array(build.pivots)) <= noise).all())
         )
 
     def in_words(self, units: str) -> str:
         where = "" if self.region is None else ", pivots within the region"
+        where += "" if self.floor is None else f", pins above y = {figure(self.floor)}"
         return (
             f"links from {figure(self.min_length)} to {figure(self.max_size)} {units}{where} and a transmission angle "
             f"of {self.min_transmission:g} deg or more"
@@ -90,6 +104,11 @@ def rules_for(
     return Rules(largest, shortest, max(angle, low), None if pivots is None else _region(pivots, shortest))
 
 
+def check_offer_size(best: int) -> None:
+    if not isinstance(best, Integral) or not 1 <= best <= _MOST_DESIGNS:
+        raise BackstrideError(f"The number of designs must be a whole number from 1 to {_MOST_DESIGNS}, not {best!r}.")
+
+
 def _region(pivots: Sequence[float], shortest: float) -> tuple[complex, complex]:
     if np.ndim(pivots) != 1 or len(pivots) != 4:
         raise BackstrideError("The pivots' region is four numbers, X1,Y1,X2,Y2: two opposite corners of a rectangle.")
@@ -107,8 +126,8 @@ def _region(pivots: Sequence[float], shortest: float) -> tuple[complex, complex]
 def build_of(mechanism: Mechanism) -> Build:
     """As the ordinary solver finds it, over the whole motion."""
     solver = solver_for(mechanism)
-    pose = start_pose(solver)
-    at = {point: complex(as_complex(pose.position(point))[0]) for point in point_names(mechanism)}
+    motion = solve(mechanism, steps=_POSES)
+    at = {point: complex(*motion.position(point)[0]) for point in point_names(mechanism)}
     pins = {point for point in at if len(links_with(mechanism, point)) > 1}
     pairs = [pair for points in mechanism.links.values() for pair in combinations(points, 2)]
     return Build(
@@ -116,4 +135,5 @@ def build_of(mechanism: Mechanism) -> Build:
         min(abs(at[a] - at[b]) for a, b in pairs if a in pins and b in pins),
         min(angle.worst for angle in worst_transmission(solver)),
         tuple(at[point] for point in mechanism.links[GROUND] if point in pins),
+        min(float(motion.position(pin)[:, 1].min()) for pin in pins),
     )

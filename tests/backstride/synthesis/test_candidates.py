@@ -28,7 +28,7 @@ def test_paths_and_transmission_angles_are_the_solvers(drive, sense):
     start = np.degrees(np.angle(design.places[1] - design.places[0]))
     motion, analysis = backstride.solve(mechanism, start + sense * np.arange(360)), backstride.analyze(mechanism)
     assert (analysis.method, analysis.turns) == (drive.method, 1)
-    for point, path in zip(mechanism.points, [*trials.round.pin_paths(), trials.paths]):
+    for point, path in zip(mechanism.points, [*trials.round.pin_paths, trials.paths]):
         assert np.allclose(path[:, 0], as_complex(motion.position(point)), atol=1e-8)
     assert trials.round.angles.min() == pytest.approx(analysis.transmission_angles[0].worst, abs=0.02)
 

@@ -7,10 +7,10 @@ import pytest
 
 import backstride
 from backstride import BackstrideError, Driver, Mechanism, Slider, Walker
-from backstride.synthesis.objectives import TargetPath
-from backstride.synthesis.placing import Placer
-from backstride.synthesis.shortfalls import note_poor_fit
-from backstride.synthesis.similarity import Similarity, moved
+from backstride.synthesis.adjustment.objectives import TargetPath
+from backstride.synthesis.adjustment.placing import Placer
+from backstride.synthesis.adjustment.shortfalls import note_poor_fit
+from backstride.synthesis.adjustment.similarity import Similarity, moved
 
 pytestmark = pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
 BAR = backstride.example("four-bar")

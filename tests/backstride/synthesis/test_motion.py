@@ -200,7 +200,7 @@ def test_the_command_writes_a_design_to_each_file_and_all_to_a_sheet(run):
 
 
 def test_a_table_is_read_without_notes_and_a_spare_output_is_noted(run):
-    np.savetxt("poses.csv", FIVE, delimiter=",", header="x,y,angle", comments="")
+    np.savetxt("poses.csv", FIVE, delimiter=",", header="x (mm),y (mm),angle", comments="")
     assert synthesize_motion(Path("poses.csv"), units="cm", best=1).mechanism.units == "cm"
     status, output, errors = run("synthesize", "motion", "poses.csv", "--best", 1, "-o", "a.toml", "-o", "b.toml")
     assert (status, errors) == (0, "note: With only 1 design on offer, nothing was written to b.toml.\n")

@@ -6,10 +6,10 @@ import numpy as np
 
 from backstride.mechanism import Mechanism
 from backstride.solving import solve, solver_for
-from backstride.synthesis.objectives import TargetPath
+from backstride.synthesis.adjustment.objectives import TargetPath
+from backstride.synthesis.adjustment.search import GOOD_ENOUGH, fitted_inputs
+from backstride.synthesis.adjustment.similarity import Similarity, moved_places, similarity_of
 from backstride.synthesis.placement import Template, curve_template, diameter, evenly, points_template
-from backstride.synthesis.search import GOOD_ENOUGH, fitted_inputs
-from backstride.synthesis.similarity import Similarity, moved_places, similarity_of
 from loops import tolerances
 from loops.arrays import Floats, as_complex, as_vectors
 from loops.errors import BackstrideError

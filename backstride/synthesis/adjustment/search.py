@@ -11,8 +11,9 @@ from backstride.analysis import worst_transmission
 from backstride.assembling import assemblies
 from backstride.mechanism import Mechanism
 from backstride.solving import solve, solver_for
-from backstride.synthesis.objectives import GaitGoals, TargetPath, beyond
-from backstride.synthesis.redesign import DesignSpace
+from backstride.synthesis.adjustment.objectives import GaitGoals, TargetPath
+from backstride.synthesis.adjustment.redesign import DesignSpace
+from backstride.synthesis.residuals import beyond
 from inverse.analysis.transmission import transmission_angles
 from inverse.designs.sensitivity import nearby_poses
 from inverse.poses.motion import unknowns_of

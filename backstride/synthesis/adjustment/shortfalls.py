@@ -6,9 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from backstride.mechanism import Mechanism
-from backstride.synthesis.objectives import TargetPath, nearest_on
-from backstride.synthesis.placing import Placer, misfit
-from backstride.synthesis.redesign import DesignSpace
+from backstride.synthesis.adjustment.objectives import TargetPath
+from backstride.synthesis.adjustment.placing import Placer, misfit
+from backstride.synthesis.adjustment.redesign import DesignSpace
+from backstride.synthesis.residuals import nearest_on
 from loops.arrays import Floats, as_complex
 from loops.errors import BackstrideError, figure, listed, note, without_notes
 

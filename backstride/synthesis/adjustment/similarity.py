@@ -11,8 +11,8 @@ from backstride.base.resizing import restated
 from backstride.mechanism import Mechanism
 from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
+from backstride.synthesis.adjustment.search import fitted_inputs
 from backstride.synthesis.scaling import scaled, with_law
-from backstride.synthesis.search import fitted_inputs
 from inverse.formulation import unexamined
 from loops import tolerances
 from loops.arrays import Complexes, as_complex, as_vectors
