@@ -50,9 +50,11 @@ def test_the_offer_holds_machines_that_keep_every_rule_and_read_back(tmp_path, r
         assert design.transmission_angle >= 25
         at = {point: motion.position(point) for point in mechanism.points}
         sides = {
-            (a, b): np.hypot(*(at[a] - at[b])[0]) for link in mechanism.links.values() for a, b in combinations(link, 2)
+            (a, b): round(np.hypot(*(at[a] - at[b])[0]), 6)
+            for link in mechanism.links.values()
+            for a, b in combinations(link, 2)
         }
-        assert max(sides.values()) == pytest.approx(design.size) and design.size <= 2000
+        assert max(sides.values()) == pytest.approx(design.size) and max(sides.values()) <= 2000
         assert min(length for pair, length in sides.items() if "P" not in pair) >= 150
         assert min(places[:, 1].min() for point, places in at.items() if point != "P") >= -2800
         for x, y in (mechanism.points[pivot] for pivot in mechanism.links["ground"]):
