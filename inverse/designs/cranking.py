@@ -25,7 +25,7 @@ from loops.atlas import CRANK
 if TYPE_CHECKING:
     from inverse.program.kernel import Kernel
 
-# From a guess by the last two poses' rates, these leave about 1e-12 radians at steps of 5 degrees.
+# The last two poses' rates give a guess to about three digits, and each correction doubles them.
 _CORRECTIONS = 2
 # A last correction of more radians than this has not converged, or has found another branch.
 _SETTLED = 0.01

@@ -18,8 +18,8 @@ _INSTEAD = {
     "speed": "The crank's speed belongs under [[drivers]].",
     "weight": "Give `mass`, in kg.",
 }
-# No walker has all its legs within so few degrees of the stated one, but a turn is this many radians.
-_TURN_IN_RADIANS = 6.3
+# No phases or timing lie all within so few degrees, but a turn is this many radians.
+TURN_IN_RADIANS = 6.3
 # Phases are compared to this many decimals of a degree.
 _DECIMALS = 6
 
@@ -101,7 +101,7 @@ def doubts_about(phases: Sequence[float], cycle: float) -> Iterator[str]:
     """Notes on phases that can be built but look like a slip. The leg's motion repeats after `cycle` degrees."""
     typed = f"The phases are {', '.join(f'{phase:g}' for phase in phases)}"
     furthest = max(phases, key=abs)
-    if 0 < abs(furthest) <= _TURN_IN_RADIANS:
+    if 0 < abs(furthest) <= TURN_IN_RADIANS:
         yield f"{typed}, and are read as degrees. If they are radians or shares of a turn, write them as degrees."
         return
     if abs(furthest) > cycle:

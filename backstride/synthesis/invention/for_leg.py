@@ -1,5 +1,7 @@
 """`synthesize_leg`: walking legs that meet goals for their gait. Down is -y."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 

@@ -1,5 +1,7 @@
 """`synthesize_path`: mechanisms whose traced point follows a wanted path."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,6 +26,7 @@ from loops.errors import BackstrideError, figure, note
 from loops.files.storage import PathLike
 from loops.model.stated import MILLIMETRES, unit_name
 from loops.model.values import number
+from loops.model.walker import TURN_IN_RADIANS
 
 # Each attempt of the search is handed the whole target. A longer curve is taken at this many places along it.
 _MOST_TIMED_ROWS, _MOST_VERTICES = 10_000, 1440
@@ -33,8 +36,6 @@ _MOST_POINTS = 180
 _POOR = 0.01
 # Each point of a small target is marked on the sheet by a cross, with arms of this share of the target's size.
 _MOST_MARKED, _CROSS = 40, 0.025
-# Crank angles within this many degrees of each other are no path's timing, but a turn is this many radians.
-_TURN_IN_RADIANS = 6.3
 
 
 def synthesize_path(
@@ -119,7 +120,7 @@ def _columns(rows: Floats) -> tuple[Floats, Floats | None]:
 def _checked_angles(angles: Floats) -> Floats:
     if not (span := float(np.ptp(angles))):
         raise BackstrideError("Every row has the same crank angle, and a point cannot be in two places at once.")
-    if span <= _TURN_IN_RADIANS:
+    if span <= TURN_IN_RADIANS:
         note(f"The crank angles span only {figure(span)}, and are read as degrees. If they are radians, convert them.")
     elif span > 360:
         note(f"The crank angles span {figure(span)} deg, but the path repeats after 360. Is one mistyped?")

@@ -39,6 +39,7 @@ class Strides:
     samples: int
 
     def figure(self, name: str) -> Floats:
+        """One of `GAIT_FIGURES`. Those beyond the path's own are the properties of their names, below."""
         return self._of_the_path[name] if name in FIGURES else getattr(self, f"_{name}")
 
     @cached_property
