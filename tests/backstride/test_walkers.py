@@ -140,7 +140,9 @@ WRITING = [
 
 
 @pytest.mark.parametrize("words", OF_ONE_LEG + WRITING)
-def test_a_result_of_one_leg_says_so_and_is_that_of_the_leg_alone(words, run):
+def test_a_result_of_one_leg_says_so_and_is_that_of_the_leg_alone(words, run, monkeypatch):
+    # Compiling could begin between the two runs, and would change their last digits.
+    monkeypatch.setenv("BACKSTRIDE_COMPILE", "never")
     FOUR.save("four.toml")
     whole, alone = (words.replace("FILE", file).split() for file in ("four.toml", "jansen"))
     assert run(*whole, "--strict")[1].startswith("For the stated leg, in a walker of 4 legs.")
