@@ -1,5 +1,6 @@
 """Mechanisms and helpers that several test files use."""
 
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -105,3 +106,8 @@ def written_out(walker):
             feet += [names[point] for point in leg.trace]
     drivers = [Driver(angle=[hub, f"{tip}_0"])]
     return Mechanism(points=points, links=members, drivers=drivers, trace=feet, units=leg.units)
+
+
+def has_rigid_part(edges, count):
+    subsets = (set(s) for size in range(3, count) for s in combinations(range(count), size))
+    return any(3 * (len(s) - 1) <= 2 * sum(set(edge) <= s for edge in edges) for s in subsets)

@@ -74,14 +74,14 @@ def check_offer_outputs(args: Namespace, inputs: Iterable[str] = ()) -> None:
     check_outputs(args.outputs, inputs)
     if args.outputs:
         check_formats(args.outputs, [".toml", *DRAWINGS])
-    files = [os.path.realpath(path) for path in _design_files(args)]
+    files = [os.path.realpath(path) for path in design_files(args)]
     if len(set(files)) < len(files):
         raise BackstrideError("A .toml output is named twice. Each gets another design, so give each its own name.")
 
 
 def write_offer(args: Namespace, offer: Offer) -> None:
     """An output for which there is no design is noted and taken off `args.outputs`, which `report` lists."""
-    files = _design_files(args)
+    files = design_files(args)
     if spare := files[len(offer.designs) :]:
         note(f"With only {counted(len(offer.designs), 'design')} on offer, nothing was written to {listed(spare)}.")
         args.outputs = [path for path in args.outputs if path not in spare]
@@ -92,5 +92,5 @@ def write_offer(args: Namespace, offer: Offer) -> None:
             offer.draw(path)
 
 
-def _design_files(args: Namespace) -> list[str]:
+def design_files(args: Namespace) -> list[str]:
     return [path for path in args.outputs if path.lower().endswith(".toml")]

@@ -14,6 +14,7 @@ from backstride.commands.synthesis_options import (
     MachineKeywords,
     add_machine_options,
     check_offer_outputs,
+    design_files,
     machine_keywords,
     write_offer,
 )
@@ -77,7 +78,7 @@ def _keywords(args: Namespace) -> _SearchKeywords:
         **machine_keywords(args),
         links=args.links,
         method=args.method,
-        seconds=args.seconds and _left_of(args.seconds, args.outputs),
+        seconds=args.seconds and _left_of(args.seconds, len(args.outputs) - len(design_files(args))),
         designs=args.designs,
         seed=args.seed,
         cores=args.cores,
@@ -85,9 +86,8 @@ def _keywords(args: Namespace) -> _SearchKeywords:
     )
 
 
-def _left_of(seconds: float, outputs: list[str]) -> float:
+def _left_of(seconds: float, drawings: int) -> float:
     """What starting Python and drawing leave for the search."""
-    drawings = sum(not path.lower().endswith(".toml") for path in outputs)
     return max(seconds - _TO_START - _TO_DRAW * drawings, min(seconds, _LEAST_SHARE * seconds))
 
 

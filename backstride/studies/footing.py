@@ -38,12 +38,19 @@ def chosen_phases(
         if walker := solver.mechanism.walker:
             return tuple(walker.phases)
         legs = 1 if legs_written_out(solver, feet) > 1 else 2
+    return phases_of(legs, phases, 360.0 * solver.turns, limits.PHASES, "legs")
+
+
+def phases_of(
+    legs: int | None, phases: Sequence[float] | None, cycle: float, most: int, what: str
+) -> tuple[float, ...]:
+    """Those that are given, or else equal shares of a `cycle` of so many degrees. `what` names them in a refusal."""
     count = (legs or 0) if phases is None else len(phases)
-    limits.check_count(count, limits.PHASES, "legs")
+    limits.check_count(count, most, what)
     if count < 1 or legs not in (None, count):
         raise BackstrideError("A gait needs at least one leg, and one phase for each leg.")
     if phases is None:
-        return tuple(360.0 * solver.turns * leg / count for leg in range(count))
+        return tuple(cycle * leg / count for leg in range(count))
     return tuple(number(phases[leg], ("phases",)) for leg in range(count))
 
 

@@ -22,13 +22,18 @@ FAR_THE_WRONG_WAY = 0.05
 _NEGLIGIBLE = 1e-4
 
 
+def _steps(foot: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Of closed paths: x, the height above the lowest place, and the change in each to the next sample."""
+    x, y = foot[..., 0], foot[..., 1] - foot[..., 1].min(-1, keepdims=True)
+    return x, y, np.roll(x, -1, -1) - x, np.roll(y, -1, -1) - y
+
+
 def stance_shares(foot: Floats, stance: float) -> Floats:
     """How much of each step of a closed path (..., samples, 2) is stance: low, and moving the working way.
 
     A step that enters or leaves stance counts in part, so every figure is continuous in the path.
     """
-    x, y = foot[..., 0], foot[..., 1] - foot[..., 1].min(-1, keepdims=True)
-    dx, dy = np.roll(x, -1, -1) - x, np.roll(y, -1, -1) - y
+    _, y, dx, dy = _steps(foot)
     depth = stance * y.max(-1, keepdims=True) - np.minimum(y, y + dy)
     travel_when_low = (dx * np.maximum(depth - abs(dy) / 2, 0)).sum(-1, keepdims=True)
     way = np.where(travel_when_low < 0, -1, 1)
@@ -41,8 +46,8 @@ def stance_shares(foot: Floats, stance: float) -> Floats:
 
 def path_figures(foot: Floats, stance: float = STANCE) -> dict[str, Floats]:
     """The figures that follow from a closed path (..., samples, 2) at equal crank steps."""
-    x, y = foot[..., 0], foot[..., 1] - foot[..., 1].min(-1, keepdims=True)
-    dx, dy, weight = np.roll(x, -1, -1) - x, np.roll(y, -1, -1) - y, stance_shares(foot, stance)
+    x, y, dx, dy = _steps(foot)
+    weight = stance_shares(foot, stance)
     with np.errstate(all="ignore"):
 
         def mean(values: Floats) -> Floats:
@@ -66,8 +71,7 @@ def path_figures(foot: Floats, stance: float = STANCE) -> dict[str, Floats]:
 
 def scuff(foot: Floats, stance: float, dip: Floats) -> Floats:
     """How far closed paths (..., samples, 2) move the wrong way while they are below the mean height of stance."""
-    x, y = foot[..., 0], foot[..., 1] - foot[..., 1].min(-1, keepdims=True)
-    dx, dy = np.roll(x, -1, -1) - x, np.roll(y, -1, -1) - y
+    _, y, dx, dy = _steps(foot)
     depth = dip[..., None] - np.minimum(y, y + dy)
     below = depth.clip(0, abs(dy) + TINY) / (abs(dy) + TINY)
     return (abs(dx) * below * (1 - stance_shares(foot, stance))).sum(-1)
@@ -84,10 +88,8 @@ def dip_warning(foot: Floats, stance: float, point: str, units: str) -> str | No
     dip, flatness, heights = figures["dip"], figures["flatness"], foot[:, 1] - foot[:, 1].min()
     if not dip > _NEGLIGIBLE * figures["width"]:
         return None
-    below_all_stance, scuffed = (
-        heights[stance_shares(foot, stance) > 0].min(),
-        float(scuff(foot, stance, np.array(dip))),
-    )
+    below_all_stance = heights[stance_shares(foot, stance) > 0].min()
+    scuffed = float(scuff(foot, stance, np.array(dip)))
     start = f"Foot {point} dips {figure(dip)} {units} below the mean height of its stance"
     if below_all_stance > _DEEP_OUTSIDE_STANCE * flatness or scuffed > FAR_THE_WRONG_WAY * figures["stride"]:
         return (

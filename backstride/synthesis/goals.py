@@ -11,7 +11,7 @@ from loops.errors import BackstrideError, suggestion
 from loops.model.values import number
 
 # An equality is never met exactly, and counts as met within this share of its value.
-EQUAL = 1e-3
+_EQUAL = 1e-3
 # A goal of zero cannot be weighed by its own value. These stand in: in mechanism sizes for a length, or else as it is.
 _SCALE_OF_LENGTH = 0.01
 _SCALE_OF_OTHERS = 0.1
@@ -39,8 +39,8 @@ class Goal(NamedTuple):
 
     def miss(self, reached: float) -> float:
         """In scales. It is 0 if the goal is met, and NaN if the figure is."""
-        over = (reached - self.value) / self.scale
-        return max({"<": over, ">": -over, "=": abs(over) - EQUAL}[self.relation], 0.0)
+        excess = float(self.excess(np.array(reached, float)))
+        return max(abs(excess) - _EQUAL if self.relation == "=" else excess, 0.0)
 
     def __str__(self) -> str:
         return f"{self.name}{self.relation.strip('=')}={self.value:g}"

@@ -30,3 +30,8 @@ def nearest_on(curve: Complexes, points: Complexes) -> tuple[Indices, Floats]:
         segments[rows] = apart.argmin(1)
         shares[rows] = along[np.arange(len(along)), segments[rows]]
     return segments, shares
+
+
+def places_on(curves: Complexes, segments: Indices, shares: Floats) -> Complexes:
+    """The places that `nearest_on` names, on each of these polylines."""
+    return curves[..., segments] * (1 - shares) + curves[..., segments + 1] * shares

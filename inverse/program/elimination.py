@@ -1,4 +1,7 @@
-"""Solves small symmetric, positive systems on symbols. They need no pivoting, so the program has no branches."""
+"""Solves small symmetric, positive systems on symbols. They need no pivoting, so the program has no branches.
+
+`equations/givens` is for sparse systems of any kind. This takes no square roots, and serves the inner loop of a search.
+"""
 
 from collections.abc import Sequence
 

@@ -1,9 +1,10 @@
 from collections import Counter
-from itertools import combinations, permutations
+from itertools import permutations
 
 import pytest
 
 from loops.atlas import CRANK, FRAME, topologies
+from tests.builders import has_rigid_part
 
 
 @pytest.mark.parametrize(
@@ -23,9 +24,8 @@ def test_every_drive_is_there_once(links, methods):
 
 def test_no_part_of_a_chain_is_rigid():
     for drive in (*topologies(6), *topologies(8)):
-        for count in range(3, drive.links + 1):
-            for part in map(set, combinations(range(drive.links), count)):
-                assert 3 * (count - 1) - 2 * sum(part >= set(pin) for pin in drive.pins) >= 1
+        assert not has_rigid_part(drive.pins, drive.links)
+        assert 3 * (drive.links - 1) - 2 * len(drive.pins) == 1
 
 
 def test_a_link_of_an_inner_four_bar_carries_no_point():

@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import combinations, permutations, product
+from itertools import permutations, product
 
 import pytest
 
@@ -8,7 +8,7 @@ from backstride import Driver, MechanismError
 from loops.chain import Chain, Drive
 from loops.cycles import independent_loops
 from loops.planner import make_plan
-from tests.builders import four_bar, links
+from tests.builders import four_bar, has_rigid_part, links
 
 
 def canonical(edges, count):
@@ -19,11 +19,6 @@ def canonical(edges, count):
         group = [link for link in range(count) if degree[link] == joints]
         orders = [o | dict(zip(p, range(len(o), count))) for o in orders for p in permutations(group)]
     return min(tuple(sorted(tuple(sorted((order[a], order[b]))) for a, b in edges)) for order in orders)
-
-
-def has_rigid_part(edges, count):
-    subsets = (set(s) for size in range(3, count) for s in combinations(range(count), size))
-    return any(3 * (len(s) - 1) <= 2 * sum(set(edge) <= s for edge in edges) for s in subsets)
 
 
 def eight_bar_chains():

@@ -7,11 +7,11 @@ import numpy as np
 
 from backstride.studies.stance import FIGURES, TINY, path_figures
 from backstride.synthesis.goals import read_goals
-from backstride.synthesis.residuals import beyond, nearest_on
+from backstride.synthesis.residuals import beyond, nearest_on, places_on
 from backstride.targets import polylines
 from backstride.targets.polylines import Vertices
 from loops import limits
-from loops.arrays import Complexes, Floats, Indices, as_complex, as_vectors, dot
+from loops.arrays import Complexes, Floats, as_complex, as_vectors, dot
 from loops.errors import BackstrideError
 
 # Residuals (designs, count) from foot paths (designs, samples, 2).
@@ -29,10 +29,6 @@ _BULGE_OF_CHORD = 0.25
 _BULGE_OF_SIZE = 0.005
 # A bound is aimed at by this share of its value, since least squares only comes up to what it aims at.
 _MARGIN = 0.005
-
-
-def _at(curves: Complexes, segments: Indices, shares: Floats) -> Complexes:
-    return curves[..., segments] * (1 - shares) + curves[..., segments + 1] * shares
 
 
 def _thinned(points: Complexes, most: int) -> Complexes:
@@ -69,7 +65,7 @@ class TargetPath:
 
     def _distances(self, points: Complexes, path: Vertices) -> Floats:
         curve = self._curve(path)
-        return abs(_at(curve, *nearest_on(curve, points)) - points)
+        return abs(places_on(curve, *nearest_on(curve, points)) - points)
 
     def misses(self, path: Vertices) -> tuple[float, float]:
         """The RMS and the largest distance from the target to the path. The largest may be at a curve's corner."""
@@ -86,18 +82,18 @@ class TargetPath:
         """Residuals for paths close to this one, with the nearest places held."""
         curve = self._curve(path)
         segments, shares = nearest_on(curve, self._fitted)
-        gap, normal = _at(curve, segments, shares) - self._fitted, 1j * np.diff(curve)[segments]
+        gap, normal = places_on(curve, segments, shares) - self._fitted, 1j * np.diff(curve)[segments]
         way = np.where((shares > 0) & (shares < 1) | (gap == 0), normal, gap)
         way /= np.maximum(abs(way), TINY)
         chords, along = nearest_on(self.outline, curve)
-        anchors = _at(self.outline, chords, along)
+        anchors = places_on(self.outline, chords, along)
         slack = _BULGE_OF_CHORD * abs(np.diff(self.outline))[chords] + _BULGE_OF_SIZE * self.size
         # A path may go where it likes beyond the ends of an open target.
         weight = 1.0 if self.closed else 0.0
 
         def residuals(paths: Floats) -> Floats:
             curves = self._curve(paths)
-            misses = dot(way, _at(curves, segments, shares) - self._fitted) / np.sqrt(len(way))
+            misses = dot(way, places_on(curves, segments, shares) - self._fitted) / np.sqrt(len(way))
             strays = np.maximum(abs(curves - anchors) - slack, 0) * weight / np.sqrt(len(anchors))
             return np.concatenate([misses, strays], -1) / self.size
 

@@ -9,7 +9,7 @@ from backstride.mechanism import Mechanism
 from backstride.synthesis.adjustment.objectives import TargetPath
 from backstride.synthesis.adjustment.placing import Placer, misfit
 from backstride.synthesis.adjustment.redesign import DesignSpace
-from backstride.synthesis.residuals import nearest_on
+from backstride.synthesis.residuals import nearest_on, places_on
 from loops.arrays import Floats, as_complex
 from loops.errors import BackstrideError, figure, listed, note, without_notes
 
@@ -30,7 +30,7 @@ def _stray(target: TargetPath, path: Floats) -> float:
     places = as_complex(path)
     segments, shares = nearest_on(target.outline, places)
     chords = np.diff(target.outline)[segments]
-    distances = abs(target.outline[segments] + shares * chords - places)
+    distances = abs(places_on(target.outline, segments, shares) - places)
     return float(distances[distances > _FREE_OF_CHORD * abs(chords)].max(initial=0))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from backstride.synthesis.invention.candidates import Candidate
 from backstride.synthesis.invention.problem import Grade, Problem
-from backstride.synthesis.invention.walk import Finished, Walk
+from backstride.synthesis.invention.walk import Walk, WalkEnded
 from loops.arrays import Floats
 
 # The step for slopes, in the aim's sizes: well above the program's rounding, and too short to see curvature.
@@ -44,7 +44,7 @@ class _Residuals:
                 self._walk.offer(trials, float(np.linalg.norm(rows[:, 0])), sound[0])
                 return rows
         if not self._rows.size:
-            raise Finished
+            raise WalkEnded
         return np.full_like(self._rows, _JAMMED)
 
     def values(self, step: Floats) -> Floats:
@@ -61,7 +61,7 @@ def descend(problem: Problem, start: Candidate, grade: Grade, designs: int, unti
 
     walk = Walk(start, grade.poses, problem.aim.size, _WELL_WITHIN * problem.aim.exact, until)
     residuals, zero = _Residuals(problem, grade, walk), np.zeros(walk.coordinates)
-    with contextlib.suppress(Finished):
+    with contextlib.suppress(WalkEnded):
         leastsq(
             residuals.values,
             zero,

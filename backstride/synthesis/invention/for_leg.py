@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from backstride.studies.footing import phases_of
 from backstride.studies.stance import STANCE, check_stance
 from backstride.synthesis.goals import Goal, read_goals
 from backstride.synthesis.invention.hunts import USUAL_RPM, LegHunt
 from backstride.synthesis.invention.results import Design, Invention, figure_text
 from backstride.synthesis.invention.search import Progress, Scope, invent
 from backstride.synthesis.invention.seeking import Bounds
-from backstride.synthesis.invention.strides import GAIT_FIGURES, Walking
+from backstride.synthesis.invention.strides import GAIT_FIGURES, GaitSettings
 from backstride.synthesis.machines.rules import USUAL_TRANSMISSION, rules_for
-from loops import limits
 from loops.errors import BackstrideError, listed, note
 from loops.model.stated import MILLIMETRES, unit_name
 from loops.model.values import number
@@ -59,12 +59,14 @@ def synthesize_leg(
     """
     scope, units = Scope(links, method, best, seconds, designs, seed, cores, progress), unit_name(units)
     texts = [goals] if isinstance(goals, str) else list(goals)
-    walking = _walking(Walker(phases=_phases(legs, phases), mirror=mirror), stance, load, drag, rpm)
+    count = 2 if legs is None and phases is None else legs
+    walker = Walker(phases=phases_of(count, phases, 360.0, _MOST_LEGS, "legs in a search"), mirror=mirror)
+    walking = _walking(walker, stance, load, drag, rpm)
     if max_size is None:
         max_size = _size_for(read_goals(texts, GAIT_FIGURES, 1.0), walking.rpm) or _USUAL_SIZE / MILLIMETRES[units]
     rules = rules_for(number(max_size, ("max_size",)), max_size, min_length, min_transmission, pivots)
     wanted = read_goals(texts, GAIT_FIGURES, rules.max_size)
-    _check(wanted, walking.walker)
+    _check(wanted, walker)
     if all(goal.name != "body_clearance" for goal in wanted):
         # Otherwise the foot need not even be the lowest point.
         wanted.append(Goal("body_clearance", ">", rules.min_length, rules.min_length))
@@ -82,19 +84,11 @@ def _size_for(goals: Sequence[Goal], rpm: float) -> float:
     return max([0.0, *(goal.value * sizes.get(goal.name, 0.0) for goal in goals if goal.relation != "<")])
 
 
-def _phases(legs: int | None, phases: Sequence[float] | None) -> Sequence[float]:
-    count = len(phases) if phases is not None else 2 if legs is None else legs
-    limits.check_count(count, _MOST_LEGS, "legs in a search")
-    if count < 1 or legs not in (None, count):
-        raise BackstrideError("A gait needs at least one leg, and one phase for each leg.")
-    return [360 * leg / count for leg in range(count)] if phases is None else list(phases)
-
-
-def _walking(walker: Walker, stance: float, load: float, drag: float, rpm: float) -> Walking:
+def _walking(walker: Walker, stance: float, load: float, drag: float, rpm: float) -> GaitSettings:
     check_stance(stance)
     if number(rpm, ("rpm",)) <= 0:
         raise BackstrideError("rpm must be above zero: the crank of a new leg turns counter-clockwise.")
-    return Walking(walker, stance, number(load, ("load",)), number(drag, ("drag",)), float(rpm))
+    return GaitSettings(walker, stance, number(load, ("load",)), number(drag, ("drag",)), float(rpm))
 
 
 def _check(goals: Sequence[Goal], walker: Walker) -> None:

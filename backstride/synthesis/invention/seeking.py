@@ -13,8 +13,8 @@ from backstride.studies.stance import FAR_THE_WRONG_WAY
 from backstride.synthesis.goals import Goal
 from backstride.synthesis.invention.candidates import Candidate, Trials
 from backstride.synthesis.invention.problem import EXACT, LIKE_A_DEGREE, Grade, excesses
-from backstride.synthesis.invention.strides import GAIT_FIGURES, Strides, Walking
-from backstride.synthesis.invention.walk import Finished, Walk
+from backstride.synthesis.invention.strides import GAIT_FIGURES, GaitSettings, Strides
+from backstride.synthesis.invention.walk import Walk, WalkEnded
 from backstride.synthesis.machines.rules import Rules
 from loops.arrays import Floats
 
@@ -42,7 +42,7 @@ class Bounds:
     """Goals and rules alike, as numbers that are to be under zero."""
 
     goals: Sequence[Goal]
-    walking: Walking
+    walking: GaitSettings
     rules: Rules
 
     def of(self, trials: Trials, margin: float) -> tuple[Floats, Floats]:
@@ -81,7 +81,7 @@ class _Constraints:
                 self._walk.offer(trials, misfit if sound else _JAMMED + misfit, sound)
                 return goals, rules
         if not any(self._shape):
-            raise Finished
+            raise WalkEnded
         return np.full(self._shape[0], _JAMMED), np.full(self._shape[1], _JAMMED)
 
     def _end_a_stall(self, misfit: float) -> None:
@@ -89,7 +89,7 @@ class _Constraints:
         if misfit < (1 - _PROGRESS) * self._to_beat:
             self._to_beat, self._stalled = misfit, 0
         if self._stalled > _STALL:
-            raise Finished
+            raise WalkEnded
 
     def values(self, variables: Floats) -> Floats:
         goals, rules = self.missed(variables[: self._count])
@@ -98,7 +98,7 @@ class _Constraints:
     def slopes(self, variables: Floats) -> Floats:
         nudges = _STEP * np.eye(self._count)
         if not (trials := self._walk.run(variables[: self._count] + np.vstack([nudges, -nudges]))):
-            raise Finished
+            raise WalkEnded
         ahead, behind = np.split(np.concatenate(self._bounds.of(trials, self._margin)), 2, 1)
         return np.hstack([np.nan_to_num(behind - ahead) / (2 * _STEP), np.eye(len(ahead), self._shape[0])])
 
@@ -109,7 +109,7 @@ def seek(bounds: Bounds, start: Candidate, grade: Grade, iterations: int, until:
 
     walk = Walk(replace(start, sense=1), grade.poses, _UNIT * bounds.rules.max_size, EXACT, until)
     constraints, step = _Constraints(bounds, grade, walk), np.zeros(walk.coordinates)
-    with contextlib.suppress(Finished):
+    with contextlib.suppress(WalkEnded):
         slacks = np.maximum(constraints.missed(step)[0], 0)
         weights = np.append(step, np.ones(len(slacks)))
         minimize(  # type: ignore[call-overload]  # The stubs ask for more of a constraint than SLSQP does.

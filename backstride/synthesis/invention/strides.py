@@ -20,7 +20,7 @@ TIPPED = 90.0
 
 
 @dataclass(frozen=True)
-class Walking:
+class GaitSettings:
     """How a leg is used: the arguments of `gait`."""
 
     walker: Walker
@@ -35,7 +35,7 @@ class Strides:
     """The crank turns counter-clockwise. Paths are interpolated to so many `samples` by their Fourier series."""
 
     trials: Trials
-    walking: Walking
+    walking: GaitSettings
     samples: int
 
     def figure(self, name: str) -> Floats:

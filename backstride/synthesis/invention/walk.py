@@ -11,7 +11,7 @@ from inverse.designs.posed import Round
 from loops.arrays import Floats
 
 
-class Finished(Exception):
+class WalkEnded(Exception):
     """SciPy's optimisers have no other way to be stopped from within."""
 
 
@@ -45,4 +45,4 @@ class Walk:
         if misfit < self._best.misfit:
             self._best = replace(self._start, places=trials.places[:, 0].copy(), misfit=misfit, sound=bool(sound))
         if (sound and misfit < self._enough) or time.monotonic() > self._until:
-            raise Finished
+            raise WalkEnded

@@ -6,7 +6,7 @@ import pytest
 import backstride
 from backstride import BackstrideError, BackstrideWarning, Walker
 from backstride.synthesis.invention.candidates import Candidate, Layout
-from backstride.synthesis.invention.strides import GAIT_FIGURES, Strides, Walking
+from backstride.synthesis.invention.strides import GAIT_FIGURES, GaitSettings, Strides
 from loops.atlas import topologies
 
 pytestmark = pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
@@ -25,7 +25,7 @@ def test_every_number_of_a_gait_can_be_a_goal():
 def test_the_searchs_figures_are_those_of_gait():
     places = np.array([59.6 + 76.4j, 83.7 + 55.2j, 19.6 + 86.6j, -1.8 + 147.5j, 0.1 + 1.4j])
     leg, walker = Candidate(Layout(topologies(4)[0], 2), places, 1), Walker(phases=(0, 100, 230), mirror=True)
-    strides = Strides(leg.run(360), Walking(walker, 0.2, 3.0, 1.5, 45.0), 7200)
+    strides = Strides(leg.run(360), GaitSettings(walker, 0.2, 3.0, 1.5, 45.0), 7200)
     found = backstride.gait(leg.mechanism("", "mm", 45.0).replace(walker=walker), stance=0.2, load=3, drag=1.5)
     assert found.slip > 1 and found.pitch > 0.1 and found.fewest_feet > 0
     for name in GAIT_FIGURES:
