@@ -1,0 +1,1 @@
+"""The order in which plates can be stacked so that they turn."""
