@@ -22,6 +22,7 @@ _HOMES = {
     "loops.errors": "BackstrideError MechanismError AssemblyError ReachError BackstrideWarning",
     "loops.model.stated": "Driver Slider",
     "loops.model.walker": "Walker",
+    "loops.model.loading": "Mass Load",
     "backstride.mechanism": "Mechanism load example",
     "backstride.importing": "import_pyslvs",
     "backstride.catalogue": "examples",

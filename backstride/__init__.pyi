@@ -37,6 +37,8 @@ from loops.errors import BackstrideError as BackstrideError
 from loops.errors import BackstrideWarning as BackstrideWarning
 from loops.errors import MechanismError as MechanismError
 from loops.errors import ReachError as ReachError
+from loops.model.loading import Load as Load
+from loops.model.loading import Mass as Mass
 from loops.model.stated import Driver as Driver
 from loops.model.stated import Slider as Slider
 from loops.model.walker import Walker as Walker

@@ -15,7 +15,7 @@ from backstride.studies.subject import chosen_point
 from inverse.poses.course import Course
 from loops import limits
 from loops.arrays import Floats, norm
-from loops.errors import BackstrideError, suggestion
+from loops.errors import BackstrideError, note, suggestion
 from loops.model.stated import GROUND, Driver, driver_speed, runs_strokes
 from loops.model.values import number
 
@@ -84,6 +84,7 @@ def scaled(mechanism: Mechanism, factor: float, centre: Floats) -> Mechanism:
         lengths={name: factor * length for name, length in mechanism.lengths.items()},
         drivers=[_scaled_driver(driver, factor, not runs_strokes(mechanism)) for driver in mechanism.drivers],
         draw_at=_scaled_draw_at(mechanism, factor),
+        loads=[replace(load, length=load.length and factor * load.length) for load in mechanism.loads],
     )
 
 
@@ -108,6 +109,8 @@ def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, a
         )
     factor = float(wanted / rise)
     result = scaled(mechanism, factor, centre)
+    if mechanism.masses or mechanism.loads:
+        note("Masses, forces and stiffnesses are kept as they were. Check them against the new size.")
     links = solver_for(result).measures.stated.values()
     lengths = {f"{a}-{b}": float(norm(at[a] - at[b])) for at in links for a, b in combinations(at, 2)}
     return Scaling(factor, about, lengths, result)

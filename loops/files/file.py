@@ -14,7 +14,7 @@ from loops.model.stated import StatedMechanism
 
 FORMAT = 1
 _KEYS = ["format", *(entry.name for entry in dataclasses.fields(StatedMechanism))]
-_HEADING = ("format", "name", "units", "trace", "duration", "draw_at", "draw_view")
+_HEADING = ("format", "name", "units", "trace", "duration", "draw_at", "draw_view", "gravity")
 _WALKERS_OWN = ("phases", "mirror")
 _STRING_OR_COMMENT = r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)"""
 
@@ -57,10 +57,11 @@ def _check_stray_keys(fields: Mapping[str, object]) -> None:
     """TOML gives a key at the end of the file to the last table, which is seldom what was meant."""
     links = fields["links"] if isinstance(fields["links"], dict) else {}
     points = {str(point).casefold() for link in links.values() if isinstance(link, list) for point in link}
+    named = {"points": points, "masses": points | {str(link).casefold() for link in links}}
     for table, entries in fields.items():
         for entry in entries if isinstance(entries, list) else [entries]:
             for key, value in entry.items() if isinstance(entry, dict) else ():
-                if key.lower() not in _HEADING or (table == "points" and key.casefold() in points):
+                if key.lower() not in _HEADING or key.casefold() in named.get(table, ()):
                     continue
                 heading = f"[[{table}]]" if isinstance(entries, list) else f"[{table}]"
                 advice = f"Move it to the top of the file: TOML gives every line below {heading} to that table."
@@ -126,9 +127,18 @@ def dumps(mechanism: StatedMechanism) -> str:
             sections.append(f"[{table}]\n{_lines(entries)}")
     if mechanism.walker:
         sections.append(f"[walker]\n{_lines(vars(mechanism.walker))}")
-    for table in ("sliders", "drivers"):
+    if mechanism.masses:
+        rows = "".join(_inline(owner, vars(mass)) for owner, mass in mechanism.masses.items())
+        sections.append(f"[masses]\n{rows}")
+    for table in ("sliders", "drivers", "loads"):
         sections += [f"[[{table}]]\n{_lines(vars(entry))}" for entry in getattr(mechanism, table)]
     return "\n".join(sections)
+
+
+def _inline(key: str, entries: Mapping[str, object]) -> str:
+    """A table on the line of its key, which tomli_w would put under a heading of its own."""
+    quoted = _lines({key: 0}).removesuffix(" = 0\n")
+    return f"{quoted} = {{{', '.join(_lines(entries).splitlines())}}}\n"
 
 
 def _lines(entries: Mapping[str, object]) -> str:

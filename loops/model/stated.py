@@ -14,6 +14,7 @@ from loops import limits
 from loops.errors import MechanismError, listed
 from loops.model import values
 from loops.model.law import Law
+from loops.model.loading import Load, Mass, gravity_from, loads_from, masses_from
 from loops.model.walker import Walker, walker_from
 
 GROUND = "ground"
@@ -122,6 +123,9 @@ class StatedMechanism:
     walker: Walker | None = None
     draw_at: float | Sequence[float] | None = None
     draw_view: str | None = None
+    gravity: float | None = None
+    masses: Mapping[str, Mass] = field(default_factory=dict)
+    loads: Sequence[Load] = ()
 
     def __post_init__(self) -> None:
         links = _links(self.links)
@@ -137,6 +141,9 @@ class StatedMechanism:
             drivers=_entries(self.drivers, "drivers", Driver, known),
             name=values.text(self.name, ("name",)),
             units=unit_name(self.units),
+            gravity=None if self.gravity is None else gravity_from(self.gravity),
+            masses=masses_from(self.masses, links, known),
+            loads=loads_from(self.loads, links, known),
         )
         if self.trace is not None:
             traced = values.names(self.trace, ("trace",))
@@ -169,7 +176,8 @@ class StatedMechanism:
         return {key: dict(value) if isinstance(value, Mapping) else value for key, value in state.items()}
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        _assign(self, **state)
+        # Pickles of earlier releases lack the table.
+        _assign(self, **{"masses": {}, **state})
 
 
 # A function that is given a kind of mechanism gives back the same kind.
@@ -198,6 +206,10 @@ def links_by_point(links: Mapping[str, Sequence[str]]) -> dict[str, set[str]]:
 
 def is_spatial(mechanism: StatedMechanism) -> bool:
     return len(next(iter(mechanism.points.values()))) == 3
+
+
+def metres_in_a_unit(mechanism: StatedMechanism) -> float:
+    return MILLIMETRES[mechanism.units] / MILLIMETRES["m"]
 
 
 class Crank(NamedTuple):

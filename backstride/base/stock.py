@@ -1,0 +1,18 @@
+"""The sizes of parts, where the user gives none."""
+
+from export.parts.cutting import Stock
+from inverse.solver import Solver
+
+# Default parts that look in proportion: the largest link spans this many pins, and a bar is this many wide.
+_PINS_IN_A_LINK = 40
+_PINS_IN_A_WIDTH = 2.5
+
+
+def stock_for(solver: Solver, factor: float, width: float | None, pin: float | None, kerf: float = 0.0) -> Stock:
+    """In units of which `factor` make one of the mechanism's."""
+    if pin is None and width is not None:
+        pin = width * (1 / _PINS_IN_A_WIDTH)
+    elif pin is None:
+        one_digit = f"{solver.size * factor / _PINS_IN_A_LINK:.0e}"
+        pin = float(one_digit)
+    return Stock(_PINS_IN_A_WIDTH * pin if width is None else width, pin, kerf)

@@ -1,0 +1,1 @@
+"""The forces that hold a planar mechanism to its motion, in SI units."""
