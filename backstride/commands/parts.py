@@ -19,6 +19,7 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
+    from backstride.cutting import stack_lines
     from export.parts.blanks import part_counts
     from loops.model.walker import leg_count
 
@@ -31,4 +32,5 @@ def run(args: Namespace) -> None:
     count = sum(part_counts(mechanism).values())
     legs = leg_count(mechanism.walker)
     whole = f" for {legs} legs" if legs > 1 else ""
-    report(args, sizes | {"units": units, "count": count}, [f"{count} parts{whole}: {used}"])
+    document = {**sizes, "units": units, "count": count, "layers": sizes.layers, "stacking": sizes.stacking}
+    report(args, document, [f"{count} parts{whole}: {used}", *stack_lines(sizes)])
