@@ -1,0 +1,1 @@
+"""The parts of a kit as solids: meshes to print, and assemblies for CAD."""
