@@ -36,6 +36,7 @@ _HOMES = {
     "backstride.charting": "plot",
     "backstride.cutting": "parts",
     "backstride.studies.gait": "gait",
+    "backstride.studies.forces.study": "forces",
     "backstride.studies.tolerance": "tolerance",
     "backstride.studies.aiming": "solve_inputs",
     "backstride.synthesis.function": "synthesize_function",

@@ -277,6 +277,7 @@ _ORDER = [
     "DIMENSIONS",
     "CONSTRUCTION",
     "DRIVERS",
+    "FORCES",
     "JOINTS",
     "SHEET",
     "LABELS",

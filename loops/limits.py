@@ -14,6 +14,10 @@ MAGNITUDE = 1e12
 SAMPLES = 50_000_000
 # Poses times points: 6.4 GB of positions in the plane.
 POSITIONS = 400_000_000
+# Poses times the square of the links, in a study of forces. With few links it is memory that counts, so they are
+# taken as at least so many.
+FORCE_WORK = 400_000_000
+FEW_LINKS = 20
 ASSEMBLIES = 4096
 MIRROR_IMAGES = 256
 TURNS_IN_A_CYCLE = 64

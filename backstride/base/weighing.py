@@ -1,6 +1,5 @@
 """The masses of a mechanism: those that its file states, and those of parts cut from a sheet."""
 
-import math
 from dataclasses import dataclass
 
 from backstride.base.scenes import scene_of, start_pose
@@ -90,10 +89,8 @@ def _note_slips(solver: Solver, sheet: Sheet) -> None:
     links = {link: mass for link, mass in mechanism.masses.items() if link in mechanism.links and link != GROUND}
     if heavy := [link for link, mass in links.items() if mass.mass > _DENSEST * size**3 / 4]:
         note(f"Masses are read as kg, and that of {listed(heavy)} is more than such a link could have. Is it in grams?")
-    widest = _WIDEST_GYRATION * size
-    if wide := [
-        link for link, mass in links.items() if mass.mass and math.sqrt((mass.inertia or 0) / mass.mass) > widest
-    ]:
+    widest = (_WIDEST_GYRATION * size) ** 2
+    if wide := [link for link, mass in links.items() if (mass.inertia or 0) > mass.mass * widest > 0]:
         note(
             f"Inertia is read as kg m², whatever the file's units, and that of {listed(wide)} would need its mass far "
             "outside the mechanism. From kg mm², divide by a million."

@@ -111,6 +111,12 @@ class Command:
         self.value("--load", number, "NEWTONS", "on a foot in stance, upward", default=1.0)
         self.value("--drag", number, "NEWTONS", "on a foot in stance, against its travel", default=0.0)
 
+    def sheet(self) -> None:
+        self.value("--thickness", number, "LENGTH", "with --density, weighs the links that state no mass as parts")
+        self.value("--density", number, "KG/M3", "of the parts: water has 1000")
+        self.value("--width", number, "LENGTH", "of a bar, as for `parts`")
+        self.value("--pin", number, "DIAMETER", "of the holes, as for `parts`")
+
     def cad(self) -> None:
         self.value("--units", str, "UNIT", "of the output: mm, cm, m or in; by default the file's")
         self.flag("--r12", "write DXF R12, for old cutters")

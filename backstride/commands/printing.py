@@ -88,6 +88,13 @@ def rounded(values: ArrayLike, size: float) -> list[Any]:
     return np.asarray(values).round(decimals).tolist()
 
 
+def significant(values: ArrayLike) -> list[Any]:
+    """The same, for numbers whose size is that of the largest among them."""
+    import numpy as np
+
+    return rounded(values, float(np.nan_to_num(np.abs(values)).max(initial=0)) or 1.0)
+
+
 def _width(text: str) -> int:
     """The columns that text takes on a terminal, where East Asian characters take two."""
     return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)

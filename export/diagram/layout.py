@@ -7,6 +7,7 @@ import numpy as np
 
 from export import shapes
 from export.diagram import overlays, walker
+from export.diagram.arrows import Arrow, add_arrows
 from export.diagram.bodies import Pose
 from export.diagram.dimensions.dimensioning import add_dimensions, add_legend
 from export.diagram.dimensions.wanted import Specification, Wanted
@@ -28,6 +29,8 @@ from loops.model.stated import GROUND, MILLIMETRES, is_spatial
 
 # A caption is this share of a label's height.
 _CAPTION_SIZE = 0.84
+# And a force's value this share.
+_FORCE_TEXT = 0.65
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,7 @@ class Options:
     look: Look = Look()
     is_text_fixed: bool = False
     room: complex | None = None
+    arrows: Sequence[Arrow] = ()
 
 
 def poses_in(scene: Scene, view: View, motion: Kinematics) -> list[Pose]:
@@ -125,6 +129,7 @@ def _add_mechanism(sheet: Sheet, scene: Scene, view: View, options: Options) -> 
         sheet.add([Polyline(f"PATH_{name}", shapes.CONSTRUCTION, view(curve * scene.factor))])
     figure.add_frame(sheet)
     centres = overlays.add_centres(sheet, figure, options.centres, options.four_bar, scene.factor)
+    tips = add_arrows(sheet, figure.pose, options.arrows)
     rows, notes, points = [], [], figure.named_points if options.look.labels else []
     if options.look.link_labels:
         add_link_labels(sheet, figure, points)
@@ -136,6 +141,8 @@ def _add_mechanism(sheet: Sheet, scene: Scene, view: View, options: Options) -> 
             rows, points = add_dimensions(sheet, figure, rows, points)
     for point in points:
         sheet.label(point, figure.pose[point])
+    for text, place, style in tips:
+        sheet.label(text, place, style, _FORCE_TEXT)
     for name, place in centres if options.look.labels else ():
         sheet.label(name, place, shapes.solid(shapes.CONSTRUCTION), 0.7)
     if len(scene.views) > 1:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from export.parts.blanks import Blank
-from loops.arrays import as_complex, as_vectors
+from loops.arrays import Complexes, as_complex, as_vectors
 
 # With so many chords to a quarter circle, a circle's area is short by 2e-6.
 _CHORDS = 512
@@ -24,13 +24,16 @@ def moments_of(blank: Blank, width: float, pin: float) -> Moments:
     """Of the rounded outline, less its holes and slots."""
     centres = np.concatenate([list(blank.holes), *blank.slots])
     origin = complex(centres[0])
-    plate = shapely.MultiPoint(as_vectors(centres - origin)).convex_hull.buffer(width / 2, quad_segs=_CHORDS)
     openings = [np.array([hole]) for hole in blank.holes] + list(blank.slots)
-    for opening in openings:
-        plate -= shapely.MultiPoint(as_vectors(opening - origin)).convex_hull.buffer(pin / 2, quad_segs=_CHORDS)
+    cut_out = shapely.union_all([_rounded(opening - origin, pin) for opening in openings])
+    plate = _rounded(centres - origin, width).difference(cut_out)
     polar = sum(_polar_moment(piece) for piece in shapely.get_parts(plate))
     centroid = complex(*plate.centroid.coords[0])
     return Moments(plate.area, origin + centroid, polar / plate.area - abs(centroid) ** 2)
+
+
+def _rounded(centres: Complexes, width: float) -> shapely.Polygon:
+    return shapely.MultiPoint(as_vectors(centres)).convex_hull.buffer(width / 2, quad_segs=_CHORDS)
 
 
 def _polar_moment(polygon: shapely.Polygon) -> float:

@@ -208,6 +208,11 @@ def unknown_rates_of(motion: Kinematics) -> tuple[Floats, Floats]:
     return motion._rates
 
 
+def input_speeds_of(motion: Kinematics) -> Floats:
+    """Degrees or units a second, (samples, drivers)."""
+    return motion._input_rates[0] / motion._solver.scale
+
+
 def is_cycle(motion: Kinematics) -> bool:
     """Whether the samples cover one whole cycle, the last leading back to the first."""
     return motion._samples.closed

@@ -1,0 +1,1 @@
+"""The forces in a mechanism, and the motor that a walker needs."""

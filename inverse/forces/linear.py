@@ -1,0 +1,54 @@
+"""Solves the equations of equilibrium, which may have more unknowns than they fix, or no answer at all."""
+
+import contextlib
+from typing import NamedTuple
+
+import numpy as np
+
+from loops import tolerances
+from loops.arrays import Floats, Indices
+
+# Poses in which a trial load raises forces this many times its size are looked at again, for a loss of rank.
+_DOUBTFUL_GAIN = 1e-2 / tolerances.SINGULAR
+_TRIAL_LOADS = 2
+# A load is held if no more than this share of it is left over.
+_LEFT_OVER = tolerances.SAME_POSE
+
+
+class Solution(NamedTuple):
+    """`values` are (samples, unknowns), and NaN in a pose where no finite forces hold the load.
+
+    In the poses `loose`, any sum of their `self_stresses` (poses, stresses, unknowns) may be added to them.
+    """
+
+    values: Floats
+    loose: Indices
+    self_stresses: Floats
+
+
+def solved(matrices: Floats, loads: Floats) -> Solution:
+    """`matrices` (samples, equations, unknowns) times the values are to equal `loads` (samples, equations)."""
+    samples, equations, unknowns = matrices.shape
+    values: Floats = np.zeros((samples, unknowns))
+    doubtful = np.arange(samples)
+    if equations == unknowns:
+        trials = np.random.default_rng(0).normal(size=(equations, _TRIAL_LOADS))
+        sides = np.dstack([loads, np.broadcast_to(trials, (samples, *trials.shape))])
+        with contextlib.suppress(np.linalg.LinAlgError):
+            found = np.linalg.solve(matrices, sides)
+            values = found[..., 0]
+            doubtful = np.flatnonzero(~(abs(found[..., 1:]).max((1, 2)) < _DOUBTFUL_GAIN))
+    values[doubtful], self_stresses = _least_squares(matrices[doubtful], loads[doubtful])
+    return Solution(values, doubtful, self_stresses)
+
+
+def _least_squares(matrices: Floats, loads: Floats) -> tuple[Floats, Floats]:
+    left, sizes, right = np.linalg.svd(matrices)
+    firm, count = sizes > tolerances.SINGULAR * sizes[:, :1], sizes.shape[1]
+    shares = np.einsum("sej,se->sj", left[..., :count], loads) * firm / np.where(firm, sizes, 1)
+    values = np.einsum("sj,sju->su", shares, right[:, :count])
+    left_over = abs(np.einsum("seu,su->se", matrices, values) - loads).max(1, initial=0)
+    values[~(left_over <= _LEFT_OVER * abs(loads).max(1, initial=0))] = np.nan
+    ranks = firm.sum(1)
+    is_free = np.arange(right.shape[1]) >= ranks[:, None]
+    return values, (right * is_free[..., None])[:, ranks.min(initial=right.shape[1]) :]
