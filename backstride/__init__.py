@@ -37,6 +37,7 @@ _HOMES = {
     "backstride.cutting": "parts",
     "backstride.studies.gait": "gait",
     "backstride.studies.forces.study": "forces",
+    "backstride.studies.forces.motor": "motor",
     "backstride.studies.tolerance": "tolerance",
     "backstride.studies.aiming": "solve_inputs",
     "backstride.synthesis.function": "synthesize_function",

@@ -23,6 +23,7 @@ from backstride.solving import reachable as reachable
 from backstride.solving import solve as solve
 from backstride.solving import solve_designs as solve_designs
 from backstride.studies.aiming import solve_inputs as solve_inputs
+from backstride.studies.forces.motor import motor as motor
 from backstride.studies.forces.study import forces as forces
 from backstride.studies.gait import gait as gait
 from backstride.studies.tolerance import tolerance as tolerance

@@ -26,7 +26,7 @@ def add(commands: Commands, summary: str) -> None:
     command.values("--time", number, "T", "a time in seconds")
     command.value("--steps", int, "N", "poses over the whole motion; by default 360")
     command.flag("--static", "leave out inertia")
-    command.value("--rpm", number, "RPM", "of the crank, negative for clockwise; by default the driver's")
+    command.rpm()
     command.value("--gravity", number, "M/S2", "toward -y; by default the file's, or none")
     command.values("--force", named_numbers, "POINT=X,Y", "a load in N, besides the file's")
     command.sheet()

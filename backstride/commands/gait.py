@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import backstride
 from backstride.commands.opening import open_mechanism
-from backstride.commands.options import Command, Commands, number
+from backstride.commands.options import Command, Commands
 from backstride.commands.printing import report, table
 from loops import limits
 
@@ -26,8 +26,8 @@ _ROWS = {
     "dip": "dip below stance",
     "speed_variation": "speed variation",
     "clearance": "swing clearance",
-    "peak_torque": "peak torque (N units)",
-    "rms_torque": "RMS torque (N units)",
+    "peak_torque": "one leg's peak torque (N units)",
+    "rms_torque": "one leg's RMS torque (N units)",
     "phases": "leg phases (deg)",
     "mirror": "mirrored twins",
     "feet": "feet at each phase",
@@ -45,13 +45,14 @@ _ROWS = {
 }
 # A longer list of phases or feet would push the columns apart.
 _MOST_LISTED = 6
+_WHOLE_TORQUE = "The torques are one leg's, under --load. `backstride motor` gives the whole walker's, in N m."
 
 
 def add(commands: Commands, summary: str) -> None:
     command = Command(commands, "gait", run, summary, file="+")
     command.value("--point", str, "NAME", "the foot whose path is measured; by default the first")
     command.walking("as in [walker], or 2")
-    command.value("--rpm", number, "RPM", "of the crank, negative for clockwise; by default the driver's")
+    command.rpm()
     command.outputs("charts: .svg, .png or .pdf")
     command.assembly()
 
@@ -77,7 +78,7 @@ def run(args: Namespace) -> None:
     rows = [[label, *(_shown(getattr(one, key)) for one in gaits)] for key, label in _ROWS.items()]
     heading = ["", *(one.name for one in gaits)]
     document = gaits[0] if len(gaits) == 1 else {"gaits": gaits}
-    report(args, document, [*table([heading, *rows]), *_blanks(gaits)])
+    report(args, document, [*table([heading, *rows]), *_blanks(gaits), _WHOLE_TORQUE])
 
 
 def _shown(value: object) -> object:

@@ -104,9 +104,15 @@ class Command:
     def stance(self) -> None:
         self.value("--stance", number, "SHARE", "the lowest share of the path's height that is stance", default=0.15)
 
-    def walking(self, usual_legs: str) -> None:
+    def rpm(self) -> None:
+        self.value("--rpm", number, "RPM", "of the crank, negative for clockwise; by default the driver's")
+
+    def legs(self, usual_legs: str) -> None:
         self.value("--legs", int, "N", f"copies at equal phases, twins not counted; by default {usual_legs}")
         self.value("--phases", numbers, "A,B,...", "each leg's lead in degrees")
+
+    def walking(self, usual_legs: str) -> None:
+        self.legs(usual_legs)
         self.stance()
         self.value("--load", number, "NEWTONS", "on a foot in stance, upward", default=1.0)
         self.value("--drag", number, "NEWTONS", "on a foot in stance, against its travel", default=0.0)

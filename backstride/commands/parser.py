@@ -23,6 +23,7 @@ _COMMANDS = {
     "import": "turn a Pyslvs expression or project into a mechanism file",
     "gait": "measure how well legs walk, side by side",
     "forces": "find each driver's effort and power, and the force at every pin and guide",
+    "motor": "find the torque that a whole walker needs, and the worst load on each pin",
     "designs": "solve many sets of dimensions at once",
     "tolerance": "rank dimensions, and add up or share out tolerances",
     "inverse": "find the inputs that put a point where it is wanted",

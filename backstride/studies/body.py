@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from backstride.studies.stance import TINY, stance_shares
-from inverse.analysis.resting import resting_pitch
+from inverse.analysis.resting import rest_of
 from inverse.analysis.walking import body_travel
 from loops import tolerances
 from loops.arrays import Complexes, Floats, Mask, as_vectors
@@ -68,16 +68,17 @@ class Body:
         slip = float((self.shares * abs(over_ground)).sum(1).max())
         return slip if slip > tolerances.CLOSURE * np.ptp(self.feet[0].real) else 0.0
 
-    def pitch(self, centre: complex, one_limb: bool) -> Floats | None:
-        """In degrees, and NaN where it tips. There is none without front and rear feet.
-
-        With `one_limb`, all feet are on unmirrored copies of one limb.
-        """
+    def has_front_and_rear(self, one_limb: bool) -> bool:
+        """With `one_limb`, all feet are on unmirrored copies of one limb."""
         lefts, rights = self.feet.real.min(1), self.feet.real.max(1)
         apart = max(np.ptp(lefts), np.ptp(rights)) / max((rights - lefts).max(), TINY)
-        if apart <= (_HEEL_AND_TOE if one_limb else _SAME_PATH):
+        return bool(apart > (_HEEL_AND_TOE if one_limb else _SAME_PATH))
+
+    def pitch(self, centre: complex, one_limb: bool) -> Floats | None:
+        """In degrees, and NaN where it tips. There is none without front and rear feet."""
+        if not self.has_front_and_rear(one_limb):
             return None
-        return resting_pitch(self.feet, centre).round(_SOUND_DECIMALS)
+        return rest_of(self.feet, centre).pitch.round(_SOUND_DECIMALS)
 
 
 def ranges_text(crank: Floats, marked: Mask, cycle: float) -> str:

@@ -1,4 +1,4 @@
-"""What a machine stands on: which points are its feet, on which legs, and where its weight is."""
+"""What a machine stands on: which points are its feet, on which legs and crank, and where its weight is."""
 
 from collections.abc import Sequence
 
@@ -6,12 +6,38 @@ import numpy as np
 
 from inverse.analysis.walking import Paths, feet_among, legs_written_out
 from inverse.poses.legs import reflected
+from inverse.poses.timetable import timetable
 from inverse.solver import Solver
 from loops import limits, tolerances
 from loops.arrays import as_complex
-from loops.errors import BackstrideError
-from loops.model.stated import GROUND, links_with, traced_points
+from loops.errors import BackstrideError, note
+from loops.model.stated import GROUND, driver_speed, links_with, traced_points
 from loops.model.values import number
+
+
+def check_crank(solver: Solver) -> None:
+    if solver.spatial or solver.turning.tolist() != [True]:
+        raise BackstrideError("A gait needs a planar leg with one driver, a crank.")
+    if not solver.turns:
+        low, high = solver.reach
+        raise BackstrideError(f"A gait needs a crank that turns fully. This one stops at {low:.6g} and {high:.6g} deg.")
+
+
+def turning_of(solver: Solver, rpm: float | None) -> tuple[int, float | None]:
+    """The crank's sense, 1 for counter-clockwise, and its rpm. A law has a sense but no one speed."""
+    mechanism = solver.mechanism
+    (driver,) = mechanism.drivers
+    if driver.law:
+        first, last = timetable(solver, np.array([0.0, mechanism.duration or 1.0]))[0][:, 0]
+        own_rpm, clockwise = None, last < first
+    else:
+        own_rpm, clockwise = driver.rpm or driver_speed(driver) / 6, driver_speed(driver) < 0
+    if rpm is None:
+        return -1 if clockwise else 1, own_rpm
+    rpm = number(rpm, ("rpm",))
+    if clockwise and rpm > 0:
+        note(f"The driver turns clockwise, and rpm {rpm:g} reverses it. Give {-rpm:g} to keep its sense.")
+    return -1 if rpm < 0 else 1, rpm
 
 
 def chosen_feet(solver: Solver, paths: Paths, point: str | None) -> tuple[str, ...]:

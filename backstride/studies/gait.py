@@ -11,17 +11,16 @@ from backstride.mechanism import Mechanism
 from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
 from backstride.studies.body import Body, ranges_text
-from backstride.studies.footing import centre_of_mass, chosen_feet, chosen_phases
+from backstride.studies.footing import centre_of_mass, check_crank, chosen_feet, chosen_phases, turning_of
 from backstride.studies.stance import MOSTLY, STANCE, check_stance, dip_warning, path_figures, stance_shares
 from inverse.analysis.walker_slips import note_slips_in
 from inverse.analysis.walking import legs_written_out
 from inverse.poses.legs import legs_of, paths_of_legs
-from inverse.poses.timetable import timetable
 from inverse.solver import Solver
 from loops.arrays import Floats, Mask, as_complex
 from loops.errors import BackstrideError, figure, listed, note
 from loops.files.storage import PathLike
-from loops.model.stated import driver_speed, point_names
+from loops.model.stated import point_names
 from loops.model.values import number
 from loops.model.walker import Walker
 
@@ -52,7 +51,7 @@ class Curves:
 
 @dataclass(frozen=True)
 class Gait:
-    """Lengths are in `units`, and torques in newtons times `units`. docs/walkers.md defines each figure."""
+    """Lengths are in `units`. Torques are one leg's, in newtons times `units`. docs/walkers.md defines each figure."""
 
     name: str
     point: str
@@ -110,7 +109,8 @@ def gait(
     share the cycle equally. By default they are the [walker] table's; without one, 2 copies of a single leg.
     `rpm` replaces the driver's speed, and is negative for clockwise.
 
-    The result's lengths are in the mechanism's units, and its torques in newtons times those.
+    The result's lengths are in the mechanism's units, and its torques in newtons times those. They are one leg's:
+    `motor` gives the whole walker's.
 
     >>> import backstride
     >>> jansen = backstride.gait(backstride.example("jansen"))
@@ -119,8 +119,8 @@ def gait(
     """
     solver = solver_for(mechanism)
     check_stance(stance)
-    _check_crank(solver)
-    sense, rpm = _turning(solver, rpm)
+    check_crank(solver)
+    sense, rpm = turning_of(solver, rpm)
     crank = np.linspace(*solver.span, _SAMPLES, endpoint=False)
     motion = solve(mechanism, crank)
     paths = {name: as_complex(motion.position(name)) for name in point_names(mechanism)}
@@ -168,31 +168,6 @@ def gait(
         # Gaits are often compared, so a note says whose it is.
         note(f"{found.name}: {warning}" if found.name else warning)
     return found
-
-
-def _check_crank(solver: Solver) -> None:
-    if solver.spatial or solver.turning.tolist() != [True]:
-        raise BackstrideError("A gait needs a planar leg with one driver, a crank.")
-    if not solver.turns:
-        low, high = solver.reach
-        raise BackstrideError(f"A gait needs a crank that turns fully. This one stops at {low:.6g} and {high:.6g} deg.")
-
-
-def _turning(solver: Solver, rpm: float | None) -> tuple[int, float | None]:
-    """The crank's sense, 1 for counter-clockwise, and its rpm. A law has a sense but no one speed."""
-    mechanism = solver.mechanism
-    (driver,) = mechanism.drivers
-    if driver.law:
-        first, last = timetable(solver, np.array([0.0, mechanism.duration or 1.0]))[0][:, 0]
-        own_rpm, clockwise = None, last < first
-    else:
-        own_rpm, clockwise = driver.rpm or driver_speed(driver) / 6, driver_speed(driver) < 0
-    if rpm is None:
-        return -1 if clockwise else 1, own_rpm
-    rpm = number(rpm, ("rpm",))
-    if clockwise and rpm > 0:
-        note(f"The driver turns clockwise, and rpm {rpm:g} reverses it. Give {-rpm:g} to keep its sense.")
-    return -1 if rpm < 0 else 1, rpm
 
 
 def _torque(lever: Floats, down: Mask, sense: int, load: float, drag: float) -> Floats:

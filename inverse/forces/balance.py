@@ -5,36 +5,43 @@ are the forces on those others, each guide's push on each sliding point, and eac
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from inverse.forces.linear import Solution, solved
+from inverse.forces.linear import Answer, Ways, solved
 from inverse.forces.loading import Loading, Places
 from inverse.solver import Solver
-from loops import limits, tolerances
+from loops import limits
 from loops.arrays import Complexes, ComplexOrArray, FloatOrArray, Floats, cross
 from loops.chain import guide_of, holder_of
 from loops.model.stated import GROUND, Driver, StatedMechanism, links_with, metres_in_a_unit, point_names
 
 # Poses are solved in blocks whose matrices hold about this many numbers.
 _BLOCK = 500_000
-_NOT_KNOWN = complex(np.nan, np.nan)
+
+
+class JointForces(NamedTuple):
+    """`pins[point][link]` acts on the link, and `guides[point][guide]` on the pin."""
+
+    pins: dict[str, dict[str, Complexes]]
+    guides: dict[str, dict[str, Complexes]]
 
 
 @dataclass(frozen=True)
 class Reactions:
-    """`efforts` is (samples, drivers). `pins[point][link]` acts on the link, and `guides[point][guide]` on the pin.
+    """`efforts` is (samples, drivers), and `pins` and `guides` are as in `JointForces`. What is not determined is NaN.
 
-    What the balance does not determine is NaN. `applied` is the sum of the sizes of all loads, in N. If it
-    `is_redundant`, there are more unknowns than equations.
+    If it `is_redundant`, there are more unknowns than equations, and `evenly` has the least forces that would do.
+    `applied` is the sum of the sizes of all loads, in N.
     """
 
     efforts: Floats
     pins: dict[str, dict[str, Complexes]]
     guides: dict[str, dict[str, Complexes]]
+    evenly: JointForces
     applied: Floats
     is_redundant: bool
 
@@ -63,22 +70,27 @@ def reactions_to(applied: Loading, solver: Solver) -> Reactions:
     bearers = {point: links[0] for point, links in holders.items()}
     equations = _Equations(mechanism, places, bearers, arm)
     loads = equations.loads(applied)
-    answer = _Answer(equations.solve(unit_loadings, loads))
+    answer = equations.solve(unit_loadings, loads)
 
-    pins: dict[str, dict[str, Complexes]] = {}
-    for point, links in holders.items():
-        if len(links) > 1:
-            passed = {i: unit.on_pins[point] for i, unit in enumerate(unit_loadings) if point in unit.on_pins}
-            pins[point] = {links[0]: answer.force(passed) + applied.on_pins.get(point, 0)}
-    for index in range(0, len(on_links), 2):
-        pins[on_links[index].point][on_links[index].other] = answer.force({index: 1, index + 1: 1j})
-    guides: dict[str, dict[str, Complexes]] = {}
-    for index, push in enumerate(from_guides, len(on_links)):
-        guides.setdefault(push.point, {})[push.other] = answer.force({index: push.way})
+    def joint_forces(force: Callable[[Ways], Complexes]) -> JointForces:
+        pins: dict[str, dict[str, Complexes]] = {}
+        guides: dict[str, dict[str, Complexes]] = {}
+        for point, links in holders.items():
+            if len(links) > 1:
+                passed = {i: unit.on_pins[point] for i, unit in enumerate(unit_loadings) if point in unit.on_pins}
+                pins[point] = {links[0]: force(passed) + applied.on_pins.get(point, 0)}
+        for index in range(0, len(on_links), 2):
+            pins[on_links[index].point][on_links[index].other] = force({index: 1, index + 1: 1j})
+        for index, push in enumerate(from_guides, len(on_links)):
+            guides.setdefault(push.point, {})[push.other] = force({index: push.way})
+        return JointForces(pins, guides)
+
     efforts = np.zeros((len(loads), len(drives)))
     for index, driver in enumerate(mechanism.drivers):
-        efforts[:, index] = answer.force({len(on_links) + len(from_guides) + index: arm if driver.angle else 1}).real
-    return Reactions(efforts, pins, guides, equations.size_of(applied), len(unit_loadings) > loads.shape[1])
+        efforts[:, index] = answer.known({len(on_links) + len(from_guides) + index: arm if driver.angle else 1}).real
+    known = joint_forces(answer.known)
+    evenly = joint_forces(answer.least) if answer.has_self_stress else known
+    return Reactions(efforts, *known, evenly, equations.size_of(applied), len(unit_loadings) > loads.shape[1])
 
 
 def _pin_pushes(holders: dict[str, list[str]], places: Places) -> Iterator[_Push]:
@@ -144,7 +156,7 @@ class _Equations:
             total = total + np.abs(force)
         return total
 
-    def solve(self, unit_loadings: list[Loading], loads: Floats) -> Iterator[tuple[slice, Solution]]:
+    def solve(self, unit_loadings: list[Loading], loads: Floats) -> Answer:
         (samples, rows), columns = self._shape, len(unit_loadings)
         entries = [
             (row, column, np.broadcast_to(term, samples))
@@ -152,26 +164,11 @@ class _Equations:
             for row, term in self._terms(loading)
         ]
         step = 1 + _BLOCK // (rows * columns)
+        blocks = []
         for first in range(0, samples, step):
             block = slice(first, first + step)
             matrices = np.zeros((len(loads[block]), rows, columns))
             for row, column, term in entries:
                 matrices[:, row, column] = term[block]
-            yield block, solved(matrices, loads[block])
-
-
-class _Answer:
-    def __init__(self, blocks: Iterator[tuple[slice, Solution]]) -> None:
-        self._blocks = list(blocks)
-        self._values = np.concatenate([solution.values for _, solution in self._blocks])
-
-    def force(self, ways: dict[int, ComplexOrArray]) -> Complexes:
-        """A sum of unknowns, each along its way. It is NaN in poses where a self-stress would change it."""
-        columns = list(ways)
-        weights = np.column_stack([np.broadcast_to(way, len(self._values)) for way in ways.values()]).astype(complex)
-        force = (self._values[:, columns] * weights).sum(1)
-        for block, (_, loose, stresses) in self._blocks:
-            if stresses.size:
-                changes = abs((stresses[..., columns] * weights[block][loose, None]).sum(-1)).max(1)
-                force[block][loose[changes > tolerances.SAME_POSE * abs(weights).max()]] = _NOT_KNOWN
-        return force
+            blocks.append((block, solved(matrices, loads[block])))
+        return Answer(blocks)

@@ -1,18 +1,22 @@
 """Solves the equations of equilibrium, which may have more unknowns than they fix, or no answer at all."""
 
 import contextlib
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from loops import tolerances
-from loops.arrays import Floats, Indices
+from loops.arrays import Complexes, ComplexOrArray, Floats, Indices
 
 # Poses in which a trial load raises forces this many times its size are looked at again, for a loss of rank.
 _DOUBTFUL_GAIN = 1e-2 / tolerances.SINGULAR
 _TRIAL_LOADS = 2
 # A load is held if no more than this share of it is left over.
 _LEFT_OVER = tolerances.SAME_POSE
+
+# Some unknowns by number, each with its direction.
+Ways = Mapping[int, ComplexOrArray]
 
 
 class Solution(NamedTuple):
@@ -24,6 +28,31 @@ class Solution(NamedTuple):
     values: Floats
     loose: Indices
     self_stresses: Floats
+
+
+class Answer:
+    """The solutions of successive blocks of poses. A force is a sum of unknowns, each along its way."""
+
+    def __init__(self, blocks: Sequence[tuple[slice, Solution]]) -> None:
+        self._values = np.concatenate([solution.values for _, solution in blocks])
+        self._stressed = [(block, solution) for block, solution in blocks if solution.self_stresses.size]
+        self.has_self_stress = bool(self._stressed)
+
+    def _weights(self, ways: Ways) -> Complexes:
+        return np.column_stack([np.broadcast_to(way, len(self._values)) for way in ways.values()]).astype(complex)
+
+    def least(self, ways: Ways) -> Complexes:
+        """With no self-stress."""
+        return (self._values[:, list(ways)] * self._weights(ways)).sum(1)
+
+    def known(self, ways: Ways) -> Complexes:
+        """NaN in the poses in which a self-stress would change it."""
+        force, weights = self.least(ways), self._weights(ways)
+        slack = tolerances.SAME_POSE * abs(weights).max()
+        for block, (_, loose, stresses) in self._stressed:
+            changes = abs((stresses[..., list(ways)] * weights[block][loose, None]).sum(-1)).max(1)
+            force[block][loose[changes > slack]] = complex(np.nan, np.nan)
+        return force
 
 
 def solved(matrices: Floats, loads: Floats) -> Solution:

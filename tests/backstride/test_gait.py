@@ -9,7 +9,7 @@ import pytest
 import backstride
 from backstride import BackstrideWarning, Driver, Mechanism, Walker
 from backstride.studies.stance import STANCE, dip_warning
-from inverse.analysis.resting import resting_pitch
+from inverse.analysis.resting import rest_of
 from tests.builders import many_legs, track, written_out
 
 pytestmark = pytest.mark.filterwarnings("error::backstride.BackstrideWarning")
@@ -136,7 +136,7 @@ def test_a_body_rests_where_its_centre_stops_sinking():
     feet = random.uniform(-4, 4, (4, 300)) + 1j * random.uniform(-4, -2, (4, 300))
     expected = np.array([let_fall(pose, 0.5 + 1j) for pose in feet.T])
     assert 30 < np.isnan(expected).sum() < 270
-    assert resting_pitch(feet, 0.5 + 1j) == pytest.approx(expected, abs=0.011, nan_ok=True)
+    assert rest_of(feet, 0.5 + 1j).pitch == pytest.approx(expected, abs=0.011, nan_ok=True)
 
 
 def test_a_walker_with_its_weight_far_forward_tips_and_says_where():

@@ -158,7 +158,7 @@ def test_a_surplus_link_hides_its_pins_forces_but_not_the_effort():
     expected = (10 * motion.velocity("P")[:, 1] + 3 * motion.velocity("S")[:, 0]) * MM
     np.testing.assert_allclose(found.efforts[:, 0], expected, atol=1e-9)
     assert np.isnan(found.pins["B1"]["b"]).all()
-    np.testing.assert_allclose(found.pins["S"]["rod"][:, 0], -3)
+    np.testing.assert_allclose(found.pins["P"]["rod"][:, 0], 3)
 
 
 @pytest.mark.parametrize("static", [True, False])
