@@ -34,7 +34,8 @@ def members(kind, seen):
         if not name.startswith("_"):
             member = getattr(kind, name, None)
             yield f"{kind.__name__}.{name}{signature(member) if inspect.isfunction(member) else ''}"
-    for hint in [*typing.get_type_hints(kind).values(), *getattr(kind, "__orig_bases__", ())]:
+    public = [hint for name, hint in typing.get_type_hints(kind).items() if not name.startswith("_")]
+    for hint in [*public, *getattr(kind, "__orig_bases__", ())]:
         yield from held_by(hint, seen)
 
 

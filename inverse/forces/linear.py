@@ -38,16 +38,19 @@ class Answer:
         self._stressed = [(block, solution) for block, solution in blocks if solution.self_stresses.size]
         self.has_self_stress = bool(self._stressed)
 
-    def _weights(self, ways: Ways) -> Complexes:
-        return np.column_stack([np.broadcast_to(way, len(self._values)) for way in ways.values()]).astype(complex)
-
     def least(self, ways: Ways) -> Complexes:
         """With no self-stress."""
-        return (self._values[:, list(ways)] * self._weights(ways)).sum(1)
+        force = np.zeros(len(self._values), complex)
+        for unknown, way in ways.items():
+            force += self._values[:, unknown] * way
+        return force
 
     def known(self, ways: Ways) -> Complexes:
         """NaN in the poses in which a self-stress would change it."""
-        force, weights = self.least(ways), self._weights(ways)
+        force = self.least(ways)
+        if not self.has_self_stress:
+            return force
+        weights = np.column_stack([np.broadcast_to(way, len(force)) for way in ways.values()])
         slack = tolerances.SAME_POSE * abs(weights).max()
         for block, (_, loose, stresses) in self._stressed:
             changes = abs((stresses[..., list(ways)] * weights[block][loose, None]).sum(-1)).max(1)

@@ -1,6 +1,8 @@
 from math import pi
 
+import numpy as np
 import pytest
+import shapely
 
 import backstride
 from backstride import BackstrideError, BackstrideWarning, Driver, Mechanism
@@ -23,9 +25,21 @@ def test_a_bar_weighs_what_the_formulas_for_rectangles_and_circles_give(units, m
     holes = 2 * pi * inner**2 * (inner**2 / 2 + length**2 / 4)
     sheet = Sheet(0.003 / metres, 1200, 2 * outer / metres, 2 * inner / metres)
     (lump,) = lumps_of(solver_for(arm(units, length / metres)), sheet)
-    assert lump.mass == pytest.approx(area * 0.003 * 1200, rel=1e-6)
-    assert lump.inertia == pytest.approx((rectangle + ends - holes) * 0.003 * 1200, rel=1e-6)
+    assert lump.mass == pytest.approx(area * 0.003 * 1200, rel=1e-12)
+    assert lump.inertia == pytest.approx((rectangle + ends - holes) * 0.003 * 1200, rel=1e-12)
     assert lump.centre == pytest.approx(0.5j * length / metres)
+
+
+def test_a_plate_has_the_moments_of_random_points_within_it():
+    corners = [(0, 0), (90, 10), (30, 50), (40, 20)]
+    plate = arm().replace(points=dict(zip("OPQR", corners)), links={"ground": ["O"], "arm": list("OPQR")})
+    (lump,) = lumps_of(solver_for(plate), Sheet(1, 1000, 16, 6))
+    holes = shapely.MultiPoint(corners)
+    x, y = np.random.default_rng(1).uniform(-10, 100, (2, 400_000))
+    inside = (x + 1j * y)[shapely.contains_xy(holes.convex_hull.buffer(8) - holes.buffer(3), x, y)]
+    assert lump.mass == pytest.approx(len(inside) / len(x) * 110**2 * 1e-6, rel=5e-3)
+    assert lump.centre == pytest.approx(inside.mean(), abs=0.2)
+    assert lump.inertia / lump.mass == pytest.approx(inside.var() * 1e-6, rel=5e-3)
 
 
 def test_a_stated_mass_goes_before_the_sheet_and_is_spread_like_it():
