@@ -1,23 +1,36 @@
-"""The order of a mechanism's links, as `parts` reports it."""
+"""The order of a mechanism's links as `parts` reports it: as data, as lines to print, and as notes."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
+from backstride.base import stack_words as words
+from backstride.base.stack_bodies import StackBodies
+from backstride.base.stack_cures import Cure, cures_for, with_open_shafts
 from export.diagram.scene import Scene
-from export.parts.stacking.clashes import Layers, find_clashes
-from export.parts.stacking.linkage import Tracks, fine_tracks, joining_pins, plates_of
-from export.parts.stacking.ordering import best_order
-from loops.arrays import Floats, as_complex
-from loops.errors import counted
-from loops.model.stated import GROUND
+from export.parts.stacking.axles import Axle, blocked_axles
+from export.parts.stacking.clashes import Meeting
+from export.parts.stacking.conflict import smallest_conflict
+from export.parts.stacking.linkage import are_fine
+from export.parts.stacking.ordering import STEPS
+from export.parts.stacking.search import Allowance, OutOfSteps
+from loops.errors import listed
+from loops.model.stated import GROUND, driver_name
 from loops.model.walker import leg_count
 
 
 @dataclass(frozen=True)
 class Stacking:
-    """`layers` has a layer for each link, from 0, or is None. `is_proven` says that the search came to its end."""
+    """`layers` has a layer for each link, from 0, or is None. `is_proven` says that no fewer will do, or none.
 
-    layers: dict[str, int] | None
+    `axles` are those that cannot run through. With no order, `conflict` says why. `cures` would give an order,
+    or let a motor reach its shaft.
+    """
+
+    layers: dict[str, int] | None = field(repr=False)
     is_proven: bool
+    axles: tuple[Axle, ...] = ()
+    conflict: tuple[Meeting, ...] = ()
+    cures: tuple[Cure, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -31,32 +44,44 @@ class StackReport:
 
 def stack_report(scene: Scene, width: float, pin: float) -> StackReport:
     """For the links as stated, which of a walker are one leg. The sizes are in the scene's units."""
-    mechanism = scene.mechanism
-    if mechanism.drivers and not scene.course.exists:
+    if scene.mechanism.drivers and not scene.course.exists:
         unknown = "No layers are given: with several drivers the file needs their strokes or `duration = SECONDS`."
         return StackReport(Stacking(None, False), [], [unknown])
-    tracks = _tracks(scene, width / 2)
-    clashes = find_clashes(plates_of(mechanism, tracks, width), joining_pins(mechanism, tracks, pin))
-    order = best_order(clashes, GROUND)
-    stacking = Stacking(order.layers, order.is_proven)
-    if order.layers is None:
-        why = "there is none" if order.is_proven else "the search reached its limit"
-        return StackReport(stacking, [], [f"No order of layers is given in which the plates turn: {why}."])
-    notes = [] if order.is_proven else ["The search reached its limit, so fewer layers may do."]
-    return StackReport(stacking, _order_lines(order.layers, leg_count(mechanism.walker) > 1), notes)
+    bodies = StackBodies(scene, width, pin)
+    layers, is_fine = bodies.order.layers, are_fine(bodies.tracks, width / 2)
+    axles = tuple(blocked_axles(bodies.pins, bodies.clashes, layers, GROUND, bodies.shafts))
+    stacking = Stacking(layers, bodies.order.is_proven and is_fine, axles)
+    notes = [] if stacking.is_proven else [words.unproven(layers is not None, is_fine)]
+    if layers is None and stacking.is_proven:
+        conflict = _conflict(bodies)
+        cures, is_complete = cures_for(bodies, conflict)
+        stacking = replace(stacking, conflict=tuple(conflict), cures=tuple(cures))
+        notes.append(words.no_order(bodies, conflict, cures, is_complete))
+    elif layers and (covered := [axle.pin for axle in axles if axle.is_driven and axle.open_side is None]):
+        cure = with_open_shafts(bodies)
+        stacking = replace(stacking, cures=(cure,) if cure else ())
+        notes.append(words.no_way_in(covered, cure))
+    if rams := [driver_name(driver) for driver in scene.mechanism.drivers if driver.distance]:
+        notes.append(f"A ram is not a part: nothing is cut for {listed(rams)}, and the layers keep no room for it.")
+    return StackReport(stacking, list(_lines(scene, stacking)), notes)
 
 
-def _tracks(scene: Scene, radius: float) -> Tracks:
-    def tracks_at(shares: Floats) -> Tracks:
-        poses = scene.course(shares) if scene.course.exists else scene.poses
-        return {point: as_complex(place) for point, place in scene.places(poses).items()}
+def _conflict(bodies: StackBodies) -> list[Meeting]:
+    try:
+        return smallest_conflict(bodies.clashes, Allowance(STEPS))
+    except OutOfSteps:
+        return []
 
-    return fine_tracks(tracks_at, radius)
 
-
-def _order_lines(layers: Layers, is_one_leg: bool) -> list[str]:
-    count = max(layers.values()) + 1
-    lines = [f"{'One leg stacks' if is_one_leg else 'The links stack'} in {counted(count, 'layer')}:"]
-    for layer in range(count):
-        lines.append(f"  {layer}  {', '.join(link for link in layers if layers[link] == layer)}")
-    return lines
+def _lines(scene: Scene, stacking: Stacking) -> Iterator[str]:
+    if stacking.layers:
+        subject = "One leg stacks" if leg_count(scene.mechanism.walker) > 1 else "The links stack"
+        yield from words.table(subject, stacking.layers)
+        if len(scene.mechanism.drivers) > 1:
+            yield "That is for the drivers' sweep in time. Other combinations of their inputs are not checked."
+        yield from map(words.stub, stacking.axles)
+    for cure in stacking.cures:
+        # For other sizes the command can be run again.
+        if cure.kind != "narrow":
+            yield f"As they are, the links have no order. {cure.advice}" if stacking.layers is None else cure.advice
+            yield from words.table("The plates then stack", cure.layers)

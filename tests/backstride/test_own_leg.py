@@ -5,15 +5,14 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-import shapely
 
 import backstride
 from backstride.commands.parser import build_parser
 from tests.builders import ROOT
+from tests.collisions import collisions
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 LEG = backstride.example("backstride-leg")
-LAYERS = {"ground": 0, "crank": 1, "hip": 1, "coupler": 2, "stay": 3, "tie": 3, "back": 4, "foot": 5}
 SHARES = ("duty_factor", "speed_variation")
 
 
@@ -35,19 +34,9 @@ def test_it_meets_the_goals_and_rules_of_the_command_that_found_it(recwarn):
     assert size_of(LEG) <= args.max_size and min(LEG.lengths.values()) >= args.min_length
 
 
-def test_its_plates_stack_without_a_collision():
-    width, pin, motion = 7, 3, backstride.solve(LEG, steps=720)
-    plates = {
-        link: shapely.convex_hull(shapely.multipoints(np.stack([motion.position(point) for point in points], 1)))
-        for link, points in LEG.links.items()
-    }
-    for a, b in combinations(plates, 2):
-        assert LAYERS[a] != LAYERS[b] or shapely.distance(plates[a], plates[b]).min() > width
-    for point in LEG.points:
-        own = [link for link, points in LEG.links.items() if point in points]
-        passed = range(min(map(LAYERS.get, own)), max(map(LAYERS.get, own)) + 1)
-        for link in (link for link in plates if len(own) > 1 and link not in own and LAYERS[link] in passed):
-            assert shapely.distance(plates[link], shapely.points(motion.position(point))).min() > (width + pin) / 2
+def test_its_plates_stack_without_a_collision(tmp_path):
+    layers = backstride.parts(LEG, tmp_path / "parts.svg", width=7, pin=3).layers
+    assert max(layers.values()) < 6 and collisions(LEG, layers, 7, 3) == []
 
 
 @pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")

@@ -14,11 +14,15 @@ from loops.arrays import Complexes
 
 @dataclass(frozen=True, eq=False)
 class Plate:
-    """All within `radius` of the convex hull of `corners`, which has shape (poses, points) and moves rigidly."""
+    """All within `radius` of the convex hull of `corners`, which has shape (poses, points) and moves rigidly.
+
+    Each of `slots` is the numbers of the two corners at a slot's ends.
+    """
 
     name: str
     corners: Complexes
     radius: float
+    slots: Sequence[list[int]] = ()
 
 
 @dataclass(frozen=True, eq=False)

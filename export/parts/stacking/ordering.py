@@ -1,15 +1,23 @@
 """The order with the fewest layers."""
 
+from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from export.parts.stacking.choices import Choices, choices_of
-from export.parts.stacking.clashes import Clashes, Layers
+import numpy as np
+
+from export.parts.stacking.choices import Choices, Pair, choices_of
+from export.parts.stacking.clashes import Clashes, Layers, Meeting
 from export.parts.stacking.search import Allowance, OutOfSteps, search
+from export.parts.stacking.shortening import with_short_pins
 from loops.arrays import Indices
 
 # The work allowed for one question. It takes a few seconds.
 STEPS = 20_000
+# Each preference among orders with the fewest layers gets this share of that.
+_FOR_A_PREFERENCE = 0.25
+# Tying this many pairs into choices takes as long as a step of the search.
+_PAIRS_IN_A_STEP = 30
 
 
 @dataclass(frozen=True)
@@ -23,8 +31,14 @@ class Order:
     is_proven: bool
 
 
-def best_order(clashes: Clashes, outermost: str | None = None, steps: float = STEPS) -> Order:
-    """A valid order with the fewest layers. The plate `outermost` is in layer 0, if that takes no more of them."""
+def best_order(
+    clashes: Clashes, outermost: str | None = None, steps: float = STEPS, shafts: Collection[str] = ()
+) -> Order:
+    """A valid order with the fewest layers.
+
+    Of those it prefers one with the plate `outermost` in layer 0, then one in which each of the pins `shafts` can be
+    reached from below, and then one with short pins.
+    """
     choices, allowance = choices_of(clashes), Allowance(steps)
     best, is_proven = None, False
     with suppress(OutOfSteps):
@@ -34,9 +48,17 @@ def best_order(clashes: Clashes, outermost: str | None = None, steps: float = ST
         is_proven = True
     if best is None:
         return Order(None, is_proven)
-    if outermost is not None:
-        best = _with_lowest(choices, best, clashes.plates.index(outermost), Allowance(steps / 2))
-    return Order(dict(zip(clashes.plates, best.tolist())), is_proven)
+    layers = _preferred(clashes, choices, best, outermost, shafts, _FOR_A_PREFERENCE * steps)
+    without_gaps = np.unique(layers, return_inverse=True)[1]
+    return Order(dict(zip(clashes.plates, without_gaps.tolist())), is_proven)
+
+
+def allows_an_order(clashes: Clashes, meetings: Sequence[Meeting], allowance: Allowance) -> bool:
+    """Whether one would exist, in any number of layers, with only these meetings. It may raise `OutOfSteps`."""
+    allowance.spend(sum(len(meeting.through) for meeting in meetings) / _PAIRS_IN_A_STEP)
+    # Plates that overlap can always be parted by one more layer.
+    choices = choices_of(replace(clashes, overlaps={}, meetings=meetings))
+    return search(choices, choices.plates, allowance) is not None
 
 
 def _neighbours(choices: Choices) -> list[set[int]]:
@@ -62,11 +84,21 @@ def _all_clashing(choices: Choices) -> int:
     return largest
 
 
-def _with_lowest(choices: Choices, layers: Indices, plate: int, allowance: Allowance) -> Indices:
-    """An order of no more layers with this plate in layer 0, or else the given one."""
-    above = [(plate, other) for other in sorted(_neighbours(choices)[plate])]
-    with suppress(OutOfSteps):
-        found = search(choices._replace(fixed=[*choices.fixed, *above]), int(layers.max()) + 1, allowance)
-        if found is not None:
-            return found
-    return layers
+def _preferred(
+    clashes: Clashes, choices: Choices, layers: Indices, outermost: str | None, shafts: Collection[str], steps: float
+) -> list[int]:
+    """From these layers to an order of no more, which grants each wish that the earlier ones leave room for."""
+    number = {plate: index for index, plate in enumerate(clashes.plates)}
+    lowest = [] if outermost is None else [number[outermost]]
+    wishes: list[list[Pair]] = [[(plate, other) for other in sorted(_neighbours(choices)[plate])] for plate in lowest]
+    for shaft in shafts:
+        over = [meeting for meeting in clashes.meetings if meeting.pin == shaft]
+        wishes.append([(number[meeting.through[0]], number[meeting.plate]) for meeting in over])
+    for wish in filter(None, wishes):
+        wished = choices._replace(fixed=[*choices.fixed, *wish])
+        with suppress(OutOfSteps):
+            if (found := search(wished, int(layers.max()) + 1, Allowance(steps))) is not None:
+                choices, layers = wished, found
+    spans = [[number[plate] for plate in span] for span in clashes.spans.values()]
+    held = [plate for plate in lowest if layers[plate] == 0]
+    return with_short_pins(choices, spans, layers.tolist(), held, Allowance(steps))
