@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from backstride.base.scenes import scene_of, start_pose
+from backstride.base.scenes import cut_short, scene_of, start_pose
 from backstride.base.stock import stock_for
 from export.parts.blanks import blanks_of
 from export.parts.moments import Moments, moments_of
 from inverse.forces.lumps import Lump
-from inverse.solver import Solver
+from inverse.solver import Solver, solver_of
 from loops.arrays import as_complex
-from loops.errors import BackstrideError, listed, note
+from loops.errors import BackstrideError, ReachError, listed, note, without_notes
 from loops.model.stated import GROUND, links_with, metres_in_a_unit
 from loops.model.values import number
 
@@ -20,6 +20,7 @@ _DENSEST = 22_600.0
 _WIDEST_GYRATION = 5.0
 # In m/s². The same in cm/s² or in/s² is far above it.
 _MOST_GRAVITY = 30.0
+_SHORT_OF_A_JAM = 0.999
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,14 @@ def _moments(solver: Solver, sheet: Sheet, links: list[str]) -> dict[str, Moment
     if not links:
         return {}
     stock = stock_for(solver, 1.0, sheet.width, sheet.pin)
-    blanks = [blank for blank in blanks_of(scene_of(start_pose(solver))) if blank.link in links]
-    return {blank.link: moments_of(blank, stock.width, stock.pin) for blank in blanks}
+    try:
+        blanks = blanks_of(scene_of(start_pose(solver)))
+    except ReachError as jam:
+        # A sweep in time may jam long after the poses asked for. Slots then reach nearly as far as it gets.
+        with without_notes():
+            shorter = solver_of(cut_short(solver.mechanism, _SHORT_OF_A_JAM * jam.range[1] if jam.range else None))
+            blanks = blanks_of(scene_of(start_pose(shorter)))
+    return {blank.link: moments_of(blank, stock.width, stock.pin) for blank in blanks if blank.link in links}
 
 
 def _note_slips(solver: Solver, sheet: Sheet) -> None:

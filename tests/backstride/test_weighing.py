@@ -42,6 +42,15 @@ def test_a_plate_has_the_moments_of_random_points_within_it():
     assert lump.inertia / lump.mass == pytest.approx(inside.var() * 1e-6, rel=5e-3)
 
 
+def test_parts_are_weighed_though_the_sweep_jams_later():
+    sound = backstride.example("five-bar")
+    jamming = sound.replace(duration=60, drivers=[sound.drivers[0], {**vars(sound.drivers[1]), "law": "100 + 90*t"}])
+    with pytest.raises(backstride.ReachError):
+        backstride.solve(jamming)
+    found, expected = ([lump.mass for lump in lumps_of(solver_for(one), Sheet(3, 1200))] for one in (jamming, sound))
+    assert found == pytest.approx(expected)
+
+
 def test_a_stated_mass_goes_before_the_sheet_and_is_spread_like_it():
     (cut,) = lumps_of(solver_for(arm()), Sheet(3, 1200))
     (stated,) = lumps_of(solver_for(arm(masses={"arm": 0.5})), Sheet(3, 1200))
