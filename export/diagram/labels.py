@@ -19,6 +19,7 @@ from loops.errors import counted, listed, note
 _CLEARANCE = 0.45
 _NEAR = np.array([1.6, 2.0, 2.5, 3.2])
 _FAR = np.array([4.5, 6.0, 8.0, 10.5, 13.5])
+_VERY_FAR = np.append(_FAR, [17.0, 21.0, 27.0, 34.0])
 # A label may stand out beyond the lines of the figure by this many of its heights.
 _MARGIN = 8
 _WAYS = np.exp(2j * np.pi * (np.arange(24) + 3) / 24)
@@ -95,6 +96,12 @@ class Sheet:
         """Adds a point's label as near as is clear, with a leader if that is far. Returns what it added."""
         letters = lettering(text, style, scale * self.text_height, self.look.subscripts)
         placed = self._beside(letters, anchor) or self.with_leader(letters, anchor, 1.4 * self.module)
+        return self.keep(text, placed)
+
+    def label_far(self, text: str, anchor: complex, style: Style, scale: float) -> list[Plain]:
+        """The same for text that is long, and so may need a long leader to get clear of the links."""
+        letters = lettering(text, style, scale * self.text_height, False)
+        placed = self._beside(letters, anchor) or self.with_leader(letters, anchor, 0.3 * self.module, _VERY_FAR)
         return self.keep(text, placed)
 
     def label_area(self, text: str, anchor: complex, style: Style = shapes.TEXT, scale: float = 1.0) -> list[Plain]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from export import shapes
 from export.diagram import overlays, walker
-from export.diagram.arrows import Arrow, add_arrows
+from export.diagram.arrows import Arrow, add_arrows, add_springs
 from export.diagram.bodies import Pose
 from export.diagram.dimensions.dimensioning import add_dimensions, add_legend
 from export.diagram.dimensions.wanted import Specification, Wanted
@@ -54,6 +54,7 @@ class Options:
     is_text_fixed: bool = False
     room: complex | None = None
     arrows: Sequence[Arrow] = ()
+    springs: Sequence[Sequence[str]] = ()
 
 
 def poses_in(scene: Scene, view: View, motion: Kinematics) -> list[Pose]:
@@ -129,6 +130,7 @@ def _add_mechanism(sheet: Sheet, scene: Scene, view: View, options: Options) -> 
         sheet.add([Polyline(f"PATH_{name}", shapes.CONSTRUCTION, view(curve * scene.factor))])
     figure.add_frame(sheet)
     centres = overlays.add_centres(sheet, figure, options.centres, options.four_bar, scene.factor)
+    add_springs(sheet, figure.pose, options.springs)
     tips = add_arrows(sheet, figure.pose, options.arrows)
     rows, notes, points = [], [], figure.named_points if options.look.labels else []
     if options.look.link_labels:
@@ -142,7 +144,7 @@ def _add_mechanism(sheet: Sheet, scene: Scene, view: View, options: Options) -> 
     for point in points:
         sheet.label(point, figure.pose[point])
     for text, place, style in tips:
-        sheet.label(text, place, style, _FORCE_TEXT)
+        sheet.label_far(text, place, style, _FORCE_TEXT)
     for name, place in centres if options.look.labels else ():
         sheet.label(name, place, shapes.solid(shapes.CONSTRUCTION), 0.7)
     if len(scene.views) > 1:

@@ -90,7 +90,7 @@ def reactions_to(applied: Loading, solver: Solver) -> Reactions:
         efforts[:, index] = answer.known({len(on_links) + len(from_guides) + index: arm if driver.angle else 1}).real
     known = joint_forces(answer.known)
     evenly = joint_forces(answer.least) if answer.has_self_stress else known
-    return Reactions(efforts, *known, evenly, equations.size_of(applied), len(unit_loadings) > loads.shape[1])
+    return Reactions(efforts, *known, evenly, equations.size_of(applied), answer.is_redundant)
 
 
 def _pin_pushes(holders: dict[str, list[str]], places: Places) -> Iterator[_Push]:
@@ -171,4 +171,4 @@ class _Equations:
             for row, column, term in entries:
                 matrices[:, row, column] = term[block]
             blocks.append((block, solved(matrices, loads[block])))
-        return Answer(blocks)
+        return Answer(blocks, is_redundant=columns > rows)

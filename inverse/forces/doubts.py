@@ -33,11 +33,10 @@ def _unknown(reactions: Reactions, solver: Solver) -> dict[str, Mask]:
 
 
 def undetermined(reactions: Reactions, solver: Solver) -> list[str]:
-    """What surplus links or guides leave unknown, in all but the odd pose. Only a dead point hides an effort."""
-    regular = ~np.isnan(reactions.efforts).any(1)
-    if not reactions.is_redundant or not regular.any():
+    """What surplus links or guides leave unknown. Only a dead point hides an effort."""
+    if not reactions.is_redundant or np.isnan(reactions.efforts).any(1).all():
         return []
-    return [name for name, gaps in _unknown(reactions, solver).items() if gaps[regular].mean() >= 0.5]
+    return [name for name, gaps in _unknown(reactions, solver).items() if gaps.all()]
 
 
 def doubts_about(reactions: Reactions, poses: Poses) -> Iterator[str]:

@@ -33,7 +33,8 @@ class Solution(NamedTuple):
 class Answer:
     """The solutions of successive blocks of poses. A force is a sum of unknowns, each along its way."""
 
-    def __init__(self, blocks: Sequence[tuple[slice, Solution]]) -> None:
+    def __init__(self, blocks: Sequence[tuple[slice, Solution]], is_redundant: bool) -> None:
+        self.is_redundant = is_redundant
         self._values = np.concatenate([solution.values for _, solution in blocks])
         self._stressed = [(block, solution) for block, solution in blocks if solution.self_stresses.size]
         self.has_self_stress = bool(self._stressed)
@@ -46,16 +47,22 @@ class Answer:
         return force
 
     def known(self, ways: Ways) -> Complexes:
-        """NaN in the poses in which a self-stress would change it."""
+        """NaN in the poses in which a self-stress would change it.
+
+        If surplus links hide it in most poses, it is NaN in all: the odd one that is left would pass for its peak.
+        """
         force = self.least(ways)
         if not self.has_self_stress:
             return force
         weights = np.column_stack([np.broadcast_to(way, len(force)) for way in ways.values()])
         slack = tolerances.SAME_POSE * abs(weights).max()
+        hidden, held = np.zeros(len(force), bool), ~np.isnan(force)
         for block, (_, loose, stresses) in self._stressed:
             changes = abs((stresses[..., list(ways)] * weights[block][loose, None]).sum(-1)).max(1)
-            force[block][loose[changes > slack]] = complex(np.nan, np.nan)
-        return force
+            hidden[block][loose[changes > slack]] = True
+        if self.is_redundant and 2 * (hidden & held).sum() >= held.sum():
+            hidden[:] = True
+        return np.where(hidden, complex(np.nan, np.nan), force)
 
 
 def solved(matrices: Floats, loads: Floats) -> Solution:

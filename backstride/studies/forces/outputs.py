@@ -106,7 +106,8 @@ class Outputs:
         ]
         caption = f"At {inputs}: effort {', '.join(efforts)}" if efforts else ""
         arrows = [arrow for arrow in self._arrows(sample) if np.isfinite(arrow.force)]
-        return diagram(scene_of(pose, []), Options(caption=caption, arrows=arrows))
+        springs = [load.spring for load in self.loads if load.spring]
+        return diagram(scene_of(pose, []), Options(caption=caption, arrows=arrows, springs=springs))
 
     def _arrows(self, sample: int) -> Iterator[Arrow]:
         for point, by_link in self.reactions.pins.items():

@@ -157,7 +157,7 @@ def test_a_surplus_link_hides_its_pins_forces_but_not_the_effort():
     motion = backstride.solve(table, steps=24)
     expected = (10 * motion.velocity("P")[:, 1] + 3 * motion.velocity("S")[:, 0]) * MM
     np.testing.assert_allclose(found.efforts[:, 0], expected, atol=1e-9)
-    assert np.isnan(found.pins["B1"]["b"]).all()
+    assert np.isnan([found.peak.pins["B1"], found.peak.pins["C1"]]).all()
     np.testing.assert_allclose(found.pins["P"]["rod"][:, 0], 3)
 
 
