@@ -2,33 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from backstride.base.scenes import scene_of, start_pose
 from backstride.base.stacking import Stacking, StackReport, stack_report
+from backstride.base.stock import stock_for
+from backstride.kits import KitOptions, checked_assembly, kit_notes, need_for_a_kit
 from backstride.mechanism import Mechanism
 from backstride.solving import solver_for
 from export.parts.cutting import Stock, cutting_sheet
-from export.writers.output import DRAWINGS, check_formats, write_drawing
+from export.parts.kit.listing import KitList, list_of
+from export.parts.kit.output import KitFiles, Planned, planned_side_view, write_all
+from export.parts.kit.sheets import layout_of
+from export.writers.output import write_drawing
 from inverse.analysis.walker_slips import note_walker_slips
 from inverse.designs.jams import note_jam
 from loops.errors import BackstrideError, note
 from loops.files.storage import PathLike
 from loops.model.stated import is_spatial, unit_name
 
-# Default parts that look in proportion: the largest link spans this many pins, and a bar is this many wide.
-_PINS_IN_A_LINK = 40
-_PINS_IN_A_WIDTH = 2.5
-
 
 class Parts(dict[str, float]):
-    """The `width`, `pin` and `kerf` that were used, as a dict. What was found is in its attributes."""
+    """The `width`, `pin` and `kerf` that were used, as a dict. What was found is in its attributes.
+
+    `kit` is None without a thickness. `written` names the files, of which an output may have one for each sheet.
+    """
 
     stacking: Stacking
+    kit: KitList | None
+    written: list[str]
 
-    def __init__(self, stock: Stock, stack: StackReport) -> None:
+    def __init__(self, stock: Stock, stack: StackReport, kit: KitList | None, written: list[str]) -> None:
         super().__init__(vars(stock))
-        self.stacking, self._lines = stack.stacking, stack.lines
+        self.stacking, self._lines, self.kit, self.written = stack.stacking, stack.lines, kit, written
 
     @property
     def layers(self) -> dict[str, int] | None:
@@ -48,32 +56,48 @@ def parts(
     kerf: float = 0.0,
     units: str | None = None,
     r12: bool = False,
+    thickness: float | None = None,
+    gap: float | None = None,
+    running_fit: float | None = None,
+    tight_fit: float | None = None,
+    motor_shaft: Sequence[float] | None = None,
+    sheet: Sequence[float] | None = None,
+    laid_out: bool = False,
+    stack: PathLike | None = None,
 ) -> Parts:
     """Writes each link as a part to cut, and returns the `width`, `pin` diameter and `kerf` that were used.
 
     Sizes are in the output's units. By default the pin is a round size near a fortieth of the largest link,
     or 0.4 of the width if that is given, and the width is 2.5 pins. A walker gets the parts of all its legs.
     The result's `layers` is an order in which the stated links can be stacked so that they turn.
+
+    With a `thickness` it makes a kit, and an output may be a parts list (.csv) or solids (.3mf, .stl or .step).
+    A fit is what a hole's diameter has over its pin's. `motor_shaft` is a diameter and a size across the flat, and
+    `sheet` a width and a height. Solids are assembled unless `laid_out`. `stack` is a file for the side view.
     """
-    check_formats(outputs, DRAWINGS)
+    options = KitOptions(thickness, gap, running_fit, tight_fit, motor_shaft, sheet, laid_out)
+    options.check(outputs, stack)
     if is_spatial(mechanism):
         raise BackstrideError("Parts can be cut for a planar mechanism only.")
     solver = solver_for(mechanism)
     scene = replace(scene_of(start_pose(solver)), units=unit_name(units or mechanism.units))
-    if pin is None and width is not None:
-        pin = width * (1 / _PINS_IN_A_WIDTH)
-    elif pin is None:
-        one_digit = f"{solver.size * scene.factor / _PINS_IN_A_LINK:.0e}"
-        pin = float(one_digit)
-    if width is None:
-        width = _PINS_IN_A_WIDTH * pin
-    stock = Stock(width, pin, kerf)
-    sheet = cutting_sheet(scene, stock)
+    stock = stock_for(solver, scene.factor, width, pin, kerf)
     note_jam(solver)
     note_walker_slips(solver)
-    stack = stack_report(scene, width, pin)
-    for message in stack.notes:
+    wants_a_stack = thickness is not None or stack is not None
+    assembly = checked_assembly(scene, options.sizes(stock, scene.units), options) if wants_a_stack else None
+    if assembly and thickness is not None:
+        layout = layout_of(assembly, options.sheet_size())
+        kit, files = list_of(layout), KitFiles(layout, laid_out, r12)
+        planned: list[Planned] = [file for path in outputs for file in files.planned(path)]
+        report = stack_report(scene, stock.width, stock.pin)
+        notes = list(kit_notes(scene, assembly, report))
+    else:
+        kit, drawing = None, cutting_sheet(scene, stock)
+        planned = [(path, partial(write_drawing, drawing, path, r12)) for path in outputs]
+        report = stack_report(scene, stock.width, stock.pin)
+        notes = [*report.notes, *need_for_a_kit(solver, report)]
+    for message in notes:
         note(message)
-    for path in outputs:
-        write_drawing(sheet, path, r12)
-    return Parts(stock, stack)
+    side_view = planned_side_view(assembly.kit, stack, r12) if assembly and stack is not None else []
+    return Parts(stock, report, kit, write_all(planned, side_view))

@@ -59,7 +59,7 @@ def no_order(bodies: StackBodies, conflict: Sequence[Meeting], cures: Sequence[C
     units = bodies.scene.units
     sentences = [f"With a width of {bodies.width:g} {units} and a pin of {bodies.pin:g} {units}, no order turns."]
     if conflict:
-        sentences.append(f"In any order one of these pins runs into a plate: {'; '.join(_collisions(conflict))}.")
+        sentences.append(f"In any order one of these pins runs into a plate: {'; '.join(collisions(conflict))}.")
     else:
         sentences.append("The search for the pins at fault reached its limit.")
     if cures:
@@ -74,7 +74,7 @@ def no_order(bodies: StackBodies, conflict: Sequence[Meeting], cures: Sequence[C
     return " ".join(sentences)
 
 
-def _collisions(conflict: Sequence[Meeting]) -> Iterator[str]:
+def collisions(conflict: Sequence[Meeting]) -> Iterator[str]:
     met: dict[tuple[str, tuple[str, ...]], list[str]] = {}
     for meeting in conflict:
         met.setdefault((meeting.pin, meeting.through), []).append(meeting.plate)

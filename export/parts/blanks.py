@@ -10,7 +10,7 @@ from export.diagram.scene import Scene
 from loops import tolerances
 from loops.arrays import Complexes
 from loops.chain import guide_of
-from loops.model.stated import GROUND, StatedMechanism, crank_of
+from loops.model.stated import GROUND, Slider, StatedMechanism, crank_of
 from loops.model.walker import leg_count
 
 
@@ -48,15 +48,24 @@ def part_counts(mechanism: StatedMechanism) -> dict[str, int]:
     return dict.fromkeys(mechanism.links, leg_count(walker)) | {GROUND: 1, crank.link: len(walker.phases)}
 
 
+def sliders_on(mechanism: StatedMechanism, link: str) -> list[Slider]:
+    """Those for which the link has a slot."""
+    return [slider for slider in mechanism.sliders if guide_of(mechanism, slider) == link]
+
+
+def drilled_points(mechanism: StatedMechanism, link: str) -> list[str]:
+    """The link's points that get a hole: all but those that only mark a guide or a place on the frame."""
+    marks = {point for slider in sliders_on(mechanism, link) for point in slider.along} | set(mechanism.links[GROUND])
+    used = {*pins_of(mechanism), *(point for slider in mechanism.sliders for point in slider.points)}
+    return [point for point in mechanism.links[link] if point in used or point not in marks]
+
+
 def _blank(scene: Scene, tracks: dict[str, Complexes], link: str) -> Blank:
     mechanism = scene.mechanism
     at = {point: complex(tracks[point][0]) for point in mechanism.links[link]}
-    sliders = [slider for slider in mechanism.sliders if guide_of(mechanism, slider) == link]
-    marks = {point for slider in sliders for point in slider.along} | set(mechanism.links[GROUND])
-    used = {*pins_of(mechanism), *(point for slider in mechanism.sliders for point in slider.points)}
-    holes = {at[point]: point for point in reversed(at) if point in used or point not in marks}
+    holes = {at[point]: point for point in reversed(drilled_points(mechanism, link))}
     slots = []
-    for slider in sliders:
+    for slider in sliders_on(mechanism, link):
         start, end = (at[point] for point in slider.along)
         slots.append(start + (end - start) * np.array(travel_of(slider, tracks)))
     return Blank(link, holes, slots, [link])

@@ -1,10 +1,12 @@
 """Each link as a part to cut: one outline of lines and arcs, with its holes and slots, laid out on a sheet."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from export.diagram.scene import Scene
 from export.diagram.symbols import heading, hull
@@ -13,9 +15,9 @@ from export.shapes import Circle, Drawing, Polyline, Style, Text, corners, exten
 from loops.arrays import Complexes, as_vectors
 from loops.errors import BackstrideError, note
 
-_OUTLINE = Style("#ff0000", 0.12, index=1)
-_OPENING = Style("#0000ff", 0.12, index=5)
-_ENGRAVING = Style("#008000", 0.06, index=3)
+OUTLINE = Style("#ff0000", 0.12, index=1)
+OPENING = Style("#0000ff", 0.12, index=5)
+ENGRAVING = Style("#008000", 0.06, index=3)
 # Points within this share of a radius or a pin from a line are on it, and make no corner.
 _FLAT = 1e-6
 # A corner that turns by fewer radians would give an arc too short for a cutter.
@@ -57,8 +59,23 @@ def rounded(layer: str, style: Style, centres: Complexes, radius: float) -> Poly
     return Polyline(layer, style, points[keep], True, bulges[keep])
 
 
-def _area(shape: Piece) -> shapely.Polygon:
-    return shapely.Polygon(as_vectors(shape.outline()))
+def area_within(shape: Piece) -> shapely.Polygon:
+    # The last point is the first again but for rounding, which could make the ring cross itself.
+    return shapely.Polygon(as_vectors(shape.outline()[:-1]))
+
+
+def holes_run_together(link: str, first: str, second: str, apart: float, units: str) -> BackstrideError:
+    return BackstrideError(
+        f"Holes {first} and {second} of link {link} are {apart:.4g} {units} apart and would run together. "
+        "Choose a smaller pin.",
+        links=[link],
+    )
+
+
+def note_crowded_slots(link: str, openings: Sequence[Piece], kerf: float) -> None:
+    """The `openings` are as they are cut."""
+    if any(a.distance(b) < kerf + _TOUCHING for a, b in combinations(map(area_within, openings), 2)):
+        note(f"A slot of link {link} runs into another opening. Check the part before cutting it.")
 
 
 def _part(blank: Blank, stock: Stock, units: str) -> list[Piece]:
@@ -66,38 +83,42 @@ def _part(blank: Blank, stock: Stock, units: str) -> list[Piece]:
     link, holes, slots, layer = blank.link, blank.holes, blank.slots, f"PART_{blank.link}"
     for (a, first), (b, second) in combinations(holes.items(), 2):
         if _SAME_HOLE * stock.pin < abs(a - b) <= stock.pin:
-            raise BackstrideError(
-                f"Holes {second} and {first} of link {link} are {abs(a - b):.4g} {units} apart and would run "
-                "together. Choose a smaller pin.",
-                links=[link],
-            )
+            raise holes_run_together(link, second, first, abs(a - b), units)
     centres = np.concatenate([list(holes), *slots])
     ring = centres[hull(centres, _FLAT * stock.pin)]
     edges = np.roll(ring, -1) - ring
     level = heading(edges[abs(edges).argmax()])
     bore = (stock.pin - stock.kerf) / 2
-    openings: list[Piece] = [
-        Circle(layer, _OPENING, z, bore) for z in {complex(np.round(z / level, 11)) for z in holes}
-    ]
-    openings += [rounded(layer, _OPENING, ends / level, bore) for ends in slots]
-    if any(_area(a).distance(_area(b)) < stock.kerf + _TOUCHING for a, b in combinations(openings, 2)):
-        note(f"A slot of link {link} runs into another opening. Check the part before cutting it.")
-    outline = rounded(layer, _OUTLINE, centres / level, (stock.width + stock.kerf) / 2)
+    openings: list[Piece] = [Circle(layer, OPENING, z, bore) for z in {complex(np.round(z / level, 11)) for z in holes}]
+    openings += [rounded(layer, OPENING, ends / level, bore) for ends in slots]
+    note_crowded_slots(link, openings, stock.kerf)
+    outline = rounded(layer, OUTLINE, centres / level, (stock.width + stock.kerf) / 2)
     return [*openings, outline, _name(max(blank.names, key=len), outline, openings, stock.width)]
+
+
+def room_to_engrave(outline: Piece, openings: Sequence[Piece], width: float) -> BaseGeometry:
+    solid = area_within(outline).difference(shapely.union_all([area_within(opening) for opening in openings]))
+    return solid.buffer(-0.06 * width)
+
+
+def name_on(name: str, outline: Piece, room: BaseGeometry, width: float) -> Text | None:
+    """The name as large and as near the part's middle as it fits, if it does."""
+    low, high = corners(outline.outline())
+    middle = complex(*area_within(outline).centroid.coords[0])
+    spots = [complex(x, y) for y in (middle.imag, low.imag + width / 2) for x in np.linspace(low.real, high.real, 21)]
+    for height in np.array([0.36, 0.28, 0.2]) * width:
+        for spot in sorted([middle, *spots], key=lambda z: abs(z - middle)):
+            text = Text("LABELS", ENGRAVING, name, spot, height)
+            if room.contains(area_within(text)):
+                return text
+    return None
 
 
 def _name(link: str, outline: Piece, openings: list[Piece], width: float) -> Text:
     """The name on the part if it fits between the openings, and under it otherwise."""
-    room = _area(outline).difference(shapely.union_all([_area(o) for o in openings])).buffer(-0.06 * width)
-    low, high = corners(outline.outline())
-    middle = complex(*_area(outline).centroid.coords[0])
-    spots = [complex(x, y) for y in (middle.imag, low.imag + width / 2) for x in np.linspace(low.real, high.real, 21)]
-    for height in np.array([0.36, 0.28, 0.2]) * width:
-        for spot in sorted([middle, *spots], key=lambda z: abs(z - middle)):
-            text = Text("LABELS", _ENGRAVING, link, spot, height)
-            if room.contains(_area(text)):
-                return text
-    return Text("LABELS", _ENGRAVING, link, complex(middle.real, low.imag - 0.4 * width), 0.28 * width)
+    under = complex(area_within(outline).centroid.x, outline.outline().imag.min() - 0.4 * width)
+    on_part = name_on(link, outline, room_to_engrave(outline, openings, width), width)
+    return on_part or Text("LABELS", ENGRAVING, link, under, 0.28 * width)
 
 
 def _named(shape: Piece, name: str) -> Piece:

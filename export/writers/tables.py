@@ -92,19 +92,24 @@ def write_columns(blocks: Iterable[Sequence[Column]], path: PathLike) -> None:
     with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
         for index, columns in enumerate(blocks):
             if not index:
-                file.write(_header([name for name, _ in columns]))
+                file.write(_as_text([[name for name, _ in columns]]))
             table = np.column_stack([values for _, values in columns]) + 0.0
             row = ",".join(["%.15g"] * len(columns)) + "\n"
             file.write(((row * len(table)) % tuple(table.ravel().tolist())).replace("nan", ""))
 
 
-def _header(names: list[str]) -> str:
-    line = io.StringIO()
+def _as_text(rows: Iterable[Sequence[str | float]]) -> str:
+    lines = io.StringIO()
     # A spreadsheet would run a cell that starts like a formula.
-    cells = [f"'{name}" if name[0] in "=+-@" else name for name in names]
-    csv.writer(line, lineterminator="\n").writerow(cells)
+    cells = ([f"'{c}" if isinstance(c, str) and c.startswith(tuple("=+-@")) else c for c in row] for row in rows)
+    csv.writer(lines, lineterminator="\n").writerows(cells)
     # Excel reads UTF-8 only if the file is marked.
-    return ("" if line.getvalue().isascii() else "\ufeff") + line.getvalue()
+    return ("" if lines.getvalue().isascii() else "\ufeff") + lines.getvalue()
+
+
+def write_rows(rows: Iterable[Sequence[str | float]], path: PathLike) -> None:
+    """A table of words and numbers."""
+    write_text(path, _as_text(rows))
 
 
 def write_points(traced: TracedPath, path: PathLike, separator: str, factor: float = 1.0) -> None:

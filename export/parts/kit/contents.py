@@ -41,9 +41,13 @@ class Placed:
 
 @dataclass(frozen=True, eq=False)
 class Kit:
-    """Equal copies share one `Part`. Without a valid order `is_stacked` is false, and the levels mean nothing."""
+    """Equal copies share one `Part`. Without a valid order `is_stacked` is false, and the levels mean nothing.
+
+    `levels` has the underside of each layer, from layer 0 as the parts list numbers them. Some hold only spacers.
+    """
 
     name: str
     units: str
     placed: Sequence[Placed]
     is_stacked: bool
+    levels: Sequence[float] = ()

@@ -1,0 +1,157 @@
+"""The kit that `parts` makes when it is given a thickness: its checks, its files, and why it may not stack."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
+
+from backstride.base.stack_words import collisions
+from backstride.base.stacking import StackReport
+from export.diagram.scene import Scene
+from export.parts.blanks import part_counts
+from export.parts.cutting import Stock
+from export.parts.kit.assembly import Assembly, assembly_of, build_of
+from export.parts.kit.one_frame import driven_cranks
+from export.parts.kit.output import KIT_FORMATS, suffix_of
+from export.parts.kit.sizes import Sizes, keyed, sizes_for, two_numbers
+from export.parts.solids.output import SOLIDS, check_extras
+from export.parts.stacking.conflict import smallest_conflict
+from export.parts.stacking.ordering import STEPS
+from export.parts.stacking.search import Allowance, OutOfSteps
+from export.writers.output import DRAWINGS, check_formats
+from inverse.solver import Solver
+from loops import limits
+from loops.chain import limbs_of
+from loops.errors import BackstrideError, figure, listed, without_notes
+from loops.files.storage import PathLike
+from loops.model.stated import GROUND, crank_of
+from loops.model.walker import leg_count
+
+MOST_PLATES = 600
+# Where there is no order, these shares of the width and the pin are tried.
+_NARROWER = (0.8, 0.6, 0.4)
+_PLATES_ALONE = "The kit has its plates alone, with no pins or spacers."
+
+
+@dataclass(frozen=True)
+class KitOptions:
+    """As `parts` was given them."""
+
+    thickness: float | None
+    gap: float | None
+    running_fit: float | None
+    tight_fit: float | None
+    motor_shaft: Sequence[float] | None
+    sheet: Sequence[float] | None
+    laid_out: bool
+
+    def check(self, outputs: Sequence[PathLike], stack: PathLike | None) -> None:
+        """Refuses what can be seen to fail before the mechanism is solved."""
+        if stack is not None:
+            check_formats([stack], DRAWINGS)
+        if self.thickness is None:
+            if wanted := list(self._for_a_kit(outputs)):
+                raise BackstrideError(
+                    f"Only a kit has {listed(wanted)}. Give its --thickness: that of the sheet to cut."
+                )
+            if outputs or stack is None:
+                check_formats(outputs, DRAWINGS)
+            return
+        suffixes = check_formats(outputs, KIT_FORMATS) if outputs else []
+        if self.laid_out and not set(suffixes) & set(SOLIDS):
+            raise BackstrideError(f"--laid-out is for solids. Name an output that ends in {listed(SOLIDS, 'or')}.")
+        self.sheet_size()
+        check_extras(outputs)
+
+    def _for_a_kit(self, outputs: Sequence[PathLike]) -> Iterator[str]:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value is not None and value is not False:
+                yield f"--{option.name.replace('_', '-')}"
+        yield from (f"an output such as {path}" for path in outputs if suffix_of(path) in (".csv", *SOLIDS))
+
+    def sizes(self, stock: Stock, units: str) -> Sizes:
+        """With no thickness given, plates are nominally as thick as the pin."""
+        thickness = stock.pin if self.thickness is None else self.thickness
+        return sizes_for(stock, units, thickness, self.gap, self.running_fit, self.tight_fit, self.motor_shaft)
+
+    def sheet_size(self) -> complex | None:
+        if self.sheet is None:
+            return None
+        width, height = two_numbers(self.sheet, "The sheet", "its width and height, as in 300x200")
+        if not 0 < min(width, height) <= max(width, height) <= limits.MAGNITUDE:
+            raise BackstrideError(
+                f"A sheet cannot be {width:g} by {height:g}. Give its width and height, as in 300x200."
+            )
+        return complex(width, height)
+
+
+def checked_assembly(scene: Scene, sizes: Sizes, options: KitOptions) -> Assembly:
+    mechanism = scene.mechanism
+    if mechanism.drivers and not scene.course.exists:
+        raise BackstrideError(
+            "A kit is stacked for the whole motion. With several drivers the file needs their strokes or "
+            "`duration = SECONDS`."
+        )
+    limits.check_count(sum(part_counts(mechanism).values()), MOST_PLATES, "links in a kit")
+    if options.motor_shaft is not None and not driven_cranks(mechanism):
+        raise BackstrideError("--motor-shaft is for a crank that a driver turns on the frame, and there is none.")
+    return assembly_of(scene, sizes)
+
+
+def need_for_a_kit(solver: Solver, report: StackReport) -> Iterator[str]:
+    """A note, where the flat parts alone cannot be made into the machine."""
+    mechanism, crank = solver.mechanism, crank_of(solver.mechanism)
+    if not crank or not solver.turns:
+        return
+    advice = "Give --thickness for a kit with a built-up crankshaft."
+    if leg_count(mechanism.walker) > 1:
+        yield f"These are the legs' plates alone: nothing joins their cranks, or holds them in phase. {advice}"
+    elif report.stacking.layers is None:
+        chain = solver.chain
+        arms = set(chain.bodies[crank.link]) - set(chain.bodies[GROUND])
+        limbs = limbs_of(chain, crank.link)
+        throws = {frozenset(arms.intersection(p for body in limb for p in chain.bodies[body])) for limb in limbs}
+        if (count := len(throws - {frozenset()})) > 1:
+            yield f"Link {crank.link} is cut as one flat plate, which cannot carry legs on {count} throws. {advice}"
+
+
+def kit_notes(scene: Scene, assembly: Assembly, report: StackReport) -> Iterator[str]:
+    """The report is on the stated links, so it speaks for the kit only if that has one frame and no order."""
+    if assembly.stack:
+        for ram in (member for member in assembly.build.members if member.kind == "ram"):
+            yield (
+                f"The kit has no part for the ram {ram.link}. Layer {assembly.stack.layers[ram]} has room for one that "
+                "is no wider and no thicker than a bar."
+            )
+    elif report.stacking.conflict and not any(member.kind == "web" for member in assembly.build.members):
+        yield f"{report.notes[0]} {_PLATES_ALONE}"
+    else:
+        yield f"{_why_unstacked(scene, assembly)} {_PLATES_ALONE}"
+
+
+def _why_unstacked(scene: Scene, assembly: Assembly) -> str:
+    """The pins and plates that clash, and smaller sizes if there are some at which they do not."""
+    sizes, clashes = assembly.sizes, assembly.build.clashes
+    stock, units = sizes.stock, sizes.units
+    found = "no order of the kit turns" if clashes else "the search for an order of the kit reached its limit"
+    sentences = [f"With a width of {stock.width:g} {units} and a pin of {stock.pin:g} {units}, {found}."]
+    if clashes:
+        with suppress(OutOfSteps):
+            conflict = smallest_conflict(clashes, Allowance(STEPS))
+            if conflict:
+                sentences.append(
+                    f"In any order one of these pins runs into a plate: {'; '.join(collisions(conflict))}."
+                )
+        if narrower := _narrower_that_stacks(scene, sizes):
+            sentences.append(f"With --width {narrower.width:g} --pin {narrower.pin:g} it stacks.")
+    return " ".join(sentences)
+
+
+def _narrower_that_stacks(scene: Scene, sizes: Sizes) -> Stock | None:
+    for share in _NARROWER:
+        stock = Stock(float(figure(share * sizes.stock.width, 2)), float(figure(share * sizes.stock.pin, 2)), 0.0)
+        shaft = keyed(stock.pin) if sizes.shaft == keyed(sizes.stock.pin) else sizes.shaft
+        with without_notes():
+            if build_of(scene, replace(sizes, stock=stock, shaft=shaft)).layers is not None:
+                return stock
+    return None

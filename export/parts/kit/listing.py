@@ -1,0 +1,160 @@
+"""A kit as plain data: what to cut, and what goes in which layer on which pin."""
+
+from collections import Counter
+from typing import TypedDict
+
+import numpy as np
+
+from export.parts.kit.assembly import Assembly
+from export.parts.kit.contents import Part, Role
+from export.parts.kit.members import Job, Member, Rod
+from export.parts.kit.nesting import extent_of
+from export.parts.kit.sheets import Layout
+
+# Sizes are given to this many digits, which takes off the rounding noise of sums.
+_DIGITS = 10
+# Angles, to this many decimals of a degree.
+_DECIMALS = 4
+
+
+class PartRow(TypedDict):
+    """`size` is a flat part's length, width and thickness, or a rod's diameter, size across any flat, and length."""
+
+    name: str
+    role: Role
+    count: int
+    size: list[float]
+    holes: list[str]
+
+
+class PlateRow(TypedDict):
+    """`pins` has the pin in each hole, by the name engraved beside it, and `slides` those in its slots."""
+
+    name: str
+    part: str
+    layer: int | None
+    turned_over: bool
+    pins: dict[str, str]
+    slides: list[str]
+
+
+class PinRow(TypedDict):
+    """`carries` has what is on it in each layer from `layer` up: a plate's name, a ring's part, or None."""
+
+    name: str
+    part: str
+    job: Job
+    layer: int
+    carries: list[str | None]
+    tight_in: list[str]
+    phase: float | None
+
+
+class SheetRow(TypedDict):
+    size: list[float]
+    parts: int
+    share_used: float
+
+
+class KitList(TypedDict):
+    """`layer_count` and `height` are None, and there are no pins, if the plates have no valid order."""
+
+    thickness: float
+    gap: float
+    running_fit: float
+    tight_fit: float
+    motor_shaft: list[float] | None
+    layer_count: int | None
+    height: float | None
+    parts: list[PartRow]
+    plates: list[PlateRow]
+    pins: list[PinRow]
+    sheets: list[SheetRow]
+
+
+def list_of(layout: Layout) -> KitList:
+    assembly = layout.assembly
+    sizes, stack = assembly.sizes, assembly.stack
+    counts = Counter(copy.part for copy in assembly.kit.placed)
+    in_order = sorted(counts, key=lambda part: (("plate", "spacer", "pin").index(part.role), part.height))
+    has_shaft = any(rod.job in ("shaft", "journal") for rod in assembly.build.rods)
+    return KitList(
+        thickness=sizes.thickness,
+        gap=sizes.gap,
+        running_fit=sizes.running_fit,
+        tight_fit=sizes.tight_fit,
+        motor_shaft=[sizes.shaft.diameter, sizes.shaft.across_flat] if has_shaft and sizes.shaft.across_flat else None,
+        layer_count=stack.count if stack else None,
+        height=_tidy(sizes.height(stack.count)) if stack else None,
+        parts=[_part_row(assembly, part, counts[part]) for part in in_order],
+        plates=[_plate_row(assembly, member) for member in assembly.plates],
+        pins=[_pin_row(assembly, rod) for rod in assembly.rods],
+        sheets=[_sheet_row(layout, sheet) for sheet in range(layout.count)],
+    )
+
+
+def _tidy(size: float) -> float:
+    return float(f"{size:.{_DIGITS}g}")
+
+
+def _part_row(assembly: Assembly, part: Part, count: int) -> PartRow:
+    pattern, sizes = assembly.patterns[part], assembly.sizes
+    extent, holes = extent_of(pattern), []
+    size = [extent.real, extent.imag, part.height]
+    if section := assembly.sections.get(part):
+        size[1] = section.across_flat or section.diameter
+    for hole in pattern.holes:
+        bore = hole.section.widened(sizes.tight_fit if hole.is_tight else sizes.running_fit)
+        flat = "" if bore.across_flat is None else f" ({bore.across_flat:g} across the flat)"
+        holes.append(f"{hole.point} {bore.diameter:g}{flat}{' tight' if hole.is_tight else ''}".strip())
+    width = pattern.slot_pin + sizes.running_fit
+    holes += [f"slot {abs(end - start) + width:g} x {width:g}" for start, end in pattern.slots]
+    return PartRow(name=part.name, role=part.role, count=count, size=[_tidy(x) for x in size], holes=holes)
+
+
+def _plate_row(assembly: Assembly, member: Member) -> PlateRow:
+    copy, rods = assembly.plates[member], [rod for rod in assembly.build.rods if member in rod.plates]
+    holes, pins = assembly.patterns[copy.part].holes, {}
+    own = np.array([hole.centre for hole in holes], complex)
+    places = copy.turns[0] * (own.conj() if copy.turned_over else own) + copy.shifts[0]
+    for rod in rods:
+        if rod.spot in member.holes:
+            pins[holes[abs(places - rod.spot.track[0]).argmin()].point] = rod.name
+    return PlateRow(
+        name=copy.name,
+        part=copy.part.name,
+        layer=assembly.stack.layers[member] if assembly.stack else None,
+        turned_over=copy.turned_over,
+        pins=pins,
+        slides=[rod.name for rod in rods if rod.spot not in member.holes],
+    )
+
+
+def _pin_row(assembly: Assembly, rod: Rod) -> PinRow:
+    assert assembly.stack
+    layers, (low, high) = assembly.stack.layers, assembly.stack.spans[rod]
+    on_it = {layers[plate]: plate.name for plate in rod.plates}
+    on_it |= {ring.layer: copy.part.name for ring, copy in assembly.rings.items() if ring.rod is rod}
+    return PinRow(
+        name=rod.name,
+        part=assembly.rods[rod].part.name,
+        job=rod.job,
+        layer=low,
+        carries=[on_it.get(layer) for layer in range(low, high + 1)],
+        tight_in=[plate.name for plate in rod.tight_in],
+        phase=_phase_of(assembly, rod) if rod.job == "throw" else None,
+    )
+
+
+def _phase_of(assembly: Assembly, throw: Rod) -> float:
+    """In degrees counter-clockwise from the first throw, seen from the top."""
+    pivot = next(rod for rod in assembly.rods if rod.job == "journal").spot.track[0]
+    first = next(rod for rod in assembly.rods if rod.job == "throw")
+    ahead = np.degrees(np.angle((throw.spot.track[0] - pivot) / (first.spot.track[0] - pivot)))
+    return round(round(float(ahead), _DECIMALS) % 360, _DECIMALS)
+
+
+def _sheet_row(layout: Layout, sheet: int) -> SheetRow:
+    extent = layout.extent(sheet)
+    size = [_tidy(extent.real), _tidy(extent.imag)]
+    return SheetRow(size=size, parts=len(layout.on(sheet)), share_used=layout.share_used(sheet))

@@ -1,0 +1,147 @@
+"""Sorts a machine's legs into stations along the crankshaft. The legs of a station share a throw."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from export.parts.kit.links import Links, joined_slots, links_of
+from export.parts.kit.members import MOTION, Member, Names, Spot
+from export.parts.kit.sizes import Sizes
+from export.parts.stacking.linkage import Tracks
+from inverse.poses.legs import leg_places, legs_of
+from inverse.solver import Solver
+from loops import tolerances
+from loops.arrays import Complexes
+from loops.errors import BackstrideError
+from loops.model.stated import GROUND, MILLIMETRES, Crank, crank_of
+from loops.model.walker import leg_count
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """`crank` has the pivot and this station's throws, and `legs` are all the other moving plates."""
+
+    crank: Member
+    legs: Sequence[Member]
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """The first so many are `distinct`, and the rest repeat them at other angles of the crank."""
+
+    frame: Member
+    pivot: Spot
+    stations: Sequence[Station]
+    distinct: int
+
+
+def arrangements(solver: Solver, tracks: Tracks, sizes: Sizes) -> Iterator[Stations]:
+    """The ways to set the legs along a crankshaft, the shortest first. A twin may need a station of its own.
+
+    There are none but for a walker of several legs, or a crank that drives separate limbs from separate throws.
+    """
+    mechanism, crank = solver.mechanism, crank_of(solver.mechanism)
+    is_walker = leg_count(mechanism.walker) > 1
+    if is_walker and not solver.turns:
+        raise BackstrideError("A walker whose crank does not turn fully has no kit. `analyze` says what would free it.")
+    if not crank or not solver.turns:
+        return
+    links = links_of(mechanism, tracks, sizes, [crank.pivot])
+    if mechanism.walker and is_walker:
+        for legs_a_station in (2, 1) if mechanism.walker.mirror else (1,):
+            yield _copied(solver, links, crank, len(tracks[crank.pivot][MOTION]), legs_a_station)
+    elif len((written := _written_out(links, crank, tracks)).stations) > 1:
+        yield written
+
+
+def _written_out(links: Links, crank: Crank, tracks: Tracks) -> Stations:
+    names = Names()
+    spots = links.spots(lambda point: Spot(point, point, tracks[point]))
+    plates = {link: links.member(link, names(link), spots) for link in links.mechanism.links}
+    frame, whole, pivot = plates.pop(GROUND), plates.pop(crank.link), spots[crank.pivot]
+    limbs = _limbs(list(plates.values()), frame)
+    stations = []
+    for throw in whole.holes:
+        for limb in limbs:
+            if throw is not pivot and any(throw in plate.spots for plate in limb):
+                limbs.remove(limb)
+                throws = [spot for spot in whole.holes if spot is not pivot and any(spot in p.spots for p in limb)]
+                stations.append(Station(replace(whole, holes=[pivot, *throws], slots=[]), limb))
+                break
+    if stations:
+        # What no throw drives goes with the first station, as do the crank's marked points.
+        others = {spot for station in stations[1:] for spot in station.crank.holes} - {pivot}
+        first = replace(whole, holes=[spot for spot in whole.holes if spot not in others])
+        stations[0] = Station(first, [*stations[0].legs, *(plate for limb in limbs for plate in limb)])
+    # A slotted crank would need its slot in each station that rides in it.
+    return Stations(frame, pivot, [] if whole.slots else stations, len(stations))
+
+
+def _limbs(plates: Sequence[Member], frame: Member) -> list[list[Member]]:
+    """The groups of plates that hang together without the frame."""
+    left, limbs = list(plates), []
+    while left:
+        limb = [left.pop(0)]
+        for plate in limb:
+            shared = set(plate.spots) - set(frame.holes)
+            joined = [other for other in left if shared.intersection(other.spots)]
+            left = [other for other in left if other not in joined]
+            limb += joined
+        limbs.append(sorted(limb, key=plates.index))
+    return limbs
+
+
+def _copied(solver: Solver, links: Links, crank: Crank, poses: int, legs_a_station: int) -> Stations:
+    mechanism, sizes, names = solver.mechanism, links.sizes, Names()
+    factor = MILLIMETRES[mechanism.units] / MILLIMETRES[sizes.units]
+    inputs = np.append(solver.starts, np.linspace(*solver.span, poses))
+    on_frame, legs = _Shared(tolerances.SAME_POSE * solver.size * factor), legs_of(mechanism.walker)
+    frames = []
+    stations: list[Station] = []
+    for first in range(0, len(legs), legs_a_station):
+        on_crank, cranks, plates = _Shared(on_frame.same, f"_{len(stations) + 1}"), [], []
+        for number, leg in enumerate(legs[first : first + legs_a_station], first + 1):
+            tracks = {point: factor * track for point, track in leg_places(solver, leg, inputs).items()}
+            spots = _leg_spots(links, crank, tracks, number, leg.mirrored, on_frame, on_crank)
+            frames.append(links.member(GROUND, GROUND, spots))
+            cranks.append(links.member(crank.link, crank.link, spots))
+            others = [link for link in mechanism.links if link not in (GROUND, crank.link)]
+            plates += [links.member(link, names(f"{link}_{number}"), spots) for link in others]
+        stations.append(Station(_as_one(cranks, sizes), plates))
+    sides = len({leg.mirrored for leg in legs})
+    return Stations(_as_one(frames, sizes), spots[crank.pivot], stations, sides // legs_a_station)
+
+
+class _Shared:
+    """The spots of a body that several legs are pinned to. Those that never part by more than `same` are one."""
+
+    def __init__(self, same: float, suffix: str = "") -> None:
+        self.same, self._suffix = same, suffix
+        self._spots: list[Spot] = []
+
+    def spot(self, point: str, track: Complexes, mirrored: bool) -> Spot:
+        for spot in self._spots:
+            if abs(spot.track - track).max() <= self.same:
+                return spot
+        label = f"{point}'" if mirrored else point
+        self._spots.append(Spot(label + self._suffix, label, track))
+        return self._spots[-1]
+
+
+def _leg_spots(
+    links: Links, crank: Crank, tracks: Tracks, number: int, mirrored: bool, on_frame: _Shared, on_crank: _Shared
+) -> dict[str, Spot]:
+    def spot_at(point: str) -> Spot:
+        for link, shared in ((GROUND, on_frame), (crank.link, on_crank)):
+            if point in links.mechanism.links[link]:
+                return shared.spot(point, tracks[point], mirrored)
+        return Spot(f"{point}_{number}", point, tracks[point])
+
+    return links.spots(spot_at)
+
+
+def _as_one(plates: Sequence[Member], sizes: Sizes) -> Member:
+    """One plate with the holes and slots that each leg needs of it."""
+    holes = list(dict.fromkeys(spot for plate in plates for spot in plate.holes))
+    return replace(plates[0], holes=holes, slots=joined_slots((s for plate in plates for s in plate.slots), sizes))
