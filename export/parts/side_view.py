@@ -18,15 +18,16 @@ from loops.model.stated import MILLIMETRES
 # Sizes are in thicknesses of a plate.
 _TEXT_HEIGHT = 0.42
 _PIN_WIDTH = 0.4
-_SPACER_WIDTH = 1.2
+_SPACER_WIDTH = 1.0
 # From a plate's left edge to its pin's axis, and from there to its name.
 _MARGIN = 0.8
+_TO_LABEL = 0.7
 _COLUMN_GAP = 0.6
 # Above a pin, for its name and its size.
 _HEADROOM = 2.0
 _LINE_PITCH = 0.8
 _MODULE = 0.2
-# Levels closer than this are one.
+# Levels closer than this differ only by rounding.
 _SAME_LEVEL = 1e-6
 # A plate is so many millimetres thick on paper, which makes the text 2.5 mm high.
 _ON_PAPER = 6.0
@@ -71,9 +72,8 @@ def side_view(kit: Kit) -> Drawing:
         for skewer in column:
             shapes += _drawn(skewer, left, width, thickness, tints)
         left += width + _COLUMN_GAP * thickness
-    levels = _levels(plates, thickness)
-    shapes = _layers(levels, left, thickness) + shapes
-    shapes += _caption(kit, len(levels), extent(shapes)[0], thickness)
+    shapes = _layers(kit.levels, left, thickness) + shapes
+    shapes += _caption(kit, extent(shapes)[0], thickness)
     scale = _ON_PAPER / (thickness * MILLIMETRES[kit.units])
     return Drawing(tuple(shapes), kit.units, _MODULE * thickness, kit.name, scale=scale)
 
@@ -111,7 +111,7 @@ def _columns(skewers: Sequence[_Skewer], thickness: float) -> list[list[_Skewer]
     room = (_HEADROOM - _SAME_LEVEL) * thickness
     columns: list[list[_Skewer]] = []
     for skewer in skewers:
-        for column in columns:
+        for column in reversed(columns):
             if all(skewer.bottom >= other.top + room or other.bottom >= skewer.top + room for other in column):
                 column.append(skewer)
                 break
@@ -121,16 +121,25 @@ def _columns(skewers: Sequence[_Skewer], thickness: float) -> list[list[_Skewer]
 
 
 def _heading(pin: Placed) -> list[str]:
-    outline = pin.part.outline
-    length = figure(pin.part.height, 5)
-    if isinstance(outline, Circle):
-        return [pin.name, f"Ø{figure(2 * outline.radius, 4)} × {length}"]
-    return [pin.name, f"{length} long"]
+    diameter = 2 * shapely.minimum_bounding_radius(_at_start(pin.part.outline, pin))
+    size = f"Ø{figure(diameter, 4)} × {figure(pin.part.height, 5)}"
+    return [pin.name, size if isinstance(pin.part.outline, Circle) else f"{size}, keyed"]
+
+
+def _label(placed: Placed) -> str:
+    """Rings of one kind are all alike. A plate says which part to pick, unless its name does, and which way up."""
+    if placed.part.role == "spacer":
+        return placed.part.name
+    remarks = []
+    if placed.part.name not in (placed.name, placed.name.rpartition("_")[0]):
+        remarks.append(placed.part.name)
+    if placed.turned_over:
+        remarks.append("face down")
+    return f"{placed.name} ({', '.join(remarks)})" if remarks else placed.name
 
 
 def _width(skewer: _Skewer, thickness: float) -> float:
-    names = [one.name for one in skewer.threaded if one.part.role == "plate"]
-    widths = [text_width(name, _TEXT_HEIGHT) + 2 * _MARGIN for name in names]
+    widths = [text_width(_label(one), _TEXT_HEIGHT) + 2 * _MARGIN for one in skewer.threaded]
     if skewer.pin:
         widths += [text_width(line, _TEXT_HEIGHT) for line in _heading(skewer.pin)]
     return max([2 * _MARGIN, *widths]) * thickness
@@ -158,8 +167,8 @@ def _drawn(skewer: _Skewer, left: float, width: float, thickness: float, tints: 
             shapes.append(on_axis("MARKS", _SPACER, one, _SPACER_WIDTH))
         else:
             shapes.append(_box("LINKS", tints[one.part], left, width, one.level, one.part.height))
-            start = complex(axis + _SPACER_WIDTH * thickness / 2, one.level + one.part.height / 2)
-            shapes.append(_text(one.name, start, thickness))
+        start = complex(axis + _TO_LABEL * thickness, one.level + one.part.height / 2)
+        shapes.append(_text(_label(one), start, thickness))
     if skewer.pin:
         shapes.append(on_axis("JOINTS", _PIN, skewer.pin, _PIN_WIDTH))
         for row, line in enumerate(reversed(_heading(skewer.pin))):
@@ -167,19 +176,11 @@ def _drawn(skewer: _Skewer, left: float, width: float, thickness: float, tints: 
     return shapes
 
 
-def _levels(plates: Sequence[Placed], thickness: float) -> list[float]:
-    levels: list[float] = []
-    for level in sorted(plate.level for plate in plates):
-        if not levels or level - levels[-1] > _SAME_LEVEL * thickness:
-            levels.append(level)
-    return levels
-
-
 def _layers(levels: Sequence[float], width: float, thickness: float) -> list[Plain]:
     """A number at both ends of each layer, and a band behind every other one to lead the eye."""
     margin = text_width(str(len(levels)), _TEXT_HEIGHT * thickness) + _COLUMN_GAP * thickness
     shapes: list[Plain] = []
-    for number, level in enumerate(levels, 1):
+    for number, level in enumerate(levels):
         if number % 2:
             shapes.append(_box("SHADING", _BAND, -margin, width + 2 * margin, level, thickness))
         for x in (-margin / 2, width + margin / 2):
@@ -188,11 +189,12 @@ def _layers(levels: Sequence[float], width: float, thickness: float) -> list[Pla
     return shapes
 
 
-def _caption(kit: Kit, layers: int, corner: complex, thickness: float) -> list[Plain]:
+def _caption(kit: Kit, corner: complex, thickness: float) -> list[Plain]:
+    layers = counted(len(kit.levels), "layer")
     lines = [
-        f"{kit.name or 'The stack'}: {counted(layers, 'layer')} of {figure(thickness, 4)} {kit.units}.",
+        f"{kit.name or 'The stack'}: {layers} of {figure(thickness, 4)} {kit.units}. Build from layer 0 up.",
         "Each pin is drawn apart, so a plate appears on each of its pins.",
-        f"Pins are diameter × length, in {kit.units}. White blocks are spacers.",
+        f"Pins are diameter × length, in {kit.units}.",
     ]
     down = -1j * _LINE_PITCH * thickness
     return [_text(line, corner + (row + 1.5) * down, thickness) for row, line in enumerate(lines)]

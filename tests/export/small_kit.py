@@ -33,4 +33,4 @@ def small_kit(units="mm", names=("lower", "upper", "twin")):
         place("shaft", shaft, 0),
         place("pin", pin, 0, 40),
     ]
-    return Kit("small", units, placed, True)
+    return Kit("small", units, placed, True, [0, 3])

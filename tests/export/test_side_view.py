@@ -5,50 +5,68 @@ from dataclasses import replace
 import pytest
 import shapely
 
-from backstride import BackstrideError
-from export.parts.kit.contents import Part
+import backstride
+from backstride import BackstrideError, Walker
+from export.parts.kit.wording import plate_name
 from export.parts.side_view import side_view
 from export.shapes import Text
 from loops.arrays import as_vectors
-from tests.export.small_kit import circle, place, small_kit
+from tests.export.kits import kit_of
+from tests.export.small_kit import small_kit
+
+JANSEN = backstride.example("jansen")
+TWELVE_LEGS = JANSEN.replace(walker=Walker(phases=list(range(0, 360, 60)), mirror=True))
 
 
 def box_of(shape):
     return shapely.Polygon(as_vectors(shape.outline()))
 
 
+def texts_of(drawing):
+    return [shape for shape in drawing.shapes if isinstance(shape, Text)]
+
+
 def read(drawing):
     """Each pin's name, with its size and what it passes through in each layer."""
-    texts = [shape for shape in drawing.shapes if isinstance(shape, Text)]
+    texts = texts_of(drawing)
     layers = {text.centre.imag: int(text.text) for text in texts if text.text.isdigit()}
-    blocks = [box_of(shape) for shape in drawing.shapes if shape.layer in ("LINKS", "MARKS")]
+    starts = [(text.baseline, text.text) for text in texts]
+    blocks = shapely.STRtree([box_of(shape) for shape in drawing.shapes if shape.layer in ("LINKS", "MARKS")])
     found = {}
     for pin in (box_of(shape) for shape in drawing.shapes if shape.layer == "JOINTS"):
         left, _, right, top = pin.bounds
-        above = [text for text in texts if text.centre.imag > top and box_of(text).bounds[0] < left]
-        size, name = sorted(above, key=lambda text: abs(text.baseline - complex(left, top)))[:2]
+        above = sorted((abs(z - complex(left, top)), words) for z, words in starts if z.imag > top and z.real < left)
         threaded = {}
-        for block in (block for block in blocks if (block & pin).area > 1e-9):
-            layer = layers[min(layers, key=lambda y: abs(y - block.centroid.y))]
-            threaded[layer] = next((text.text for text in texts if block.contains(box_of(text))), "spacer")
-        found[name.text] = size.text, threaded
+        for block in blocks.geometries[blocks.query(pin, "overlaps")]:
+            _, bottom, _, ceiling = block.bounds
+            [layer] = [number for y, number in layers.items() if bottom < y < ceiling]
+            threaded[layer] = min(
+                (z.real, words) for z, words in starts if bottom < z.imag < ceiling and z.real > right
+            )[1]
+        found[above[1][1]] = above[0][1], threaded
     return found
 
 
-def test_each_pin_shows_what_is_threaded_on_it():
-    kit = small_kit()
-    plate, ring = kit.placed[0].part, Part("ring", "spacer", circle(4), [circle(2)], 3)
-    long_pin = Part("long", "pin", circle(2), [], 9)
-    more = [place("top", plate, 6, 100, 1j, True), place("ring", ring, 0, 130), place("pin C", long_pin, 0, 130)]
-    assert read(side_view(replace(kit, placed=[*kit.placed, *more]))) == {
-        "shaft": ("6 long", {1: "lower", 2: "upper"}),
-        "pin": ("Ø4 × 6", {1: "lower", 2: "upper"}),
-        "pin C": ("Ø4 × 9", {1: "spacer", 2: "twin", 3: "top"}),
-    }
+@pytest.mark.parametrize("mechanism", [JANSEN, backstride.example("quick-return"), TWELVE_LEGS])
+def test_it_agrees_with_the_parts_list_and_no_text_covers_another(mechanism, tmp_path):
+    listed = backstride.parts(mechanism, tmp_path / "list.csv", thickness=3).kit
+    labels = {plate["name"]: plate_name(plate) for plate in listed["plates"]}
+    sizes = {part["name"]: part["size"] for part in listed["parts"]}
+    wanted = {}
+    for pin in listed["pins"]:
+        diameter, across, length = sizes[pin["part"]]
+        size = f"Ø{diameter:g} × {length:g}" + (", keyed" if across < diameter else "")
+        carried = [labels.get(name, name) for name in pin["carries"]]
+        wanted[f"pin_{pin['name']}"] = size, dict(enumerate(carried, pin["layer"]))
+    drawing = side_view(kit_of(mechanism, thickness=3))
+    assert read(drawing) == wanted
+    boxes = [box_of(shape) for shape in drawing.shapes if isinstance(shape, Text) or shape.layer == "JOINTS"]
+    first, second = shapely.STRtree(boxes).query(boxes, "intersects")
+    assert (first == second).all()
 
 
 def test_a_plate_on_no_pin_is_drawn_too():
-    assert "twin" in [shape.text for shape in side_view(small_kit()).shapes if isinstance(shape, Text)]
+    assert "twin (plate, face down)" in [text.text for text in texts_of(side_view(small_kit()))]
 
 
 def test_plates_with_no_order_are_not_drawn():
