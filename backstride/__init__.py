@@ -32,6 +32,7 @@ _HOMES = {
     "backstride.explanation": "explain",
     "backstride.analysis": "analyze remedies instant_centres equivalent_four_bar",
     "backstride.coding": "code",
+    "backstride.modelling": "model",
     "backstride.drawing": "draw",
     "backstride.charting": "plot",
     "backstride.cutting": "parts",

@@ -16,6 +16,7 @@ from backstride.importing import import_pyslvs as import_pyslvs
 from backstride.mechanism import Mechanism as Mechanism
 from backstride.mechanism import example as example
 from backstride.mechanism import load as load
+from backstride.modelling import model as model
 from backstride.motion import Motion as Motion
 from backstride.solving import derive as derive
 from backstride.solving import dimensions as dimensions

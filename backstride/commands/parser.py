@@ -15,6 +15,7 @@ _COMMANDS = {
     "plot": "chart position, velocity and acceleration, or any quantity against another",
     "parts": "lay out the links as parts to cut",
     "code": "write the poses as C, for a controller",
+    "model": "write a model for the simulator MuJoCo",
     "solve": "give positions, velocities and accelerations",
     "explain": "show how the mechanism is solved, step by step",
     "assemblies": "list or draw every way to put the links together",
