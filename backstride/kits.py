@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 
+from backstride.base.scenes import scene_of, start_pose
 from backstride.base.stack_words import collisions
 from backstride.base.stacking import StackReport
 from export.diagram.scene import Scene
@@ -18,13 +19,14 @@ from export.parts.stacking.conflict import smallest_conflict
 from export.parts.stacking.ordering import STEPS
 from export.parts.stacking.search import Allowance, OutOfSteps
 from export.writers.output import DRAWINGS, check_formats
-from inverse.solver import Solver
+from inverse.poses.motion import solver_behind
+from inverse.solver import Solver, solver_of
 from loops import limits
 from loops.chain import limbs_of
 from loops.errors import BackstrideError, figure, listed, without_notes
 from loops.files.storage import PathLike
-from loops.model.stated import GROUND, crank_of
-from loops.model.walker import leg_count
+from loops.model.stated import GROUND, crank_of, driver_name
+from loops.model.walker import Walker, leg_count
 
 MOST_PLATES = 600
 # Where there is no order, these shares of the width and the pin are tried.
@@ -118,6 +120,7 @@ def need_for_a_kit(solver: Solver, report: StackReport) -> Iterator[str]:
 def kit_notes(scene: Scene, assembly: Assembly, report: StackReport) -> Iterator[str]:
     """The report is on the stated links, so it speaks for the kit only if that has one frame and no order."""
     if assembly.stack:
+        yield from _limits_of_the_drive(scene)
         for ram in (member for member in assembly.build.members if member.kind == "ram"):
             yield (
                 f"The kit has no part for the ram {ram.link}. Layer {assembly.stack.layers[ram]} has room for one that "
@@ -127,6 +130,15 @@ def kit_notes(scene: Scene, assembly: Assembly, report: StackReport) -> Iterator
         yield f"{report.notes[0]} {_PLATES_ALONE}"
     else:
         yield f"{_why_unstacked(scene, assembly)} {_PLATES_ALONE}"
+
+
+def _limits_of_the_drive(scene: Scene) -> Iterator[str]:
+    mechanism, solver = scene.mechanism, solver_behind(scene.poses)
+    keyed_for = [driver for _, driver in driven_cranks(mechanism).values()]
+    if others := [driver_name(driver) for driver in mechanism.drivers if driver.angle and driver not in keyed_for]:
+        yield f"The kit has no shaft for {listed(others)}. Only a crank with a frame pivot to itself gets one."
+    if len(mechanism.drivers) == 1 and solver.turns and not scene.course.closed and leg_count(mechanism.walker) == 1:
+        yield "The kit is made for the file's duration, which is less than a cycle. Beyond that, plates may collide."
 
 
 def _why_unstacked(scene: Scene, assembly: Assembly) -> str:
@@ -144,6 +156,8 @@ def _why_unstacked(scene: Scene, assembly: Assembly) -> str:
                 )
         if narrower := _narrower_that_stacks(scene, sizes):
             sentences.append(f"With --width {narrower.width:g} --pin {narrower.pin:g} it stacks.")
+        elif fewer := _fewer_legs_that_stack(scene, sizes):
+            sentences.append(f"With two phases{'' if fewer.mirror else ' and no twins'} in [walker] it stacks.")
     return " ".join(sentences)
 
 
@@ -154,4 +168,18 @@ def _narrower_that_stacks(scene: Scene, sizes: Sizes) -> Stock | None:
         with without_notes():
             if build_of(scene, replace(sizes, stock=stock, shaft=shaft)).layers is not None:
                 return stock
+    return None
+
+
+def _fewer_legs_that_stack(scene: Scene, sizes: Sizes) -> Walker | None:
+    """Two stations can overhang the frame, where more would need a crankshaft through them."""
+    walker = scene.mechanism.walker
+    if not walker or leg_count(walker) <= 2:
+        return None
+    for mirror in dict.fromkeys((walker.mirror, False)):
+        fewer = replace(walker, phases=(0, 180), mirror=mirror)
+        with without_notes():
+            smaller = scene_of(start_pose(solver_of(scene.mechanism.replace(walker=fewer))))
+            if build_of(replace(smaller, units=scene.units), sizes).layers is not None:
+                return fewer
     return None

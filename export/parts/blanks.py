@@ -28,7 +28,7 @@ def blanks_of(scene: Scene) -> list[Blank]:
     """A blank for each link. A twin's links are the stated leg's turned over, so they share its blanks."""
     mechanism = scene.mechanism
     tracks = {point: scene.views[0](track) for point, track in scene.tracks.items()}
-    blanks = {link: _blank(scene, tracks, link) for link in mechanism.links}
+    blanks = {link: _blank(mechanism, tracks, link, drilled) for link, drilled in drilled_points(mechanism).items()}
     walker, crank = mechanism.walker, crank_of(mechanism)
     if not walker or not crank:
         return list(blanks.values())
@@ -53,17 +53,20 @@ def sliders_on(mechanism: StatedMechanism, link: str) -> list[Slider]:
     return [slider for slider in mechanism.sliders if guide_of(mechanism, slider) == link]
 
 
-def drilled_points(mechanism: StatedMechanism, link: str) -> list[str]:
-    """The link's points that get a hole: all but those that only mark a guide or a place on the frame."""
-    marks = {point for slider in sliders_on(mechanism, link) for point in slider.along} | set(mechanism.links[GROUND])
+def drilled_points(mechanism: StatedMechanism) -> dict[str, list[str]]:
+    """Each link's points that get a hole: all but those that only mark a guide or a place on the frame."""
     used = {*pins_of(mechanism), *(point for slider in mechanism.sliders for point in slider.points)}
-    return [point for point in mechanism.links[link] if point in used or point not in marks]
+    drilled = {}
+    for link, points in mechanism.links.items():
+        marks = {point for slider in sliders_on(mechanism, link) for point in slider.along}
+        marks.update(mechanism.links[GROUND])
+        drilled[link] = [point for point in points if point in used or point not in marks]
+    return drilled
 
 
-def _blank(scene: Scene, tracks: dict[str, Complexes], link: str) -> Blank:
-    mechanism = scene.mechanism
+def _blank(mechanism: StatedMechanism, tracks: dict[str, Complexes], link: str, drilled: Sequence[str]) -> Blank:
     at = {point: complex(tracks[point][0]) for point in mechanism.links[link]}
-    holes = {at[point]: point for point in reversed(drilled_points(mechanism, link))}
+    holes = {at[point]: point for point in reversed(drilled)}
     slots = []
     for slider in sliders_on(mechanism, link):
         start, end = (at[point] for point in slider.along)

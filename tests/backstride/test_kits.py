@@ -2,7 +2,9 @@
 
 import csv
 import json
+import re
 import sys
+import warnings
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +16,7 @@ import shapely
 from ezdxf.path import make_path
 
 import backstride
-from backstride import BackstrideError, BackstrideWarning, Walker
+from backstride import BackstrideError, BackstrideWarning, Driver, Walker
 from tests.builders import four_bar, track, with_hostile_names, written_out
 from tests.export.solids import read_3mf
 
@@ -210,8 +212,33 @@ def test_with_no_order_the_clash_is_named_and_the_plates_are_written(run):
     document = json.loads(output)
     assert (status, document["written"], document["kit"]["layer_count"]) == (0, ["cut.dxf", "flat.stl"], None)
     assert "one of these pins runs into a plate" in errors and "B_1 (through crank_1a" in errors
+    assert "With two phases and no twins in [walker] it stacks" in errors
     assert "laid out flat" in errors and "side.svg is not written" in errors
     assert len(cuts_in("cut.dxf")) == 3 * 6 + 4 + 6
+
+
+def test_the_smaller_sizes_that_a_note_offers_do_stack():
+    walker = backstride.example("klann").replace(walker=Walker(phases=[0, 120, 240]))
+    with pytest.warns(BackstrideWarning, match="no order of the kit turns") as notes:
+        assert backstride.parts(walker, thickness=0.1, width=0.6, pin=0.24).kit["pins"] == []
+    width, pin = map(float, re.search(r"--width (\S+) --pin (\S+) it stacks", str(notes[-1].message)).groups())
+    with warnings.catch_warnings(action="ignore", category=BackstrideWarning):
+        assert width < 0.6 and backstride.parts(walker, thickness=0.1, width=width, pin=pin).kit["layer_count"]
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "words"),
+    [
+        ("klann", {}, "3 in thick and 0.1 in wide"),
+        ("four-bar", {"duration": 1.0}, "less than a cycle"),
+        ("four-bar", {"drivers": [Driver(angle=["B", "C"], relative_to=["A", "B"])]}, "no shaft for angle B-C"),
+        ("lift", {}, "motor outside the stack can reach B"),
+        ("plantigrade", {}, "put a gear or a pulley"),
+    ],
+)
+def test_what_a_kit_does_not_do_gets_a_note(name, changes, words):
+    with pytest.warns(BackstrideWarning, match=words):
+        backstride.parts(backstride.example(name).replace(**changes), thickness=3)
 
 
 def test_flat_parts_that_cannot_make_the_machine_point_to_the_kit(tmp_path):

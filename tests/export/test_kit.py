@@ -45,7 +45,7 @@ BUILT = {
     "klann walker": lambda: walker("klann", phases=[0, 100]),
     "strider walker": lambda: walker("strider", mirror=False),
     "trotbot walker": lambda: walker("trotbot", phases=[0, 180]),
-    "sliding walker": lambda: slider_crank().replace(walker=Walker(phases=[0, 90], mirror=True)),
+    "sliding walker": lambda: slider_crank().replace(walker=Walker(phases=[0, 90], mirror=True), duration=0.5),
     "written out": lambda: written_out(walker("jansen", phases=[0, 90, 200])),
     "ram": hinged_arm,
     "scotch yoke": scotch_yoke,
@@ -168,3 +168,11 @@ def test_a_ring_that_lacks_room_is_made_smaller_or_left_out_with_a_note():
     diameters = {round(2 * copy.part.outline.radius, 9) for copy in with_role(made, "spacer")}
     assert diameters > {0.315, 0.45} and min(diameters) > 0.18
     assert collisions(made, 240) == []
+
+
+def test_a_twin_that_cannot_share_its_station_gets_its_own_at_the_same_phase():
+    made = kit_of(walker("strider", phases=[0, 180]), width=3.3)
+    webs = sorted((copy for copy in made.placed if copy.name.startswith("L1_")), key=lambda copy: copy.level)
+    arms = np.array([np.diff(in_world(web, [bore(hole)[0] for hole in web.part.openings], [0]))[0, 0] for web in webs])
+    assert arms / arms[0] == pytest.approx([1] * 4 + [-1] * 4)
+    assert collisions(made, 30) == []

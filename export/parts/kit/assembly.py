@@ -94,6 +94,8 @@ def assembly_of(scene: Scene, sizes: Sizes) -> Assembly:
     for member in build.members:
         if member.kind != "ram":
             shop.add_plate(member, [rod for rod in rods if member in rod.plates], stack.layers[member] if stack else 0)
+    # The list names plates and rings side by side.
+    shop.part_names.reserve(member.name for member in build.members)
     if stack:
         for ring in stack.rings:
             shop.add_ring(ring)

@@ -74,12 +74,11 @@ class Links:
 
 def links_of(mechanism: StatedMechanism, tracks: Tracks, sizes: Sizes, shafts: Collection[str]) -> Links:
     """A link with a hole at one of the points `shafts` is as much wider as the shaft is thicker than a pin."""
-    drilled = {link: drilled_points(mechanism, link) for link in mechanism.links}
     guides = {
         link: [_Guide(slider.along, travel_of(slider, tracks), slider.points) for slider in sliders_on(mechanism, link)]
         for link in mechanism.links
     }
-    return Links(mechanism, sizes, drilled, guides, shafts)
+    return Links(mechanism, sizes, drilled_points(mechanism), guides, shafts)
 
 
 def joined_slots(slots: Iterable[Slot], sizes: Sizes) -> list[Slot]:

@@ -108,6 +108,9 @@ class Names:
     def __init__(self, taken: Iterable[str] = ()) -> None:
         self._taken = set(taken)
 
+    def reserve(self, names: Iterable[str]) -> None:
+        self._taken.update(names)
+
     def __call__(self, wanted: str) -> str:
         name, count = wanted, 0
         while name in self._taken:

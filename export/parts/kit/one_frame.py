@@ -8,18 +8,20 @@ from export.parts.kit.members import Build, Member, Names, Rod, Spot, arm_of, pl
 from export.parts.kit.order import Attempt, attempt
 from export.parts.kit.sizes import Sizes
 from export.parts.stacking.linkage import Tracks
+from loops.chain import holder_of
 from loops.errors import listed, note
-from loops.model.stated import GROUND, StatedMechanism, driver_name, links_with
+from loops.model.stated import GROUND, Driver, StatedMechanism, driver_name
 
 
-def driven_cranks(mechanism: StatedMechanism) -> dict[str, str]:
-    """For each pivot of the frame about which a driver turns a link, that link; of two, the first driver's."""
-    frame = mechanism.links[GROUND]
-    cranks: dict[str, str] = {}
-    for driver in mechanism.drivers:
-        if driver.angle and set(driver.relative_to or ()) <= set(frame):
-            for link in set(links_with(mechanism, *driver.angle)) - {GROUND}:
-                cranks = {point: link for point in mechanism.links[link] if point in frame} | cranks
+def driven_cranks(mechanism: StatedMechanism) -> dict[str, tuple[str, Driver]]:
+    """For each pivot of the frame about which a driver turns a link, that link and driver; of two, the first."""
+    cranks: dict[str, tuple[str, Driver]] = {}
+    for driver in (driver for driver in mechanism.drivers if driver.angle):
+        turned = {holder_of(mechanism, driver, "angle"), holder_of(mechanism, driver, "relative_to")}
+        if GROUND in turned:
+            (link,) = turned - {GROUND}
+            for pivot in set(mechanism.links[link]).intersection(mechanism.links[GROUND]):
+                cranks.setdefault(pivot, (link, driver))
     return cranks
 
 
@@ -33,7 +35,7 @@ def on_one_frame(mechanism: StatedMechanism, tracks: Tracks, sizes: Sizes) -> Bu
         if driver.distance:
             ends = [spots[point] for point in driver.distance]
             members.append(Member(names("ram"), driver_name(driver), "ram", ends, [], sizes.stock.width / 2))
-    keyed = {spots[pivot]: plates[link] for pivot, link in cranks.items()}
+    keyed = {spots[pivot]: plates[link] for pivot, (link, _) in cranks.items()}
     rods = [_as_shaft(rod, keyed[rod.spot], sizes) if rod.spot in keyed else rod for rod in plain_pins(members, sizes)]
     frame, shafts = plates[GROUND], [rod for rod in rods if rod.job == "shaft"]
     for found in _ways_out(members, rods, frame, sizes, names("motor")) if shafts else ():

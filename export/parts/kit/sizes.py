@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
+import numpy as np
+
 from export.parts.cutting import Stock
 from loops.errors import BackstrideError, figure, note
 from loops.model.stated import MILLIMETRES
@@ -18,7 +20,7 @@ _ACROSS_FLAT = 0.85
 # A fit that is a larger share of the pin than this is a hole's diameter, or is in another unit.
 _LOOSEST_FIT = 0.5
 # A sheet more than this many widths thick, or thinner than one part in so many, may be in another unit.
-_THICKEST, _THINNEST = 4, 50
+_THICKEST, _THINNEST = 1.5, 50
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,7 @@ def finite(value: object, what: str) -> float:
 
 
 def two_numbers(given: object, what: str, meaning: str) -> tuple[float, float]:
-    if not isinstance(given, list | tuple) or len(given) != 2:
+    if not isinstance(given, list | tuple | np.ndarray) or len(given) != 2:
         raise BackstrideError(f"{what} needs two numbers: {meaning}.")
     return finite(given[0], what), finite(given[1], what)
 

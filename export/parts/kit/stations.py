@@ -9,7 +9,7 @@ from export.parts.kit.links import Links, joined_slots, links_of
 from export.parts.kit.members import MOTION, Member, Names, Spot
 from export.parts.kit.sizes import Sizes
 from export.parts.stacking.linkage import Tracks
-from inverse.poses.legs import leg_places, legs_of
+from inverse.poses.legs import Leg, leg_places, legs_of
 from inverse.solver import Solver
 from loops import tolerances
 from loops.arrays import Complexes
@@ -47,11 +47,20 @@ def arrangements(solver: Solver, tracks: Tracks, sizes: Sizes) -> Iterator[Stati
         raise BackstrideError("A walker whose crank does not turn fully has no kit. `analyze` says what would free it.")
     if not crank or not solver.turns:
         return
-    links = links_of(mechanism, tracks, sizes, [crank.pivot])
     if mechanism.walker and is_walker:
+        # A walker goes round the whole cycle, whatever the file's duration.
+        inputs = np.append(solver.starts, np.linspace(*solver.span, len(tracks[crank.pivot][MOTION])))
+        factor = MILLIMETRES[mechanism.units] / MILLIMETRES[sizes.units]
+        legs = [
+            (leg, {point: factor * track for point, track in leg_places(solver, leg, inputs).items()})
+            for leg in legs_of(mechanism.walker)
+        ]
+        links = links_of(mechanism, legs[0][1], sizes, [crank.pivot])
         for legs_a_station in (2, 1) if mechanism.walker.mirror else (1,):
-            yield _copied(solver, links, crank, len(tracks[crank.pivot][MOTION]), legs_a_station)
-    elif len((written := _written_out(links, crank, tracks)).stations) > 1:
+            yield _copied(links, crank, legs, legs_a_station, tolerances.SAME_POSE * solver.size * factor)
+        return
+    written = _written_out(links_of(mechanism, tracks, sizes, [crank.pivot]), crank, tracks)
+    if len(written.stations) > 1:
         yield written
 
 
@@ -92,24 +101,23 @@ def _limbs(plates: Sequence[Member], frame: Member) -> list[list[Member]]:
     return limbs
 
 
-def _copied(solver: Solver, links: Links, crank: Crank, poses: int, legs_a_station: int) -> Stations:
-    mechanism, sizes, names = solver.mechanism, links.sizes, Names()
-    factor = MILLIMETRES[mechanism.units] / MILLIMETRES[sizes.units]
-    inputs = np.append(solver.starts, np.linspace(*solver.span, poses))
-    on_frame, legs = _Shared(tolerances.SAME_POSE * solver.size * factor), legs_of(mechanism.walker)
+def _copied(
+    links: Links, crank: Crank, legs: Sequence[tuple[Leg, Tracks]], legs_a_station: int, same: float
+) -> Stations:
+    """Pins of the frame or the crank that are within `same` of each other are one."""
+    mechanism, sizes, names, on_frame = links.mechanism, links.sizes, Names(), _Shared(same)
     frames = []
     stations: list[Station] = []
     for first in range(0, len(legs), legs_a_station):
-        on_crank, cranks, plates = _Shared(on_frame.same, f"_{len(stations) + 1}"), [], []
-        for number, leg in enumerate(legs[first : first + legs_a_station], first + 1):
-            tracks = {point: factor * track for point, track in leg_places(solver, leg, inputs).items()}
+        on_crank, cranks, plates = _Shared(same, f"_{len(stations) + 1}"), [], []
+        for number, (leg, tracks) in enumerate(legs[first : first + legs_a_station], first + 1):
             spots = _leg_spots(links, crank, tracks, number, leg.mirrored, on_frame, on_crank)
             frames.append(links.member(GROUND, GROUND, spots))
             cranks.append(links.member(crank.link, crank.link, spots))
             others = [link for link in mechanism.links if link not in (GROUND, crank.link)]
             plates += [links.member(link, names(f"{link}_{number}"), spots) for link in others]
         stations.append(Station(_as_one(cranks, sizes), plates))
-    sides = len({leg.mirrored for leg in legs})
+    sides = len({leg.mirrored for leg, _ in legs})
     return Stations(_as_one(frames, sizes), spots[crank.pivot], stations, sides // legs_a_station)
 
 
