@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol, TypedDict
 
 from backstride.commands.options import Command, number, numbers
@@ -21,6 +21,9 @@ class Design(Protocol):
     @property
     def mechanism(self) -> Mechanism: ...
 
+    @property
+    def layers(self) -> Mapping[str, int] | None: ...
+
 
 class Offer(Protocol):
     @property
@@ -34,6 +37,8 @@ class MachineKeywords(TypedDict):
     min_length: float | None
     min_transmission: float
     pivots: Sequence[float] | None
+    stack: Sequence[float] | None
+    max_layers: int | None
     best: int
     units: str
 
@@ -50,6 +55,8 @@ def add_machine_options(command: Command) -> None:
     )
     command.value("--min-transmission", number, "DEGREES", "the least transmission angle", default=_USUAL_TRANSMISSION)
     command.value("--pivots", numbers, "X1,Y1,X2,Y2", "opposite corners of a rectangle for the fixed pivots")
+    command.value("--stack", numbers, "WIDTH,PIN", "only designs whose links can be stacked as `parts` of these sizes")
+    command.value("--max-layers", int, "N", "with --stack, the most layers; by default any number")
     command.value("--best", int, "N", "how many designs to offer", default=4)
     command.value("--units", str, "UNIT", "of the lengths given and written", default="mm")
     command.outputs("the best design, .toml (a second .toml gets the second), or a drawing of them all")
@@ -61,6 +68,8 @@ def machine_keywords(args: Namespace) -> MachineKeywords:
         min_length=args.min_length,
         min_transmission=args.min_transmission,
         pivots=args.pivots,
+        stack=args.stack,
+        max_layers=args.max_layers,
         best=args.best,
         units=args.units,
     )
@@ -90,6 +99,12 @@ def write_offer(args: Namespace, offer: Offer) -> None:
     for path in args.outputs:
         if path not in files:
             offer.draw(path)
+
+
+def layer_rows(offer: Offer) -> list[list[object]]:
+    """For the table of designs: a row of how many layers each takes, if they were asked to stack."""
+    counts = [max(design.layers.values()) + 1 for design in offer.designs if design.layers]
+    return [["layers", *counts]] if counts else []
 
 
 def design_files(args: Namespace) -> list[str]:

@@ -12,6 +12,7 @@ from backstride.commands.printing import report, table
 from backstride.commands.synthesis_options import (
     add_machine_options,
     check_offer_outputs,
+    layer_rows,
     machine_keywords,
     write_offer,
 )
@@ -59,6 +60,7 @@ def _lines(guidance: Guidance) -> Iterator[str]:
             ["largest miss (deg)", *(f"{max(design.angle_misses):.2g}" for design in designs)],
             ["transmission (deg)", *(round(design.transmission_angle, 1) for design in designs)],
             [f"size ({units})", *(design.size for design in designs)],
+            *layer_rows(guidance),
             *([f"{link} ({units})", *(design.lengths[link] for design in designs)] for link in best.lengths),
         ]
     )

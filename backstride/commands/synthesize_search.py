@@ -15,6 +15,7 @@ from backstride.commands.synthesis_options import (
     add_machine_options,
     check_offer_outputs,
     design_files,
+    layer_rows,
     machine_keywords,
     write_offer,
 )
@@ -133,6 +134,7 @@ def _lines(found: Invention) -> Iterator[str]:
     rows += [[name, *(getattr(design, name) for design in designs)] for name in ("links", "method")]
     rows += [[name, *(figure_text(getattr(design, name)) for design in designs)] for name in ("size", "shortest")]
     rows.append(["transmission (deg)", *(f"{design.transmission_angle:.1f}" for design in designs)])
+    rows += layer_rows(found)
     known = [name for name in best.figures if any(design.figures[name] is not None for design in designs)]
     rows += [[name, *(figure_text(design.figures[name]) for design in designs)] for name in known]
     if any(design.missed for design in designs):

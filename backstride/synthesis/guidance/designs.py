@@ -1,7 +1,7 @@
 """From trial four-bars to designs: mechanisms of rounded lengths, as the ordinary solver measures them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -21,13 +21,16 @@ _LINKS = {GROUND: ("A", "D"), "input": ("A", "B"), "coupler": ("B", "C", "P", "Q
 _ROUNDING_LOSS = 1.02
 # If the solver rejects this many trials, their like fill the list, and looking further only takes time.
 _MOST_REJECTED = 5
+# A design that does not stack takes those within this share of its size with it. After so many the search ends.
+_AS_UNSTACKABLE, _MOST_UNSTACKED = 0.05, 60
 
 
 @dataclass(frozen=True)
 class GuidingFourBar:
     """For each pose, the input that meets it in degrees, and the miss in the mechanism's units and in degrees.
 
-    `lengths` are from pin to pin, and `pivots` are those of the input and the output link.
+    `lengths` are from pin to pin, and `pivots` are those of the input and the output link. `layers` is the
+    links' order, if they were asked to stack.
     """
 
     exact: bool
@@ -39,6 +42,7 @@ class GuidingFourBar:
     misses: tuple[float, ...]
     angle_misses: tuple[float, ...]
     mechanism: Mechanism = field(repr=False)
+    layers: Mapping[str, int] | None = None
 
     __repr__ = short_repr
 
@@ -46,16 +50,21 @@ class GuidingFourBar:
 def designs_from(bars: FourBars, most: int, apart: float = DIFFERENT) -> list[GuidingFourBar]:
     """The first that are a share of their size `apart`, and that the solver bears out."""
     designs: list[GuidingFourBar] = []
-    left, rejected = np.ones(len(bars), bool), 0
-    while left.any() and len(designs) < most and rejected < _MOST_REJECTED:
+    left, rejected, unstacked = np.ones(len(bars), bool), 0, 0
+    stack = bars.task.stated_rules.stack
+    while left.any() and len(designs) < most and rejected < _MOST_REJECTED and unstacked < _MOST_UNSTACKED:
         row = int(left.argmax())
         with without_notes():
             design = _rounded(bars.take([row]))
-        if design:
-            designs.append(design)
-            left &= bars.differ_from(row, apart)
-        else:
+            layers = stack.layers_of(design.mechanism) if stack and design else None
+        if not design:
             left[row], rejected = False, rejected + 1
+        elif stack and not layers:
+            left &= bars.differ_from(row, min(apart, _AS_UNSTACKABLE))
+            unstacked += 1
+        else:
+            designs.append(replace(design, layers=layers))
+            left &= bars.differ_from(row, apart)
     return designs
 
 

@@ -69,12 +69,14 @@ def synthesize_motion(
     rocking: bool = False,
     best: int = 4,
     units: str = "mm",
+    stack: Sequence[float] | None = None,
+    max_layers: int | None = None,
 ) -> Guidance:
     """Up to `best` four-bars that carry a body through the poses in order: exact ones, or else the nearest.
 
     `poses` is an array (poses, 3) of x, y and degrees, or a table with those columns. Lengths are in `units`, and
     `min_transmission` in degrees. `pivots` is x1, y1, x2, y2 of a rectangle for the fixed pivots. With `rocking`,
-    the input need only go from the first pose to the last.
+    the input need only go from the first pose to the last. `stack` and `max_layers` are as for `synthesize_path`.
 
     >>> design = synthesize_motion([(0, 0, 0), (40, 15, 20), (70, 5, 45)], best=1).designs[0]
     >>> design.exact, design.transmission_angle > 20
@@ -84,7 +86,7 @@ def synthesize_motion(
     table = checked_poses(poses, units)
     check_offer_size(best)
     extent, travel = extent_of(table, units), travel_of(table)
-    rules = rules_for(extent, max_size, min_length, min_transmission, pivots)
+    rules = rules_for(extent, max_size, min_length, min_transmission, pivots, stack, max_layers)
     if max_size is None and extent > travel:
         note(
             f"The body turns, but its point moves only {figure(travel)} {units}, which says little of its size. "

@@ -10,6 +10,7 @@ from backstride.synthesis.invention.candidates import Candidate, Layout
 from backstride.synthesis.invention.descent import descend
 from backstride.synthesis.invention.hunts import Hunt
 from backstride.synthesis.invention.problem import LOOSE
+from backstride.synthesis.invention.steering import polished, refined
 
 # So many designs of a descent show whether it is worth going on with.
 _SHORT_DESCENT = 16
@@ -48,8 +49,8 @@ def make(attempt: Attempt) -> Outcome:
         candidate = descend(problem, candidate, LOOSE, _SHORT_DESCENT)
         if not candidate.misfit < bar:
             return Outcome(candidate.tried, candidate.misfit, None)
-        found = hunt.refine(problem, candidate)
+        found = refined(hunt, problem, candidate)
         if found.misfit < hunt.exact:
             # An exact design may end the search, so it must be exact at finer poses too.
-            found = hunt.polish(found, math.inf)
+            found = polished(hunt, found, math.inf)
     return Outcome(found.tried, candidate.misfit, found)

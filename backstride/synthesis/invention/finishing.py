@@ -12,8 +12,10 @@ from backstride.solving import solve, solver_for
 from backstride.synthesis.invention.candidates import Candidate
 from backstride.synthesis.invention.hunts import Hunt, Measure
 from backstride.synthesis.invention.shortlist import are_alike, rank
+from backstride.synthesis.invention.steering import polished
 from backstride.synthesis.machines.rules import Build, build_of
 from backstride.synthesis.machines.writing import roundings
+from export.parts.stacking.clashes import Layers
 from loops.errors import BackstrideError, BackstrideWarning, without_notes
 
 # Polishing may take this share of the time that is left for a design. Rounding needs the rest.
@@ -24,6 +26,7 @@ class Finished(NamedTuple):
     mechanism: Mechanism
     build: Build
     measure: Measure
+    layers: Layers | None
 
 
 def finished(hunt: Hunt, candidates: Sequence[Candidate], wanted: int, until: float) -> list[Finished]:
@@ -35,8 +38,8 @@ def finished(hunt: Hunt, candidates: Sequence[Candidate], wanted: int, until: fl
             if len(done) == wanted or (done and now > until):
                 break
             with np.errstate(all="ignore"):
-                polished = hunt.polish(rough, now + _POLISHING * (until - now) / min(2, wanted - len(done)))
-            candidate = polished if polished.sound else rough
+                fine = polished(hunt, rough, now + _POLISHING * (until - now) / min(2, wanted - len(done)))
+            candidate = fine if fine.sound else rough
             if not any(are_alike(candidate, other) for other in done) and (design := _rounded(hunt, candidate)):
                 done[candidate] = design
     except KeyboardInterrupt:
@@ -68,7 +71,9 @@ def _checked(hunt: Hunt, mechanism: Mechanism, allowed: float) -> Finished | Non
         with without_notes():
             if solver_for(mechanism).turns != 1 or not (measure := hunt.measure(mechanism)).misfit <= allowed:
                 return None
-            build = build_of(mechanism)
+            if not hunt.rules.are_kept_by(build := build_of(mechanism)):
+                return None
+            layers = hunt.rules.stack.layers_of(mechanism) if hunt.rules.stack else None
     except (BackstrideError, BackstrideWarning):
         return None
-    return Finished(mechanism, build, measure) if hunt.rules.are_kept_by(build) else None
+    return Finished(mechanism, build, measure, layers) if layers or not hunt.rules.stack else None

@@ -50,6 +50,8 @@ def synthesize_leg(
     seed: int = 0,
     cores: int | None = None,
     progress: Progress | None = None,
+    stack: Sequence[float] | None = None,
+    max_layers: int | None = None,
 ) -> Invention:
     """Up to `best` legs that meet goals such as "stride>=110" or "bob<=1.3", or else the nearest, from no start.
 
@@ -64,7 +66,9 @@ def synthesize_leg(
     walking = _walking(walker, stance, load, drag, rpm)
     if max_size is None:
         max_size = _size_for(read_goals(texts, GAIT_FIGURES, 1.0), walking.rpm) or _USUAL_SIZE / MILLIMETRES[units]
-    rules = rules_for(number(max_size, ("max_size",)), max_size, min_length, min_transmission, pivots)
+    rules = rules_for(
+        number(max_size, ("max_size",)), max_size, min_length, min_transmission, pivots, stack, max_layers
+    )
     wanted = read_goals(texts, GAIT_FIGURES, rules.max_size)
     _check(wanted, walker)
     if all(goal.name != "body_clearance" for goal in wanted):

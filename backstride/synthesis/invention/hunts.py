@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -57,6 +57,9 @@ class PathHunt:
     def leeway(self) -> float:
         return _LEEWAY if isinstance(self.aim, Curve) else _LEEWAY_OF_POINTS
 
+    def with_rules(self, rules: Rules) -> Self:
+        return replace(self, rules=rules)
+
     def problem(self, random: np.random.Generator) -> Problem:
         return Problem(self.aim, self.rules)
 
@@ -100,10 +103,14 @@ class LegHunt:
     def rules(self) -> Rules:
         return self.bounds.rules
 
+    def with_rules(self, rules: Rules) -> Self:
+        return replace(self, bounds=replace(self.bounds, rules=rules))
+
     def problem(self, random: np.random.Generator) -> Problem:
         return Problem(Footprint(self.bounds.goals, self.rules.max_size, random), self.rules)
 
     def refine(self, problem: Problem, start: Candidate) -> Candidate:
+        problem = replace(problem, rules=self.rules)
         return seek(self.bounds, descend(problem, start, ROUGH, _LONG_DESCENT // 2), ROUGH, _LONG_SEEKING)
 
     def polish(self, start: Candidate, until: float) -> Candidate:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from backstride.synthesis.invention.candidates import Trials
+from backstride.synthesis.invention.clearances import SPARE, shortfalls
 from backstride.synthesis.machines.rules import Rules
 from backstride.synthesis.placement import Placements
 from backstride.synthesis.residuals import beyond
@@ -30,6 +31,8 @@ LOOSE, ROUGH, FINE = Grade(72, 2.0, 0.15), Grade(72, 0.4, 1.0), Grade(360, 0.02,
 _WEIGHT = 0.01
 # and a length past one counts as a degree for each such share of its limit.
 LIKE_A_DEGREE = 0.01
+# Clearances are small beside links, so a share of one counts for only this share of a length.
+_OF_A_CLEARANCE = 0.3
 # No machine is made as exactly as this misfit, so a design that reaches it needs no improving.
 EXACT = 1e-6
 
@@ -62,6 +65,11 @@ def excesses(rules: Rules, trials: Trials, angles: Floats, moved: Callable[[Comp
         shares.append(rules.outside(pivots) / abs(rules.region[1] - rules.region[0]))
     if rules.floor is not None:
         shares.append((rules.floor - moved(trials.round.pin_paths).imag.min(1)) / rules.max_size)
+    if rules.stack:
+        # The holes of a link must not run together.
+        shares.append(1 - sides / (SPARE * rules.stack.pin))
+    if rules.stack and rules.stack.clearances:
+        shares.append(_OF_A_CLEARANCE * shortfalls(rules.stack, trials))
     return np.concatenate([np.concatenate(shares) / LIKE_A_DEGREE, rules.min_transmission - angles])
 
 

@@ -19,7 +19,7 @@ class Design:
 
     `size` is the longest distance within a link, and `shortest` the least between two pins of one. The `figures` of
     a path are `rms` and `largest`, and those of a leg are its gait's. `missed` lists the goals that it does not meet.
-    `inputs` are the crank's angles at separate points.
+    `inputs` are the crank's angles at separate points. `layers` is the links' order, if they were asked to stack.
     """
 
     links: int
@@ -31,6 +31,7 @@ class Design:
     missed: tuple[str, ...]
     inputs: tuple[float, ...] | None
     mechanism: Mechanism = field(repr=False)
+    layers: Mapping[str, int] | None = None
 
     __repr__ = short_repr
 

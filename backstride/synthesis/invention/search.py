@@ -115,7 +115,7 @@ def _search(campaign: Campaign, scope: Scope, began: float) -> None:
 
 
 def _design(found: Finished) -> Design:
-    mechanism, build, measure = found
+    mechanism, build, measure, layers = found
     return Design(
         links=len(mechanism.links),
         method=solver_for(mechanism).method,
@@ -126,4 +126,5 @@ def _design(found: Finished) -> Design:
         missed=measure.missed,
         inputs=measure.inputs,
         mechanism=mechanism,
+        layers=layers,
     )

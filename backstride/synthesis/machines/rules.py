@@ -11,6 +11,7 @@ import numpy as np
 from backstride.analysis import worst_transmission
 from backstride.mechanism import Mechanism
 from backstride.solving import solve, solver_for
+from backstride.synthesis.machines.stacks import StackRule, stack_rule
 from loops import limits, tolerances
 from loops.arrays import Complexes, Floats
 from loops.errors import BackstrideError, figure
@@ -47,7 +48,7 @@ class Build(NamedTuple):
 class Rules:
     """Lengths are in the mechanism's units. `region` holds the lower left and the upper right corner.
 
-    No pin may go below y = `floor`.
+    No pin may go below y = `floor`. `are_kept_by` does not look at the `stack`, which is dear to check.
     """
 
     max_size: float
@@ -55,6 +56,7 @@ class Rules:
     min_transmission: float
     region: tuple[complex, complex] | None
     floor: float | None = None
+    stack: StackRule | None = None
 
     def outside(self, pivots: Complexes) -> Floats:
         """How far each is beyond the region's nearest side. It is negative within."""
@@ -76,6 +78,7 @@ class Rules:
     def in_words(self, units: str) -> str:
         where = "" if self.region is None else ", pivots within the region"
         where += "" if self.floor is None else f", pins above y = {figure(self.floor)}"
+        where += "" if self.stack is None else f", {self.stack.in_words(units)},"
         return (
             f"links from {figure(self.min_length)} to {figure(self.max_size)} {units}{where} and a transmission angle "
             f"of {self.min_transmission:g} deg or more"
@@ -88,6 +91,8 @@ def rules_for(
     min_length: float | None,
     min_transmission: float,
     pivots: Sequence[float] | None,
+    stack: Sequence[float] | None = None,
+    max_layers: int | None = None,
 ) -> Rules:
     """Checks what a user gave. The defaults follow from the `extent` of the wanted path or motion."""
     largest = _USUAL_SIZES * extent if max_size is None else number(max_size, ("max_size",))
@@ -101,7 +106,8 @@ def rules_for(
     angle, (low, high) = number(min_transmission, ("min_transmission",)), _TRANSMISSION_RANGE
     if not 0 <= angle <= high:
         raise BackstrideError(f"The least transmission angle must be from 0 to {high:g} degrees, not {angle:g}.")
-    return Rules(largest, shortest, max(angle, low), None if pivots is None else _region(pivots, shortest))
+    region = None if pivots is None else _region(pivots, shortest)
+    return Rules(largest, shortest, max(angle, low), region, stack=stack_rule(stack, max_layers, largest))
 
 
 def check_offer_size(best: int) -> None:

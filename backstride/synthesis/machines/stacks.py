@@ -1,0 +1,71 @@
+"""The rule that a design's links must stack as plates of a given size, as `parts` would cut them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from backstride.base.scenes import scene_of, start_pose
+from backstride.base.stack_bodies import StackBodies
+from backstride.mechanism import Mechanism
+from backstride.solving import solver_for
+from export.parts.stacking.clashes import Layers
+from loops.errors import BackstrideError
+from loops.model.values import number
+
+# Two links on one pin need a layer each.
+_FEWEST_LAYERS = 2
+
+
+class Clearance(NamedTuple):
+    """The convex outlines of two sets of a design's points, by their numbers, must stay `reach` apart."""
+
+    first: Sequence[int]
+    second: Sequence[int]
+    reach: float
+
+
+@dataclass(frozen=True)
+class StackRule:
+    """A search adds the `clearances` that one order needs, to steer a design toward it."""
+
+    width: float
+    pin: float
+    max_layers: int | None
+    clearances: Sequence[Clearance] = ()
+
+    def layers_of(self, mechanism: Mechanism) -> Layers | None:
+        """The order that `parts` gives. None if there is none in so few layers, or if two holes would run together."""
+        bodies = StackBodies(scene_of(start_pose(solver_for(mechanism))), self.width, self.pin)
+        pairs = (pair for points in mechanism.links.values() for pair in combinations(points, 2))
+        if any(abs(bodies.tracks[a][0] - bodies.tracks[b][0]) <= self.pin for a, b in pairs):
+            return None
+        layers = bodies.order.layers
+        return layers if layers and (self.max_layers is None or max(layers.values()) < self.max_layers) else None
+
+    def in_words(self, units: str) -> str:
+        limit = f" in {self.max_layers} layers" if self.max_layers else ""
+        return f"plates {self.width:g} {units} wide that stack{limit} on pins of {self.pin:g} {units}"
+
+
+def stack_rule(stack: Sequence[float] | None, max_layers: int | None, max_size: float) -> StackRule | None:
+    """Checks what a user gave."""
+    if stack is None:
+        if max_layers is not None:
+            raise BackstrideError("A limit on the layers needs the plates' sizes. Add --stack WIDTH,PIN.")
+        return None
+    if np.ndim(stack) != 1 or len(stack) != 2:
+        raise BackstrideError("A stack is two numbers, WIDTH,PIN: the width of a bar and the diameter of a pin.")
+    width, pin = (number(size, ("stack",)) for size in stack)
+    if not 0 < pin < width:
+        raise BackstrideError(f"A stack is WIDTH,PIN with 0 < pin < width, not width {width:g} and pin {pin:g}.")
+    if pin >= max_size:
+        raise BackstrideError(
+            f"Two holes for pins of {pin:g} do not fit in a link of {max_size:g}. Check the unit, or raise --max-size."
+        )
+    if max_layers is not None and (not isinstance(max_layers, Integral) or max_layers < _FEWEST_LAYERS):
+        raise BackstrideError(f"The most layers must be a whole number, at least {_FEWEST_LAYERS}, not {max_layers!r}.")
+    return StackRule(width, pin, max_layers)
