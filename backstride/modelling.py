@@ -27,7 +27,6 @@ from inverse.designs.jams import note_jam, why_it_cannot_walk
 from inverse.solver import Solver
 from loops.errors import BackstrideError, MechanismError, figure, listed, note, suggestion, without_notes
 from loops.files.storage import PathLike, write_text
-from loops.model.loading import gravity_from
 from loops.model.stated import GROUND, crank_of, metres_in_a_unit
 from loops.model.values import number
 from loops.model.walker import leg_count
@@ -37,6 +36,8 @@ _ACRYLIC = 1190.0
 _EARTH = 9.81
 # In seconds. With a shorter step, a second of the model takes several to simulate.
 _SLOW_STEP = 5e-6
+# A step outside these is of no use, or is in another unit.
+_LEAST_STEP, _MOST_STEP = 1e-9, 0.1
 # The unit of each kind of control, for an angle and for a length.
 _UNITS = {"position": ("rad", "m"), "velocity": ("rad/s", "m/s"), "force": ("N m", "N")}
 
@@ -104,15 +105,14 @@ def model(
     if outputs:
         check_formats(outputs, [".xml"])
     control = _control(actuator)
-    if timestep is not None and not (timestep := number(timestep, ("timestep",))) > 0:
-        raise BackstrideError(f"The timestep must be above zero seconds, not {timestep:g}.")
-    solver = solver_for(mechanism)
+    if timestep is not None and not _LEAST_STEP <= (timestep := number(timestep, ("timestep",))) <= _MOST_STEP:
+        raise BackstrideError(f"The timestep is in seconds, from {_LEAST_STEP:g} to {_MOST_STEP:g}, not {timestep:g}.")
+    solver = solver_for(mechanism if gravity is None else mechanism.replace(gravity=gravity))
     _check_kind(solver)
     on_floor = bool(mechanism.walker) if floor is None else floor
     sheet, machine = _weighed(solver, thickness, density, width, pin)
     machine = _framed(solver, with_least_masses(machine), on_floor)
-    gravity = mechanism.gravity if gravity is None else gravity_from(gravity)
-    if gravity is None:
+    if (gravity := solver.mechanism.gravity) is None:
         gravity = _EARTH if on_floor else 0.0
     machine = replace(machine, gravity=gravity, on_floor=on_floor, held_level=on_floor and _needs_holding(solver))
     tree = Tree(machine)

@@ -13,6 +13,7 @@ from backstride.commands.printing import plain, report
 from loops.errors import BackstrideError, counted, figure
 
 if TYPE_CHECKING:
+    from backstride.mechanism import Mechanism
     from backstride.modelling import Model
 
 
@@ -41,9 +42,19 @@ def run(args: Namespace) -> None:
     made = backstride.model(mechanism, *args.outputs, floor=floor, **options)
     document = plain(made) | {"units": mechanism.units}
     if args.outputs:
-        report(args, document, [*_machine_lines(made, mechanism.units), *_control_lines(made)])
+        lines = [*_machine_lines(made, mechanism.units), *_control_lines(made)]
+        if not (args.fixed or made.floor) and _walks(mechanism):
+            lines.append("It has several legs: --floor sets it free to walk.")
+        report(args, document, lines)
     else:
         report(args, document | {"text": made.text}, [made.text.rstrip()])
+
+
+def _walks(mechanism: Mechanism) -> bool:
+    from backstride.solving import solver_for
+    from inverse.analysis.walking import walking_of
+
+    return walking_of(solver_for(mechanism)) is not None
 
 
 def _machine_lines(made: Model, units: str) -> Iterator[str]:

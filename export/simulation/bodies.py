@@ -7,7 +7,7 @@ import numpy as np
 from export.diagram.symbols import hull
 from export.simulation.elements import add
 from export.simulation.machine import Machine
-from export.simulation.scenery import colour_of
+from export.simulation.scenery import colours_of
 from export.simulation.tree import Body, Joint, Tree
 from loops.model.stated import GROUND
 
@@ -22,31 +22,32 @@ class Bodies:
 
     def __init__(self, machine: Machine, tree: Tree) -> None:
         self._machine, self._tree = machine, tree
+        self._colours = colours_of(machine)
         self._sited: set[str] = set()
         self._pinned: set[str] = set()
 
     def write(self, world: Element) -> None:
-        elements = {GROUND: add(world, "body", name=GROUND, pos=self._origin(self._tree.root))}
+        elements = {GROUND: add(world, "body", name=GROUND, pos=self.origin(self._tree.root))}
         for body in self._tree.bodies.values():
             self._fill(elements[body.name], body)
             for child in body.children:
-                offset = self._origin(child) - self._origin(body)
+                offset = self.origin(child) - self.origin(body)
                 elements[child.name] = add(elements[body.name], "body", name=child.name, pos=offset)
 
     def close_loops(self, equality: Element) -> None:
         """MuJoCo finds the other body's anchor from the start pose, so each loop starts exactly closed."""
         for first, second, point, welded in self._tree.closures:
             # A weld's anchor is in its second body, and a connect's in its first.
-            anchor = self._machine.places[point] - self._origin(self._tree.bodies[second if welded else first])
+            anchor = self._machine.places[point] - self.origin(self._tree.bodies[second if welded else first])
             add(equality, "weld" if welded else "connect", body1=first, body2=second, anchor=anchor)
 
-    def _origin(self, body: Body) -> complex:
+    def origin(self, body: Body) -> complex:
         if body.joints:
             return body.joints[0].place
         return self._machine.places[self._machine.links[body.link].points[0]]
 
     def _fill(self, element: Element, body: Body) -> None:
-        origin, heft = self._origin(body), body.heft
+        origin, heft = self.origin(body), body.heft
         for joint in body.joints:
             add(element, "joint", name=joint.name, type=joint.kind, axis=_axis(joint))
         if heft.mass:
@@ -61,7 +62,7 @@ class Bodies:
         """A point's site and its pin are on the first body that holds it."""
         machine = self._machine
         for point in machine.links[body.link].points:
-            place = machine.places[point] - self._origin(body)
+            place = machine.places[point] - self.origin(body)
             if point not in self._sited:
                 add(element, "site", name=point, pos=place)
             if machine.pins[point] not in self._pinned:
@@ -71,7 +72,7 @@ class Bodies:
 
     def _add_bars(self, element: Element, body: Body) -> None:
         machine, link = self._machine, self._machine.links[body.link]
-        places = np.array([machine.places[point] for point in link.points]) - self._origin(body)
+        places = np.array([machine.places[point] for point in link.points]) - self.origin(body)
         flat = _FLAT * machine.radius
         if abs(places - places[0]).max() <= flat:
             return
@@ -79,16 +80,16 @@ class Bodies:
         edges = [corners] if len(corners) == 2 else zip(corners, [*corners[1:], corners[0]])
         for start, end in edges:
             if abs(end - start) > flat:
-                add(element, "geom", fromto=(start, end), rgba=colour_of(body.link, link.leg))
+                add(element, "geom", fromto=(start, end), rgba=self._colours[body.link])
 
     def _add_guides(self, element: Element, body: Body) -> None:
         machine = self._machine
         for slide in (slide for slide in machine.slides if slide.guide == body.link):
             start, end = (machine.tracks[point] for point in slide.along)
             shares = np.append(((machine.tracks[slide.point] - start) / (end - start)).real, [0.0, 1.0])
-            first, second = (machine.places[point] - self._origin(body) for point in slide.along)
+            first, second = (machine.places[point] - self.origin(body) for point in slide.along)
             ends = tuple(first + (second - first) * float(share) for share in (shares.min(), shares.max()))
-            add(element, "geom", fromto=ends, size=_WIRE * machine.radius, rgba=colour_of(GROUND, None))
+            add(element, "geom", fromto=ends, size=_WIRE * machine.radius, rgba=self._colours[GROUND])
 
 
 def _axis(joint: Joint) -> complex | tuple[float, ...]:

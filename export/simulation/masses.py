@@ -9,8 +9,8 @@ from loops.model.stated import GROUND
 # A link has at least this share of the heaviest one's mass, and its radius of gyration this share of its length.
 _LEAST_MASS = 1e-4
 _LEAST_GYRATION = 0.01
-# In kg m². MuJoCo refuses a body with a tenth of this.
-_LEAST_INERTIA = 1e-14
+# In kg m². MuJoCo refuses a body with a quarter of this, and a link may be halved.
+_LEAST_INERTIA = 4e-15
 # A note names no more links than this.
 _MOST_NAMES = 8
 
@@ -29,19 +29,26 @@ def with_least_masses(machine: Machine) -> Machine:
             "[masses] to have them weighed as parts."
         )
     if light := [name for name, heft in hefts.items() if heft.mass < least]:
-        more = f" and {len(light) - _MOST_NAMES} more" if len(light) > _MOST_NAMES else ""
-        names = ", ".join(light[:_MOST_NAMES]) + more if more else listed(light)
-        note(f"A simulator needs every link to have mass, so that of {names} is raised to {figure(least)} kg.")
+        note(f"A simulator needs every link to have mass, so that of {_some(light)} is raised to {figure(least)} kg.")
     for name, heft in hefts.items():
         mass, length = max(heft.mass, least), machine.distance(*machine.baseline(name))
         hefts[name] = Heft(mass, heft.centre, max(heft.inertia, mass * (_LEAST_GYRATION * length) ** 2))
-        if hefts[name].inertia < _LEAST_INERTIA:
-            raise BackstrideError(
-                f"Link {name} is too small for MuJoCo: it is {figure(length)} m long and has {figure(mass)} kg. "
-                "Check `units` in the file, or model a larger copy.",
-                links=[name],
-            )
+    tiny = [name for name, heft in hefts.items() if heft.inertia < _LEAST_INERTIA]
+    if len(tiny) == len(hefts):
+        raise BackstrideError(
+            f"The mechanism is too small for MuJoCo: its largest link is {figure(machine.size)} m long, and it "
+            f"has {figure(moving_heft(machine).mass)} kg. Check `units` and the masses, or model a larger copy."
+        )
+    if tiny:
+        note(f"The inertia of {_some(tiny)} is too small for MuJoCo, and is raised to {_LEAST_INERTIA:g} kg m².")
+        hefts |= {name: replace(hefts[name], inertia=_LEAST_INERTIA) for name in tiny}
     return _with_hefts(machine, hefts)
+
+
+def _some(names: list[str]) -> str:
+    if len(names) <= _MOST_NAMES:
+        return listed(names)
+    return listed([*names[:_MOST_NAMES], f"{len(names) - _MOST_NAMES} more"])
 
 
 def with_frame(machine: Machine, more: Heft) -> Machine:

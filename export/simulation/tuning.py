@@ -16,13 +16,14 @@ from loops.arrays import Complexes, Floats
 from loops.model.stated import GROUND
 
 # The gains, as shares of inertia over the step squared, and over the step. A servo is stable while the first and
-# twice the second add up to under 4, so these allow for less than half the inertia that was found.
-_STIFFNESS = 0.1
+# twice the second add up to under 4, so these allow for half the inertia that was found.
+_STIFFNESS = 0.2
 _DAMPING = 0.8
-# A position is eased in over so many steps, so that a jump of half a turn moves a crank by 4 degrees in a step.
-_EASING_STEPS = 40
-# Where a motor feels more inertia its servo swings more slowly. The easing lasts so many radians of that swing.
-_EASING_SWING = 3.0
+# A position is eased in over so many steps, so that a jump of half a turn moves a crank by under 4 degrees a step.
+_EASING_STEPS = 50
+# Where a motor feels more inertia its servo swings more slowly. The easing lasts so many radians of that swing, or the
+# links would run away with the motor after a jump of a whole turn.
+_EASING_SWING = 12.0
 # Rates soar toward a dead point. They are allowed for in this percentage of the poses, and at the start up to so many
 # times that.
 _MOST_POSES = 90
@@ -40,7 +41,7 @@ _SHORTEST_STEP = 1e-6
 # At the file's speed, a step is at most this many radians or sizes.
 _MOST_TRAVEL = 1e-3
 # All the loads together, pressing on one point, may push it this share of the size against the servo.
-_MOST_SAG = 2e-3
+_MOST_SAG = 1e-3
 # A spring's fastest swing turns by at most this many radians in a step.
 _MOST_SWING = 0.2
 

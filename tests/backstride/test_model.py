@@ -292,6 +292,8 @@ def test_a_link_of_no_mass_gets_a_little():
     "mechanism, options, words",
     [
         (example("jansen"), {"timestep": 0.002}, "accurate up to 0.0002 s"),
+        (example("jansen"), {"gravity": 9810}, "read as m/s"),
+        (example("jansen"), {"density": 1e-4}, "inertia of crank is too small"),
         (example("jansen"), {"floor": True}, "add \\[walker\\]"),
         (example("jansen", masses={"foot": 0.01}), {}, "leaves out crank, upper"),
         (example("jansen", loads=[Load(point="G", force=[0, 5000])]), {}, "will run slowly"),
@@ -309,7 +311,7 @@ def test_doubts_are_noted(mechanism, options, words):
     [
         (example("bipod"), {}, "planar mechanism only"),
         (example("jansen"), {"actuator": "velocty"}, "Did you mean 'velocity'"),
-        (example("jansen"), {"timestep": 0}, "above zero seconds"),
+        (example("jansen"), {"timestep": 0}, "timestep is in seconds"),
         (example("jansen"), {"thickness": -1}, "thickness must be above zero"),
         (example("jansen"), {"density": 1e-9}, "too small for MuJoCo"),
         (walker(mass=0.01), {"thickness": 3}, "its links alone have"),
@@ -335,6 +337,8 @@ def test_the_command_says_what_it_chose(run, tmp_path):
     assert (document["legs"], document["floor"], document["gravity"]) == (6, False, 0)
     assert document["actuators"] == [{"name": "angle O-A", "unit": "N m", "start": 0, "range": None, "rotor": 0}]
     assert mujoco.MjModel.from_xml_string(document["text"]).body_mass.sum() == pytest.approx(document["mass"])
+    written_out(walker(phases=[0])).save(tmp_path / "pair.toml")
+    assert "--floor sets it free" in run("model", "pair.toml", "-o", "pair.xml")[1]
     assert "must end in .xml" in run("model", "jansen", "-o", "leg.urdf")[2]
     assert "Give one of them" in run("model", "jansen", "--floor", "--fixed")[2]
 
