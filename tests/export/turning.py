@@ -7,6 +7,7 @@ import shapely
 
 import backstride
 from loops.arrays import as_complex, as_vectors
+from loops.model.stated import MILLIMETRES, crank_of
 from tests.builders import track
 from tests.export.solids import as_manifold
 
@@ -27,7 +28,7 @@ def link_of(plate, mechanism):
 def leg_of(plate, motion):
     """A walker's frame and crankshaft move as those of its first leg do."""
     link = link_of(plate, motion.mechanism)
-    if not motion.legs or link in ("ground", "crank"):
+    if not motion.legs or link in ("ground", crank_of(motion.mechanism).link):
         return motion
     return motion.legs[int(plate.removeprefix(f"{link}_")) - 1]
 
@@ -55,7 +56,7 @@ def overlaps(mechanism, kit, meshes, slack, poses=36):
     moved = {}
     for name, mesh in meshes.items():
         leg, points = leg_of(carrier[name], motion), mechanism.links[link_of(carrier[name], mechanism)]
-        first, second = track(leg, points[0]), track(leg, points[-1])
+        first, second = (track(leg, point) * MILLIMETRES[mechanism.units] for point in (points[0], points[-1]))
         turns = (second - first) / (second[0] - first[0])
         section = section_of(mesh).buffer(-slack, join_style="mitre")
         places = first[:, None] + turns[:, None] * (as_complex(shapely.get_coordinates(section)) - first[0])
