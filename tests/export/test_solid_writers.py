@@ -85,6 +85,17 @@ def test_equal_parts_are_written_once(suffix, read, tmp_path):
         assert zipfile.ZipFile(path).read("3D/3dmodel.model").count(b"<mesh>") == 3
 
 
+def test_the_3mf_consortiums_reader_finds_no_fault(tmp_path):
+    lib3mf = pytest.importorskip("lib3mf", reason="It comes with build123d.")
+    write_solids(small_kit(), tmp_path / "kit.3mf")
+    model = lib3mf.get_wrapper().CreateModel()
+    reader = model.QueryReader("3mf")
+    reader.SetStrictModeActive(True)
+    reader.ReadFromFile(str(tmp_path / "kit.3mf"))
+    assert (reader.GetWarningCount(), model.GetBuildItems().Count()) == (0, 5)
+    assert model.GetUnit() == lib3mf.ModelUnit.MilliMeter
+
+
 def test_step_has_true_arcs(tmp_path):
     write_solids(small_kit(), tmp_path / "kit.step")
     _, plate = read_step(tmp_path / "kit.step")["lower"]

@@ -1,5 +1,8 @@
 """3MF and STL. manifold3d makes each part a closed mesh, and trimesh writes the files."""
 
+import io
+import re
+import zipfile
 from collections.abc import Sequence
 
 import numpy as np
@@ -30,7 +33,7 @@ def as_3mf(copies: Sequence[Copy], title: str) -> bytes:
         scene.geometry[part.name] = _mesh_of(part)
     for copy, name in zip(copies, names):
         scene.graph.update(name, matrix=copy.matrix, geometry=copy.part.name)
-    return export_3MF(scene)
+    return _without_repeated_namespaces(export_3MF(scene))
 
 
 def as_stl(copies: Sequence[Copy]) -> bytes:
@@ -46,6 +49,15 @@ def as_stl(copies: Sequence[Copy]) -> bytes:
 def _kept_by_trimesh(name: str) -> str:
     """It takes any node whose name begins with "camera" for one, and leaves it out of the file."""
     return "C" + name[1:] if name.startswith("camera") else name
+
+
+def _without_repeated_namespaces(package: bytes) -> bytes:
+    """trimesh declares them again on each item, for which lib3mf warns, or in its strict mode refuses the file."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(package)) as old, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb'<item(?: xmlns[:\w]*="[^"]*")+', b"<item", old.read(name)))
+    return stream.getvalue()
 
 
 def _reach(copies: Sequence[Copy]) -> float:
