@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -7,6 +9,8 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# With the large libraries loaded, Python's default of 700 spends a twentieth of the time looking for cycles.
+gc.set_threshold(50_000)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Runs the docs: each page's commands and programs, in order, from the installed package in an empty folder."""
 
+import json
 import re
 import shlex
 import subprocess
@@ -14,27 +15,46 @@ from tests.builders import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMAND = str(Path(sys.executable).with_name("backstride"))
+# These start a process for each command, as a user does. The commands of any other page share one, to import once.
+STARTED_AFRESH = ("README.md", "commands.md")
 
 
 def blocks(page):
     return re.findall(r"^```(sh|python|toml|csv)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
-def run(words, folder):
-    done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
+def run(words, folder, given=None):
+    done = subprocess.run(words, cwd=folder, input=given, capture_output=True, text=True)
     assert done.returncode == 0, f"{words}\n{done.stderr}"
+
+
+def steps_of(page):
+    """A TOML or CSV block that opens with a file's name as a comment is saved under that name."""
+    for language, text in blocks(page):
+        if language == "python":
+            yield "process", [sys.executable, "-c", text]
+        elif language != "sh" and (name := re.match(rf"# (\S+\.{language})", text)):
+            yield "file", [name[1], text]
+        for line in re.findall(r"(?:^|\.venv/bin/)backstride (.*)", text, re.M) if language == "sh" else ():
+            words = shlex.split(line, comments=True)
+            yield ("process", [COMMAND, *words]) if page.name in STARTED_AFRESH else ("command", words)
+
+
+def take(steps, folder):
+    run([sys.executable, "-P", str(ROOT / "tests/take_steps.py")], folder, json.dumps(list(steps)))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_what_a_page_shows_runs(page, tmp_path):
-    """A TOML or CSV block that opens with a file's name as a comment is saved under that name."""
-    for language, text in blocks(page):
-        if language == "python":
-            run([sys.executable, "-c", text], tmp_path)
-        elif language != "sh" and (name := re.match(rf"# (\S+\.{language})", text)):
-            (tmp_path / name[1]).write_text(text, encoding="utf-8")
-        for line in re.findall(r"(?:^|\.venv/bin/)backstride (.*)", text, re.M) if language == "sh" else ():
-            run([COMMAND, *shlex.split(line, comments=True)], tmp_path)
+    take(steps_of(page), tmp_path)
+
+
+@pytest.mark.parametrize(
+    "step", [("command", ["solve", "nothing.toml"]), ("command", ["nothing"]), ("process", [COMMAND, "nothing"])]
+)
+def test_a_step_that_fails_fails_its_page(step, tmp_path):
+    with pytest.raises(AssertionError, match="Failed: .*nothing"):
+        take([step, ("command", ["examples"])], tmp_path)
 
 
 def test_one_command_rebuilds_the_gallery(tmp_path):

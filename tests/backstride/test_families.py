@@ -1,5 +1,6 @@
 """The fuzzer's families pass on the solver as it is, and catch one that is broken on purpose."""
 
+import hypothesis
 import pytest
 
 from backstride import BackstrideError
@@ -22,6 +23,9 @@ def test_a_false_note_is_a_fault(family, monkeypatch):
 
 def test_another_machine_in_silence_is_a_fault(monkeypatch):
     monkeypatch.setattr(solver, "unlike_sketch", lambda *args: None)
+    # Shrinking this case would take far longer than finding it, and has a test of its own.
+    settings = hypothesis.settings
+    monkeypatch.setattr(hypothesis, "settings", lambda **given: settings(**given | {"phases": ["generate"]}))
     assert "without a word" in fuzz(examples=100, seed=1, families=["mistyped"]).fault
 
 

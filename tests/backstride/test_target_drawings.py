@@ -11,6 +11,7 @@ from scipy.special import ellipe
 
 import backstride
 from backstride import BackstrideError, BackstrideWarning
+from backstride.targets.reading import target_for
 from tests.builders import distance_to_polyline
 
 pytestmark = pytest.mark.filterwarnings("error::backstride.BackstrideWarning")
@@ -384,19 +385,33 @@ def test_a_damaged_drawing_is_refused(document, space, tmp_path, damage, message
         backstride.target(path)
 
 
-@pytest.mark.parametrize("r12", [False, True])
-@pytest.mark.parametrize("names", [("p", "P"), ("P", "P'"), ("P'", "P*"), ("P", "P_2"), ("足", "脚")])
-def test_a_point_is_fitted_to_its_own_layer(run, names, r12):
+def drawn_with_two_paths(names, path, r12):
     bar = backstride.Mechanism(
         points={"A": (0, 0), "D": (80, 0), "B": (0, 25), "C": (68, 54), names[0]: (50, 20), names[1]: (22, 70)},
         links={"ground": ["A", "D"], "crank": ["A", "B"], "coupler": ["B", "C", *names], "rocker": ["D", "C"]},
         drivers=[backstride.Driver(angle=["A", "B"])],
         trace=names,
     )
-    bar.save("bar.toml")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        backstride.draw(bar, "bar.dxf", r12=r12)
+        backstride.draw(bar, path, r12=r12)
+    return bar
+
+
+@pytest.mark.parametrize("r12", [False, True])
+@pytest.mark.parametrize("names", [("p", "P"), ("P", "P'"), ("P'", "P*"), ("P", "P_2"), ("足", "脚")])
+def test_a_point_gets_the_path_on_its_own_layer(names, r12, tmp_path):
+    bar = drawn_with_two_paths(names, tmp_path / "bar.dxf", r12)
+    for name in names:
+        with warnings.catch_warnings(action="ignore", category=BackstrideWarning):
+            found = target_for(bar, name, tmp_path / "bar.dxf")
+        assert distance_to_polyline(backstride.solve(bar).position(name), found.points, closed=False).max() < 0.02
+
+
+def test_a_point_is_fitted_to_its_own_layer(run):
+    """R12 spells both names alike, so only the mechanism can tell their layers apart."""
+    names = "P'", "P*"
+    drawn_with_two_paths(names, "bar.dxf", r12=True).save("bar.toml")
     for name in names:
         status, out, _ = run("fit", "bar.toml", "--target", "bar.dxf", "--point", name, "--vary", "A-B", "--starts", 1)
         assert status == 0 and float(out.split("largest ")[1].split()[0]) < 0.02
