@@ -36,6 +36,8 @@ _ACRYLIC = 1190.0
 _EARTH = 9.81
 # In seconds. With a shorter step, a second of the model takes several to simulate.
 _SLOW_STEP = 5e-6
+# Where feet slide by more than this share of the advance, which of them grips decides how far a walker goes.
+_MOST_SLIP = 0.15
 # A step outside these is of no use, or is in another unit.
 _LEAST_STEP, _MOST_STEP = 1e-9, 0.1
 # The unit of each kind of control, for an angle and for a length.
@@ -114,7 +116,7 @@ def model(
     machine = _framed(solver, with_least_masses(machine), on_floor)
     if (gravity := solver.mechanism.gravity) is None:
         gravity = _EARTH if on_floor else 0.0
-    machine = replace(machine, gravity=gravity, on_floor=on_floor, held_level=on_floor and _needs_holding(solver))
+    machine = replace(machine, gravity=gravity, on_floor=on_floor, held_level=on_floor and _needs_holding(mechanism))
     tree = Tree(machine)
     tuning = tuning_of(machine, timestep, () if control == "force" else tree.driven)
     _note_doubts(solver, tuning, timestep is not None)
@@ -188,22 +190,27 @@ def _framed(solver: Solver, machine: Machine, on_floor: bool) -> Machine:
     return with_frame(machine, Heft(more, place))
 
 
-def _needs_holding(solver: Solver) -> bool:
+def _needs_holding(mechanism: Mechanism) -> bool:
     """Whether the machine has no front and rear feet to stand on. A note says what to expect on the floor."""
-    walking = walking_of(solver)
+    walking = walking_of(solver_for(mechanism))
     if not walking or not walking.feet:
         if walking:
             note("No point is known to be a foot. Name the leg's in `trace`.")
-        elif crank_of(solver.mechanism):
+        elif crank_of(mechanism):
             note("This is not several legs on a crank that turns fully, so it may just fall. For copies, add [walker].")
         return False
     with without_notes():
-        tips = gait(solver.mechanism).tips  # type: ignore[arg-type]
-    if tips is None:
+        walk = gait(mechanism)
+    if walk.tips is None:
         note("The walker has no front and rear feet, so the model holds its body level, as a boom would.")
-    elif tips:
+    elif walk.tips:
         note("The body tips at some crank angles, which `backstride gait` lists, so the model may fall over.")
-    return tips is None
+    elif walk.slip > _MOST_SLIP * walk.advance:
+        note(
+            f"A foot slides by {figure(walk.slip)} {walk.units} in a turn, so the feet work against each other. The "
+            f"model may not advance the {figure(walk.advance)} {walk.units} that `gait` finds for a level body."
+        )
+    return walk.tips is None
 
 
 def _note_doubts(solver: Solver, tuning: Tuning, step_is_given: bool) -> None:

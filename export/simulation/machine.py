@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from loops.arrays import Complexes
 from loops.model.loading import Load
+from loops.model.stated import GROUND
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,11 @@ class Machine:
     gravity: float = 0.0
     on_floor: bool = False
     held_level: bool = False
+
+    @property
+    def least_mass(self) -> float:
+        """Of a moving link. MuJoCo's constraints are as stiff as that allows."""
+        return min(link.heft.mass for name, link in self.links.items() if name != GROUND)
 
     def baseline(self, link: str) -> tuple[str, str]:
         """Two points of a link that are far apart."""

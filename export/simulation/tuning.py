@@ -74,7 +74,7 @@ def tuning_of(machine: Machine, step: float | None, servo_joints: Container[str]
     felt = 1 / inverse.diagonal(axis1=1, axis2=2)[:, : len(machine.motors)]
     # How far the fastest point moves with each motor.
     levers = _high(abs(np.array(list(machine.rates.values()))).max(0))
-    most_mass = _MOST_MASS_RATIO * min(link.heft.mass for name, link in machine.links.items() if name != GROUND)
+    most_mass = _MOST_MASS_RATIO * machine.least_mass
     # Motors that pull on each other share what there is.
     inertias = np.minimum(felt.min(0) / len(machine.motors), most_mass * levers**2)
     if machine.has_change_points:
@@ -175,8 +175,7 @@ def _steps_for_speeds(machine: Machine) -> list[float]:
 
 def _steps_for_springs(machine: Machine) -> list[float]:
     """As if each spring were to swing the lightest link alone."""
-    hefts = [link.heft for name, link in machine.links.items() if name != GROUND]
-    mass, inertia = min(heft.mass for heft in hefts), min(heft.inertia for heft in hefts)
+    mass, inertia = machine.least_mass, min(link.heft.inertia for name, link in machine.links.items() if name != GROUND)
     springs = [(mass if load.spring else inertia, load.stiffness) for load in machine.loads if load.stiffness]
     return [_MOST_SWING * math.sqrt(moved / stiffness) for moved, stiffness in springs]
 

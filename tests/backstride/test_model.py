@@ -258,6 +258,19 @@ def test_a_walker_advances_as_gait_says(machine):
     assert simulation.made.held_level == (walk.pitch is None)
 
 
+def test_a_walkers_torque_is_near_that_of_motor():
+    """That leaves out the body's inertia and the feet's landings, so the two are alike and no more."""
+    machine, torques = walker(mass=0.1), []
+    simulation = Simulation(machine, actuator="velocity", thickness=2, density=1190)
+    simulation.run(0.3, np.pi)
+    for _ in range(333):
+        simulation.run(0.002)
+        torques.append(simulation.data.actuator_force[0])
+    ours = backstride.motor(machine, grip=1, friction=0, thickness=2, density=1190).torque
+    assert np.mean(torques) == pytest.approx(ours.mean, rel=0.3)
+    assert np.sqrt(np.mean(np.square(torques))) < 1.5 * ours.rms
+
+
 def test_a_walker_has_its_mass_at_its_centre():
     simulation = Simulation(walker(mass=0.04, centre="B"))
     assert simulation.model.body_mass.sum() == pytest.approx(0.04) == simulation.made.mass
@@ -298,6 +311,7 @@ def test_a_link_of_no_mass_gets_a_little():
         (example("jansen", masses={"foot": 0.01}), {}, "leaves out crank, upper"),
         (example("jansen", loads=[Load(point="G", force=[0, 5000])]), {}, "will run slowly"),
         (example("chebyshev", walker=Walker(phases=[0, 120, 240], mirror=True)), {}, "may fall over"),
+        (example("eight-bar-leg", walker=Walker(phases=[0, 180], mirror=True)), {}, "may not advance"),
         (walker(centre="B").replace(masses={"ground": 1}), {}, "`centre` in \\[walker\\] is not used"),
     ],
 )
