@@ -18,8 +18,9 @@ _MENDING_STEPS = 2
 # weight on the lightest link alone would sink it by this share of the size; several feet sink far less.
 _FLOOR_YIELD = 0.01
 _FLOOR_SINK = 0.02
-# The servos are tuned for Euler's method. Small models need a fine tolerance, and feet a round cone of friction.
-_SOLVER: dict[str, Value] = {"integrator": "Euler", "tolerance": 1e-12, "cone": "elliptic"}
+# The servos are tuned for Euler's method, and small models need a fine tolerance. Friction is ten times as hard as
+# the floor, or feet would creep where they should grip.
+_SOLVER: dict[str, Value] = {"integrator": "Euler", "tolerance": 1e-12, "cone": "elliptic", "impratio": 10}
 # That of rubber on a dry floor.
 _FRICTION = 1.0
 # Bars are thinner than pins by this factor, so that they stay above the floor.

@@ -259,16 +259,16 @@ def test_a_walker_advances_as_gait_says(machine):
 
 
 def test_a_walkers_torque_is_near_that_of_motor():
-    """That leaves out the body's inertia and the feet's landings, so the two are alike and no more."""
+    """`motor` leaves out the body's inertia and the feet's landings, so this walks slowly, for one third of a turn."""
     machine, torques = walker(mass=0.1), []
     simulation = Simulation(machine, actuator="velocity", thickness=2, density=1190)
-    simulation.run(0.3, np.pi)
-    for _ in range(333):
-        simulation.run(0.002)
+    simulation.run(0.3, np.pi / 3)
+    for _ in range(200):
+        simulation.run(0.01)
         torques.append(simulation.data.actuator_force[0])
     ours = backstride.motor(machine, grip=1, friction=0, thickness=2, density=1190).torque
-    assert np.mean(torques) == pytest.approx(ours.mean, rel=0.3)
-    assert np.sqrt(np.mean(np.square(torques))) < 1.5 * ours.rms
+    assert np.mean(torques) == pytest.approx(ours.mean, rel=0.2)
+    assert np.sqrt(np.mean(np.square(torques))) == pytest.approx(ours.rms, rel=0.2)
 
 
 def test_a_walker_has_its_mass_at_its_centre():
