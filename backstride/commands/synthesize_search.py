@@ -31,6 +31,7 @@ _TO_START, _TO_DRAW, _LEAST_SHARE = 0.4, 1.2, 0.7
 
 
 class _SearchKeywords(MachineKeywords):
+    crankshaft: bool
     links: int
     method: str | None
     seconds: float | None
@@ -62,6 +63,7 @@ def _add_search_options(command: Command) -> None:
     command.value("--links", int, "N", "the most links, the frame included: 4, 6 or 8", default=8)
     command.value("--method", str, "NAME", "only mechanisms that are forward, backward or closure")
     add_machine_options(command)
+    command.flag("--crankshaft", "with --stack, only legs that stack as a walker's kit, each between two crank webs")
     command.value("--seconds", number, "S", "the most time to take; by default 30, unless --designs is given")
     command.value("--designs", int, "N", "stop after trying so many; with --seed, this repeats a search")
     command.value("--seed", int, "S", "of the search", default=0)
@@ -77,6 +79,7 @@ def _keywords(args: Namespace) -> _SearchKeywords:
 
     return _SearchKeywords(
         **machine_keywords(args),
+        crankshaft=args.crankshaft,
         links=args.links,
         method=args.method,
         seconds=args.seconds and _left_of(args.seconds, len(args.outputs) - len(design_files(args))),

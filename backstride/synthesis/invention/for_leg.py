@@ -52,6 +52,7 @@ def synthesize_leg(
     progress: Progress | None = None,
     stack: Sequence[float] | None = None,
     max_layers: int | None = None,
+    crankshaft: bool = False,
 ) -> Invention:
     """Up to `best` legs that meet goals such as "stride>=110" or "bob<=1.3", or else the nearest, from no start.
 
@@ -67,7 +68,7 @@ def synthesize_leg(
     if max_size is None:
         max_size = _size_for(read_goals(texts, GAIT_FIGURES, 1.0), walking.rpm) or _USUAL_SIZE / MILLIMETRES[units]
     rules = rules_for(
-        number(max_size, ("max_size",)), max_size, min_length, min_transmission, pivots, stack, max_layers
+        number(max_size, ("max_size",)), max_size, min_length, min_transmission, pivots, stack, max_layers, crankshaft
     )
     wanted = read_goals(texts, GAIT_FIGURES, rules.max_size)
     _check(wanted, walker)

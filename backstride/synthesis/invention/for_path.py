@@ -58,6 +58,7 @@ def synthesize_path(
     progress: Progress | None = None,
     stack: Sequence[float] | None = None,
     max_layers: int | None = None,
+    crankshaft: bool = False,
 ) -> Invention:
     """Up to `best` mechanisms of at most so many `links` whose path matches the target, from no starting design.
 
@@ -65,7 +66,8 @@ def synthesize_path(
     it is separate points to pass in order, at the crank angles of a third column if there is one, and the rest of
     the path is free. `pivots` is x1, y1, x2, y2 of a rectangle for the fixed pivots. For a leg,
     `body_clearance` keeps every pin so far above the target's lowest place. With `stack`, a width and a pin for
-    `parts`, the links can be stacked so that they turn, in at most `max_layers` if that is given.
+    `parts`, the links can be stacked so that they turn, in at most `max_layers` if that is given, or with
+    `crankshaft` as the legs of a walker's kit.
 
     The search ends after `seconds`, by default 30, or so many `designs`. An interrupt ends it too, and returns the
     best so far. `progress` is called with its standing: `done`, `tried`, and the best design's `links` and `misfit`.
@@ -75,7 +77,7 @@ def synthesize_path(
         with as_separate_points(points):
             target = read_target(target, units=units)
     aim = _aim(target, points, units)
-    rules = rules_for(aim.size, max_size, min_length, min_transmission, pivots, stack, max_layers)
+    rules = rules_for(aim.size, max_size, min_length, min_transmission, pivots, stack, max_layers, crankshaft)
     if body_clearance is not None:
         rules = replace(rules, floor=float(aim.vertices.imag.min()) + number(body_clearance, ("body_clearance",)))
     _refuse_what_is_out_of_reach(aim, rules, links, units)

@@ -9,6 +9,7 @@ from backstride.synthesis.invention.candidates import Candidate, Layout
 from backstride.synthesis.invention.clearances import tracks_of
 from backstride.synthesis.invention.hunts import Hunt
 from backstride.synthesis.invention.problem import FINE, Problem
+from backstride.synthesis.invention.stackable import stackable_of
 from backstride.synthesis.machines.stacks import Clearance, StackRule
 from export.parts.stacking.bodies import Pin, Plate
 from export.parts.stacking.choices import choices_of
@@ -50,20 +51,20 @@ def _stacks(rule: StackRule, candidate: Candidate) -> bool:
 
 def _clashes(rule: StackRule, candidate: Candidate) -> Clashes | None:
     """Plates and pins are named by their numbers. None if the design does not run."""
-    layout, trials = candidate.layout, candidate.run(FINE.poses)
+    trials = candidate.run(FINE.poses)
     if not trials.round.runs.all():
         return None
-    tracks, links = tracks_of(trials)[..., 0], range(layout.topology.links)
-    plates = [Plate(str(link), tracks[layout.points_of(link)].T, rule.width / 2) for link in links]
+    tracks, stackable = tracks_of(trials)[..., 0], stackable_of(candidate.layout, rule.on_crankshaft)
+    plates = [Plate(str(plate), tracks[points].T, rule.width / 2) for plate, points in enumerate(stackable.plates)]
     pins = [
-        Pin(str(pin), tracks[pin], rule.pin / 2, [str(link) for link in joined])
-        for pin, joined in enumerate(layout.topology.pins)
+        Pin(str(pin), tracks[point], rule.pin / 2, [str(plate) for plate in joined])
+        for pin, (point, joined) in enumerate(stackable.pins)
     ]
-    return find_clashes(plates, pins)
+    return find_clashes(plates, pins, [(str(lower), str(higher)) for lower, higher in stackable.below])
 
 
 def _order(rule: StackRule, clashes: Clashes) -> Indices | None:
-    # With eight links at most, the search needs no limit.
+    # With ten plates at most, the search needs no limit.
     return search(choices_of(clashes), rule.max_layers or len(clashes.plates), Allowance(math.inf))
 
 
@@ -93,11 +94,11 @@ def _clearances(rule: StackRule, layout: Layout, layers: Indices) -> list[Cleara
     if rule.max_layers is None:
         # With a layer to each plate, less has to stay clear.
         layers = layers.argsort(kind="stable").argsort()
-    plates = [layout.points_of(link) for link in range(layout.topology.links)]
+    plates, pins, _ = stackable_of(layout, rule.on_crankshaft)
     sharing = [(a, b) for a, b in combinations(range(len(plates)), 2) if layers[a] == layers[b]]
     clearances = [Clearance(plates[a], plates[b], rule.width) for a, b in sharing]
-    for pin, joined in enumerate(layout.topology.pins):
-        low, high = sorted(layers[list(joined)])
+    for pin, joined in pins:
+        low, high = layers[joined].min(), layers[joined].max()
         passed = [link for link in range(len(plates)) if link not in joined and low <= layers[link] <= high]
         clearances += [Clearance([pin], plates[link], (rule.width + rule.pin) / 2) for link in passed]
     return clearances

@@ -93,6 +93,7 @@ def rules_for(
     pivots: Sequence[float] | None,
     stack: Sequence[float] | None = None,
     max_layers: int | None = None,
+    crankshaft: bool = False,
 ) -> Rules:
     """Checks what a user gave. The defaults follow from the `extent` of the wanted path or motion."""
     largest = _USUAL_SIZES * extent if max_size is None else number(max_size, ("max_size",))
@@ -107,7 +108,7 @@ def rules_for(
     if not 0 <= angle <= high:
         raise BackstrideError(f"The least transmission angle must be from 0 to {high:g} degrees, not {angle:g}.")
     region = None if pivots is None else _region(pivots, shortest)
-    return Rules(largest, shortest, max(angle, low), region, stack=stack_rule(stack, max_layers, largest))
+    return Rules(largest, shortest, max(angle, low), region, stack=stack_rule(stack, max_layers, crankshaft, largest))
 
 
 def check_offer_size(best: int) -> None:

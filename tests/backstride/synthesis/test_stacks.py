@@ -41,6 +41,20 @@ def test_a_leg_from_the_command_has_the_layers_that_parts_gives(run):
     assert max(design["layers"].values()) == 2 and collisions(leg, design["layers"], 14, 5) == []
 
 
+def test_a_leg_that_stacks_alone_may_not_lie_between_crank_webs():
+    leg = backstride.example("backstride-leg").replace(walker=None)
+    assert StackRule(7, 3, None).layers_of(leg)
+    assert StackRule(7, 3, None, on_crankshaft=True).layers_of(leg) is None
+
+
+def test_legs_for_a_crankshaft_make_a_walkers_kit():
+    step = [(0, 0), (130, 0), (122, 24), (65, 44), (8, 24), (0, 0)]
+    found = backstride.synthesize_path(step, links=6, designs=3000, cores=1, stack=(14, 5), crankshaft=True)
+    for design in found.designs:
+        walker = design.mechanism.replace(walker=backstride.Walker(phases=[0, 90, 180, 270], mirror=True))
+        assert backstride.parts(walker, thickness=3, width=14, pin=5).kit["layer_count"]
+
+
 def test_four_bars_through_poses_that_do_not_stack_are_passed_over():
     (free,) = backstride.synthesize_motion(POSES, best=1).designs
     assert free.layers is None and StackRule(40, 10, 3).layers_of(free.mechanism) is None
@@ -63,6 +77,7 @@ def test_holes_that_would_run_together_do_not_count_as_a_stack():
         ({"stack": 5}, "two numbers"),
         ({"stack": (4000, 3000)}, "Check the unit"),
         ({"max_layers": 4}, "Add --stack"),
+        ({"crankshaft": True}, "Add --stack"),
         ({"stack": (14, 5), "max_layers": 2.5}, "whole number"),
         ({"stack": (14, 5), "max_layers": 2}, "None of .* designs tried had .* that stack in 2 layers"),
     ],
