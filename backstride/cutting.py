@@ -63,7 +63,7 @@ def parts(
     motor_shaft: Sequence[float] | None = None,
     sheet: Sequence[float] | None = None,
     laid_out: bool = False,
-    stack: PathLike | None = None,
+    side_view: PathLike | None = None,
 ) -> Parts:
     """Writes each link as a part to cut, and returns the `width`, `pin` diameter and `kerf` that were used.
 
@@ -73,10 +73,10 @@ def parts(
 
     With a `thickness` it makes a kit, and an output may be a parts list (.csv) or solids (.3mf, .stl or .step).
     A fit is what a hole's diameter has over its pin's. `motor_shaft` is a diameter and a size across the flat, and
-    `sheet` a width and a height. Solids are assembled unless `laid_out`. `stack` is a file for the side view.
+    `sheet` a width and a height. Solids are assembled unless `laid_out`. `side_view` is a file for the stack.
     """
     options = KitOptions(thickness, gap, running_fit, tight_fit, motor_shaft, sheet, laid_out)
-    options.check(outputs, stack)
+    options.check(outputs, side_view)
     if is_spatial(mechanism):
         raise BackstrideError("Parts can be cut for a planar mechanism only.")
     solver = solver_for(mechanism)
@@ -84,7 +84,7 @@ def parts(
     stock = stock_for(solver, scene.factor, width, pin, kerf)
     note_jam(solver)
     note_walker_slips(solver)
-    wants_a_stack = thickness is not None or stack is not None
+    wants_a_stack = thickness is not None or side_view is not None
     assembly = checked_assembly(scene, options.sizes(stock, scene.units), options) if wants_a_stack else None
     if assembly and thickness is not None:
         layout = layout_of(assembly, options.sheet_size())
@@ -99,5 +99,5 @@ def parts(
         notes = [*report.notes, *need_for_a_kit(solver, report)]
     for message in notes:
         note(message)
-    side_view = planned_side_view(assembly.kit, stack, r12) if assembly and stack is not None else []
-    return Parts(stock, report, kit, write_all(planned, side_view))
+    from_the_side = planned_side_view(assembly.kit, side_view, r12) if assembly and side_view is not None else []
+    return Parts(stock, report, kit, write_all(planned, from_the_side))

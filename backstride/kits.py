@@ -29,6 +29,7 @@ from loops.model.stated import GROUND, crank_of, driver_name
 from loops.model.walker import Walker, leg_count
 
 MOST_PLATES = 600
+FOR_A_KIT = "Give --thickness for a kit with a built-up crankshaft."
 # Where there is no order, these shares of the width and the pin are tried.
 _NARROWER = (0.8, 0.6, 0.4)
 _PLATES_ALONE = "The kit has its plates alone, with no pins or spacers."
@@ -46,16 +47,16 @@ class KitOptions:
     sheet: Sequence[float] | None
     laid_out: bool
 
-    def check(self, outputs: Sequence[PathLike], stack: PathLike | None) -> None:
+    def check(self, outputs: Sequence[PathLike], side_view: PathLike | None) -> None:
         """Refuses what can be seen to fail before the mechanism is solved."""
-        if stack is not None:
-            check_formats([stack], DRAWINGS)
+        if side_view is not None:
+            check_formats([side_view], DRAWINGS)
         if self.thickness is None:
             if wanted := list(self._for_a_kit(outputs)):
                 raise BackstrideError(
                     f"Only a kit has {listed(wanted)}. Give its --thickness: that of the sheet to cut."
                 )
-            if outputs or stack is None:
+            if outputs or side_view is None:
                 check_formats(outputs, DRAWINGS)
             return
         suffixes = check_formats(outputs, KIT_FORMATS) if outputs else []
@@ -101,20 +102,17 @@ def checked_assembly(scene: Scene, sizes: Sizes, options: KitOptions) -> Assembl
 
 
 def need_for_a_kit(solver: Solver, report: StackReport) -> Iterator[str]:
-    """A note, where the flat parts alone cannot be made into the machine."""
+    """A note, where one flat crank would have to carry several throws."""
     mechanism, crank = solver.mechanism, crank_of(solver.mechanism)
     if not crank or not solver.turns:
         return
-    advice = "Give --thickness for a kit with a built-up crankshaft."
-    if leg_count(mechanism.walker) > 1:
-        yield f"These are the legs' plates alone: nothing joins their cranks, or holds them in phase. {advice}"
-    elif report.stacking.layers is None:
+    if leg_count(mechanism.walker) == 1 and report.stacking.layers is None:
         chain = solver.chain
         arms = set(chain.bodies[crank.link]) - set(chain.bodies[GROUND])
         limbs = limbs_of(chain, crank.link)
         throws = {frozenset(arms.intersection(p for body in limb for p in chain.bodies[body])) for limb in limbs}
         if (count := len(throws - {frozenset()})) > 1:
-            yield f"Link {crank.link} is cut as one flat plate, which cannot carry legs on {count} throws. {advice}"
+            yield f"Link {crank.link} is cut as one flat plate, which cannot carry legs on {count} throws. {FOR_A_KIT}"
 
 
 def kit_notes(scene: Scene, assembly: Assembly, report: StackReport) -> Iterator[str]:

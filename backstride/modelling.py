@@ -27,13 +27,13 @@ from inverse.designs.jams import note_jam, why_it_cannot_walk
 from inverse.solver import Solver
 from loops.errors import BackstrideError, MechanismError, figure, listed, note, suggestion, without_notes
 from loops.files.storage import PathLike, write_text
+from loops.model.loading import EARTHS_GRAVITY
 from loops.model.stated import GROUND, crank_of, metres_in_a_unit
 from loops.model.values import number
 from loops.model.walker import leg_count
 
-# In kg/m³, and m/s².
+# In kg/m³.
 _ACRYLIC = 1190.0
-_EARTH = 9.81
 # In seconds. With a shorter step, a second of the model takes several to simulate.
 _SLOW_STEP = 5e-6
 # Where feet slide by more than this share of the advance, which of them grips decides how far a walker goes.
@@ -115,7 +115,7 @@ def model(
     sheet, machine = _weighed(solver, thickness, density, width, pin)
     machine = _framed(solver, with_least_masses(machine), on_floor)
     if (gravity := solver.mechanism.gravity) is None:
-        gravity = _EARTH if on_floor else 0.0
+        gravity = EARTHS_GRAVITY if on_floor else 0.0
     machine = replace(machine, gravity=gravity, on_floor=on_floor, held_level=on_floor and _needs_holding(mechanism))
     tree = Tree(machine)
     tuning = tuning_of(machine, timestep, () if control == "force" else tree.driven)

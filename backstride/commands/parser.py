@@ -13,7 +13,7 @@ import backstride
 _COMMANDS = {
     "draw": "draw the diagram and the traced paths",
     "plot": "chart position, velocity and acceleration, or any quantity against another",
-    "parts": "lay out the links as parts to cut",
+    "parts": "lay out the links as parts to cut, with their layers; or make a whole kit",
     "code": "write the poses as C, for a controller",
     "model": "write a model for the simulator MuJoCo",
     "solve": "give positions, velocities and accelerations",

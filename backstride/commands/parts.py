@@ -18,7 +18,7 @@ from loops.errors import counted
 if TYPE_CHECKING:
     from export.parts.kit.listing import KitList
 
-_PASSED_ON = "width pin kerf units r12 thickness gap running_fit tight_fit motor_shaft sheet laid_out stack"
+_PASSED_ON = "width pin kerf units r12 thickness gap running_fit tight_fit motor_shaft sheet laid_out side_view"
 
 
 def _width_by_height(text: str) -> list[float]:
@@ -42,13 +42,14 @@ def add(commands: Commands, summary: str) -> None:
     )
     command.value("--sheet", _width_by_height, "WIDTHxHEIGHT", "nest a kit on sheets of this size, a file for each")
     command.flag("--laid-out", "write solids flat on the sheets, to print, and not assembled")
-    command.value("--stack", str, "OUT", "draw the stack from the side, as .dxf, .svg, .png or .pdf")
+    command.value("--side-view", str, "OUT", "draw the stack from the side, as .dxf, .svg, .png or .pdf")
     command.cad()
     command.assembly()
 
 
 def run(args: Namespace) -> None:
     from backstride.cutting import stack_lines
+    from backstride.kits import FOR_A_KIT
     from export.parts.blanks import part_counts
     from export.parts.kit.output import numbered
     from loops.files.storage import check_outputs
@@ -56,16 +57,18 @@ def run(args: Namespace) -> None:
 
     mechanism = open_mechanism(args)
     sheets = [path for output in args.outputs for path in glob.glob(numbered(glob.escape(output), "[0-9]*"))]
-    check_outputs([*(sheets if args.sheet else []), *filter(None, [args.stack])], [args.file])
+    check_outputs([*(sheets if args.sheet else []), *filter(None, [args.side_view])], [args.file])
     result = backstride.parts(mechanism, *args.outputs, **{name: getattr(args, name) for name in _PASSED_ON.split()})
     units, kit, legs = (args.units or mechanism.units).lower(), result.kit, leg_count(mechanism.walker)
     count = sum(part["count"] for part in kit["parts"]) if kit else sum(part_counts(mechanism).values())
     used = ", ".join(f"{name} {size:g} {units}" for name, size in result.items())
     lines = [f"{count} parts{f' for {legs} legs' if legs > 1 else ''}: {used}"]
     lines += _kit_lines(kit, units) if kit else stack_lines(result)
+    if not kit and legs > 1:
+        lines.append(f"These are the legs' plates alone: nothing joins their cranks in phase. {FOR_A_KIT}")
     if kit and kit["layer_count"] and len(mechanism.drivers) > 1:
         lines.append("The stack is for the drivers' sweep in time. Other combinations of their inputs are not checked.")
-    if not kit and args.stack in result.written:
+    if not kit and args.side_view in result.written:
         lines.append("The side view is of a kit as thick as the pin, and has its own layers for collars and a motor.")
     found = {"layers": result.layers, "stacking": result.stacking, "kit": kit}
     args.outputs = result.written

@@ -9,6 +9,8 @@ from loops.errors import MechanismError, listed, suggestion
 from loops.model import values
 
 Links = Mapping[str, Sequence[str]]
+# In m/s²: what a walker on the ground has, if its file states none.
+EARTHS_GRAVITY = 9.81
 # The key that says where a load acts, and those that may go with it.
 _KINDS = {"point": ("force",), "link": ("torque", "against", "stiffness"), "spring": ("stiffness", "length")}
 # Keys that one might expect in a load, and what stands for each.

@@ -163,7 +163,7 @@ def test_no_cell_of_the_list_starts_a_formula(tmp_path):
 
 def test_the_command_gives_what_the_function_does(run):
     status, output, errors = run(
-        "parts", "klann", "--thickness", 0.125, "--pin", 0.125, "--stack", "side.svg", "--json"
+        "parts", "klann", "--thickness", 0.125, "--pin", 0.125, "--side-view", "side.svg", "--json"
     )
     result = backstride.parts(backstride.example("klann"), thickness=0.125, pin=0.125)
     document = json.loads(output)
@@ -207,7 +207,7 @@ def test_sheets_left_from_an_earlier_run_get_a_note(run):
 
 def test_with_no_order_the_clash_is_named_and_the_plates_are_written(run):
     backstride.example("backstride-leg").replace(walker=Walker(phases=[0, 120, 240])).save("three.toml")
-    outputs = "-o", "cut.dxf", "-o", "flat.stl", "--stack", "side.svg"
+    outputs = "-o", "cut.dxf", "-o", "flat.stl", "--side-view", "side.svg"
     status, output, errors = run("parts", "three.toml", "--thickness", 3, *outputs, "--json")
     document = json.loads(output)
     assert (status, document["written"], document["kit"]["layer_count"]) == (0, ["cut.dxf", "flat.stl"], None)
@@ -241,16 +241,16 @@ def test_what_a_kit_does_not_do_gets_a_note(name, changes, words):
         backstride.parts(backstride.example(name).replace(**changes), thickness=3)
 
 
-def test_flat_parts_that_cannot_make_the_machine_point_to_the_kit(tmp_path):
-    pair = backstride.example("jansen").replace(walker=Walker(phases=[0, 120, 240]))
-    for mechanism, words in ((pair, "holds them in phase"), (written_out(pair), "cannot carry legs on 3 throws")):
-        with pytest.warns(BackstrideWarning) as notes:
-            assert backstride.parts(mechanism, tmp_path / "cut.svg").kit is None
-        assert [note for note in notes if words in str(note.message) and "--thickness" in str(note.message)]
+def test_flat_parts_that_cannot_make_the_machine_point_to_the_kit(run):
+    status, output, _ = run("parts", "jansen-walker", "--strict", "-o", "cut.svg")
+    assert status == 0
+    assert "nothing joins their cranks in phase. Give --thickness" in output
+    written_out(backstride.example("jansen").replace(walker=Walker(phases=[0, 120, 240]))).save("whole.toml")
+    assert "cannot carry legs on 3 throws. Give --thickness" in run("parts", "whole.toml", "-o", "cut.svg")[2]
 
 
 def test_the_side_view_needs_no_thickness(run):
-    status, output, _ = run("parts", "four-bar", "--stack", "side.svg", "-o", "cut.dxf")
+    status, output, _ = run("parts", "four-bar", "--side-view", "side.svg", "-o", "cut.dxf")
     assert status == 0 and "coupler" in Path("side.svg").read_text(encoding="utf-8")
     assert {cut.name for cut in cuts_in("cut.dxf")} == set(backstride.example("four-bar").links)
     assert "as thick as the pin" in output
@@ -273,8 +273,8 @@ def test_the_side_view_needs_no_thickness(run):
         ("jansen --thickness 3 --sheet 0x200", "cannot be 0 by 200"),
         ("jansen --thickness 3 --laid-out", "is for solids"),
         ("jansen --thickness 3 -o leg.obj", "must end in"),
-        ("jansen --thickness 3 --stack side.3mf", "must end in"),
-        ("jansen --thickness 3 --stack cut.svg", "both the parts and the side view"),
+        ("jansen --thickness 3 --side-view side.3mf", "must end in"),
+        ("jansen --thickness 3 --side-view cut.svg", "both the parts and the side view"),
         ("jansen --thickness 3 -o leg.step", "needs the extra 'step'"),
         ("many.toml --thickness 3", "past the limit of 600"),
         ("jams.toml --thickness 3", "does not turn fully has no kit"),

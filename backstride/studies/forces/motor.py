@@ -27,9 +27,9 @@ from inverse.poses.motion import frozen
 from loops.arrays import Floats
 from loops.errors import BackstrideError, note
 from loops.files.storage import PathLike
+from loops.model.loading import EARTHS_GRAVITY
 from loops.model.stated import driver_speed, metres_in_a_unit
 
-_EARTH = 9.81
 _CRANK = "crank angle (deg)"
 
 
@@ -120,7 +120,7 @@ def motor(
         mass = mechanism.walker.mass
     if mass is None:
         raise BackstrideError("Give the whole walker's mass in kg, with --mass or as `mass` in [walker].")
-    conditions = Conditions(mass, mechanism.gravity or _EARTH, slope, grip, friction, static=not rpm)
+    conditions = Conditions(mass, mechanism.gravity or EARTHS_GRAVITY, slope, grip, friction, static=not rpm)
     lumps = moving_lumps(lumps_of(solver, sheet))
     walk = Walk(solver, conditions, lumps, point, legs, phases)
     diameter = stock_for(solver, 1.0, width, pin).pin

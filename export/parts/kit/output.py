@@ -91,7 +91,7 @@ def write_all(planned: Sequence[Planned], side_view: Sequence[Planned]) -> list[
     for path, _ in planned:
         check_writable(path)
         if any(os.path.realpath(path) == os.path.realpath(other) for other, _ in side_view):
-            raise BackstrideError(f"{path} is named for both the parts and the side view. Choose another --stack.")
+            raise BackstrideError(f"{path} is named for both the parts and the side view. Choose another --side-view.")
     for _, write in (*planned, *side_view):
         write()
     return [os.fspath(path) for path, _ in (*planned, *side_view)]
