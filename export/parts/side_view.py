@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from export.parts.kit.contents import Contour, Kit, Part, Placed
+from export.parts.kit.wording import plate_label
 from export.shapes import INK, PLATES, TEXT, Circle, Drawing, Plain, Polyline, Style, Text, extent, text_width
 from loops.arrays import as_vectors
 from loops.errors import BackstrideError, counted, figure
@@ -127,15 +128,10 @@ def _heading(pin: Placed) -> list[str]:
 
 
 def _label(placed: Placed) -> str:
-    """Rings of one kind are all alike. A plate says which part to pick, unless its name does, and which way up."""
+    """Rings of one kind are all alike."""
     if placed.part.role == "spacer":
         return placed.part.name
-    remarks = []
-    if placed.part.name not in (placed.name, placed.name.rpartition("_")[0]):
-        remarks.append(placed.part.name)
-    if placed.turned_over:
-        remarks.append("face down")
-    return f"{placed.name} ({', '.join(remarks)})" if remarks else placed.name
+    return plate_label(placed.name, placed.part.name, placed.turned_over)
 
 
 def _width(skewer: _Skewer, thickness: float) -> float:

@@ -29,11 +29,16 @@ def threading(pin: PinRow) -> str:
     return ", ".join(words)
 
 
-def plate_name(plate: PlateRow) -> str:
+def plate_label(name: str, part: str, turned_over: bool) -> str:
     """With the part that it is, where its name does not say so, and which way up."""
-    is_plain = plate["name"] == plate["part"] or plate["name"].rpartition("_")[0] == plate["part"]
-    remarks = [*([] if is_plain else [plate["part"]]), *(["face down"] if plate["turned_over"] else [])]
-    return f"{plate['name']} ({', '.join(remarks)})" if remarks else plate["name"]
+    remarks = [] if part in (name, name.rpartition("_")[0]) else [part]
+    if turned_over:
+        remarks.append("face down")
+    return f"{name} ({', '.join(remarks)})" if remarks else name
+
+
+def plate_name(plate: PlateRow) -> str:
+    return plate_label(plate["name"], plate["part"], plate["turned_over"])
 
 
 def parts_table(kit: KitList, units: str) -> list[list[str | float]]:
