@@ -1,5 +1,5 @@
 // A point's three charts. They are drawn in pixels, so their text is the same size on a phone.
-const CHART = { height: 172, top: 26, bottom: 134, rightMargin: 18 };
+const CHART = { height: 178, top: 26, bottom: 134, rightMargin: 18 };
 const DASHES = ["none", "5 3", "1 3"];
 const KEY_WIDTH = 40;
 // Rates soar beside a dead point, so the scale of an open motion leaves out this share of it at each end.
@@ -22,14 +22,14 @@ function addGrid(chart, level, upright, x, y) {
   const [left, right] = [x(level.first), x(level.last)];
   for (const { value, label } of level.ticks) {
     add(chart, "line", { class: "grid", x1: x(value), x2: x(value), y1: CHART.top, y2: CHART.bottom });
-    add(chart, "text", { class: "tick-x", x: x(value), y: CHART.bottom + 17, "text-anchor": "middle" }, label);
+    add(chart, "text", { class: "tick-x", x: x(value), y: CHART.bottom + 20, "text-anchor": "middle" }, label);
   }
   for (const { value, label } of upright.ticks) {
     add(chart, "line", { class: value === 0 ? "grid zero" : "grid", x1: left, x2: right, y1: y(value), y2: y(value) });
     add(chart, "text", { class: "tick-y", x: left - 6, y: y(value) + 4, "text-anchor": "end" }, label);
   }
   add(chart, "path", { class: "axes", d: `M${left},${CHART.top}V${CHART.bottom}H${right}` });
-  add(chart, "text", { x: (left + right) / 2, y: CHART.bottom + 32, "text-anchor": "middle" }, across.name);
+  add(chart, "text", { x: (left + right) / 2, y: CHART.bottom + 37, "text-anchor": "middle" }, across.name);
 }
 
 function addCurves(chart, axes, x, y, width) {
