@@ -66,7 +66,7 @@ def _machine_lines(made: Model, units: str) -> Iterator[str]:
     yield f"It has {figure(made.mass)} kg{frame}."
     if made.weighed:
         sheet = f"--thickness {made.thickness:g} --density {made.density:g} --width {made.width:g} --pin {made.pin:g}"
-        yield f"Links that state no mass are weighed as parts, in {units} and kg/m³: {sheet}"
+        yield f"Links that state no mass are weighed as parts (units: {units}, kg/m³): {sheet}"
 
 
 def _control_lines(made: Model) -> Iterator[str]:
