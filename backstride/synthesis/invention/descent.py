@@ -20,6 +20,8 @@ _LEAST_GAIN = 1e-3
 _WELL_WITHIN = 0.5
 # Each residual of a design that does not run. MINPACK then takes a shorter step.
 _JAMMED = 1e3
+# Along a direction whose slope is under this share of the steepest, a design does not change at all.
+_NO_RANK = 1e-12
 
 
 class _Residuals:
@@ -33,6 +35,7 @@ class _Residuals:
         self._rows: Floats = np.empty(0)
 
     def _about(self, step: Floats) -> Floats:
+        step = step[: self._walk.coordinates]
         if step.tobytes() != self._at:
             self._at, self._rows = step.tobytes(), self._worked_out(step)
         return self._rows
@@ -51,8 +54,15 @@ class _Residuals:
         return self._about(step)[:, 0].copy()
 
     def slopes(self, step: Floats) -> Floats:
+        """A step may have more coordinates than the design, and those have no slope."""
         rows = self._about(step)
-        return (rows[:, 1:] - rows[:, :1]) / _STEP
+        idle = np.zeros((len(rows), len(step) - self._walk.coordinates))
+        return np.hstack([(rows[:, 1:] - rows[:, :1]) / _STEP, idle])
+
+
+def _lacks_rank(slopes: Floats) -> bool:
+    sizes = np.linalg.svd(slopes, compute_uv=False)
+    return len(slopes) > slopes.shape[1] and bool(sizes[-1] < _NO_RANK * sizes[0])
 
 
 def descend(problem: Problem, start: Candidate, grade: Grade, designs: int, until: float = math.inf) -> Candidate:
@@ -62,6 +72,9 @@ def descend(problem: Problem, start: Candidate, grade: Grade, designs: int, unti
     walk = Walk(start, grade.poses, problem.aim.size, _WELL_WITHIN * problem.aim.exact, until)
     residuals, zero = _Residuals(problem, grade, walk), np.zeros(walk.coordinates)
     with contextlib.suppress(WalkEnded):
+        if _lacks_rank(residuals.slopes(zero)):
+            # The steps of SciPy 1.17's MINPACK then vary from run to run, unless its last coordinate has no slope.
+            zero = np.append(zero, 0.0)
         leastsq(
             residuals.values,
             zero,
