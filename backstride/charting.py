@@ -15,7 +15,7 @@ from backstride.mechanism import Mechanism
 from backstride.motion import Motion
 from backstride.quantities.columns import Column, column_of, first_column
 from backstride.quantities.span import span_of
-from export.charts.panels import Chart, Curve, Panel, draw_into, write_chart
+from export.charts.panels import Chart, Curve, Panel, chart_title, draw_into, write_chart
 from export.charts.targets import SomeAxes, axes_for
 from export.writers import tables
 from export.writers.output import check_formats
@@ -79,7 +79,7 @@ def plot(
         content = _of_points_and_links(span.motion, name_list(points), name_list(links))
     table = _table([(across.heading, across.values), *content.columns])
     table = {heading: values[span.steps] + 0.0 for heading, values in table.items()}
-    chart = Chart(_title(mechanism), across.heading, across.drawn, content.stacks, black_and_white)
+    chart = Chart(chart_title(mechanism), across.heading, across.drawn, content.stacks, black_and_white)
     if axes is not None:
         _draw_for_caller(chart, axes, bool(quantities), mechanism)
     for path in outputs:
@@ -97,12 +97,6 @@ def _check_width(width: float | None, pictures: Sequence[PathLike]) -> None:
         raise BackstrideError(f"The width is in mm on paper, from {_NARROWEST} to {_WIDEST}, not {width!r}.")
     if not pictures:
         raise BackstrideError(f"The option width needs an output that ends in {listed(FORMATS, 'or')}.")
-
-
-def _title(mechanism: Mechanism) -> str:
-    if mechanism.walker:
-        return f"{mechanism.name or 'Walker'}: the stated leg"
-    return mechanism.name
 
 
 def _of_quantities(columns: Sequence[Column]) -> _Content:

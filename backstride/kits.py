@@ -1,12 +1,11 @@
 """The kit that `parts` makes when it is given a thickness: its checks, its files, and why it may not stack."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 
 from backstride.base.scenes import scene_of, start_pose
 from backstride.base.stack_words import collisions
-from backstride.base.stacking import StackReport
+from backstride.base.stacking import StackReport, conflict_in
 from export.diagram.scene import Scene
 from export.parts.blanks import part_counts
 from export.parts.cutting import Stock
@@ -15,9 +14,6 @@ from export.parts.kit.one_frame import driven_cranks
 from export.parts.kit.output import KIT_FORMATS, suffix_of
 from export.parts.kit.sizes import Sizes, keyed, sizes_for, two_numbers
 from export.parts.solids.output import SOLIDS, check_extras
-from export.parts.stacking.conflict import smallest_conflict
-from export.parts.stacking.ordering import STEPS
-from export.parts.stacking.search import Allowance, OutOfSteps
 from export.writers.output import DRAWINGS, check_formats
 from inverse.poses.motion import solver_behind
 from inverse.solver import Solver, solver_of
@@ -146,12 +142,8 @@ def _why_unstacked(scene: Scene, assembly: Assembly) -> str:
     found = "no order of the kit turns" if clashes else "the search for an order of the kit reached its limit"
     sentences = [f"With a width of {stock.width:g} {units} and a pin of {stock.pin:g} {units}, {found}."]
     if clashes:
-        with suppress(OutOfSteps):
-            conflict = smallest_conflict(clashes, Allowance(STEPS))
-            if conflict:
-                sentences.append(
-                    f"In any order one of these pins runs into a plate: {'; '.join(collisions(conflict))}."
-                )
+        if conflict := conflict_in(clashes):
+            sentences.append(collisions(conflict))
         if narrower := _narrower_that_stacks(scene, sizes):
             sentences.append(f"With --width {narrower.width:g} --pin {narrower.pin:g} it stacks.")
         elif fewer := _fewer_legs_that_stack(scene, sizes):

@@ -16,7 +16,6 @@ from export.simulation.forcing import Control
 from export.simulation.machine import Heft, Machine
 from export.simulation.masses import moving_heft, with_frame, with_least_masses
 from export.simulation.mjcf import mjcf_of
-from export.simulation.survey import si_factors
 from export.simulation.tree import Tree
 from export.simulation.tuning import Tuning, tuning_of
 from export.simulation.writing_out import machine_of
@@ -24,6 +23,7 @@ from export.writers.output import check_formats
 from inverse.analysis.walker_slips import note_walker_slips
 from inverse.analysis.walking import walking_of
 from inverse.designs.jams import note_jam, why_it_cannot_walk
+from inverse.forces.loading import si_factors
 from inverse.solver import Solver
 from loops.errors import BackstrideError, MechanismError, figure, listed, note, suggestion, without_notes
 from loops.files.storage import PathLike, write_text
@@ -109,7 +109,9 @@ def model(
     control = _control(actuator)
     if timestep is not None and not _LEAST_STEP <= (timestep := number(timestep, ("timestep",))) <= _MOST_STEP:
         raise BackstrideError(f"The timestep is in seconds, from {_LEAST_STEP:g} to {_MOST_STEP:g}, not {timestep:g}.")
-    solver = solver_for(mechanism if gravity is None else mechanism.replace(gravity=gravity))
+    if gravity is not None:
+        mechanism = mechanism.replace(gravity=gravity)
+    solver = solver_for(mechanism)
     _check_kind(solver)
     on_floor = bool(mechanism.walker) if floor is None else floor
     sheet, machine = _weighed(solver, thickness, density, width, pin)

@@ -4,7 +4,7 @@ import contextlib
 import difflib
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 # A message lists no more names than this to choose from.
 _MOST_CHOICES = 20
@@ -86,6 +86,15 @@ def listed(names: Iterable[str], word: str = "and") -> str:
     """
     *most, last = list(names) or ["none"]
     return f"{', '.join(most)} {word} {last}" if most else last
+
+
+def abridged(names: Sequence[str], most: int) -> str:
+    """
+    >>> abridged("abcde", 3), abridged("abc", 3)
+    ('a, b, c and 2 more', 'a, b and c')
+    """
+    more = [f"{len(names) - most} more"] if len(names) > most else []
+    return listed([*names[:most], *more])
 
 
 def figure(value: float, digits: int = 3) -> str:

@@ -6,7 +6,7 @@ from backstride.base.stack_bodies import StackBodies
 from backstride.base.stack_cures import Cure
 from export.parts.stacking.axles import Axle
 from export.parts.stacking.clashes import Meeting
-from loops.errors import counted, listed
+from loops.errors import abridged, counted, listed
 from loops.model.stated import crank_of
 
 # A sentence names no more plates in a row than this. The data has them all.
@@ -25,9 +25,7 @@ def _some(plates: Sequence[str]) -> str:
     >>> _some("abcdefg")
     'a, b, c, d and 3 more'
     """
-    if len(plates) <= _MOST_NAMED:
-        return listed(plates)
-    return listed([*plates[: _MOST_NAMED - 1], f"{len(plates) - _MOST_NAMED + 1} more"])
+    return listed(plates) if len(plates) <= _MOST_NAMED else abridged(plates, _MOST_NAMED - 1)
 
 
 def stub(axle: Axle) -> str:
@@ -59,7 +57,7 @@ def no_order(bodies: StackBodies, conflict: Sequence[Meeting], cures: Sequence[C
     units = bodies.scene.units
     sentences = [f"With a width of {bodies.width:g} {units} and a pin of {bodies.pin:g} {units}, no order turns."]
     if conflict:
-        sentences.append(f"In any order one of these pins runs into a plate: {'; '.join(collisions(conflict))}.")
+        sentences.append(collisions(conflict))
     else:
         sentences.append("The search for the pins at fault reached its limit.")
     if cures:
@@ -74,12 +72,15 @@ def no_order(bodies: StackBodies, conflict: Sequence[Meeting], cures: Sequence[C
     return " ".join(sentences)
 
 
-def collisions(conflict: Sequence[Meeting]) -> Iterator[str]:
+def collisions(conflict: Sequence[Meeting]) -> str:
     met: dict[tuple[str, tuple[str, ...]], list[str]] = {}
     for meeting in conflict:
         met.setdefault((meeting.pin, meeting.through), []).append(meeting.plate)
-    for (pin, through), plates in sorted(met.items()):
-        yield f"{pin} (through {_some(through)}) into {listed(plates, 'or')}"
+    each = [
+        f"{pin} (through {_some(through)}) into {listed(plates, 'or')}"
+        for (pin, through), plates in sorted(met.items())
+    ]
+    return f"In any order one of these pins runs into a plate: {'; '.join(each)}."
 
 
 def _is_between_throws(bodies: StackBodies, conflict: Sequence[Meeting]) -> bool:

@@ -8,7 +8,7 @@ from backstride.base.stack_bodies import StackBodies
 from backstride.base.stack_cures import Cure, cures_for, with_open_shafts
 from export.diagram.scene import Scene
 from export.parts.stacking.axles import Axle, blocked_axles
-from export.parts.stacking.clashes import Meeting
+from export.parts.stacking.clashes import Clashes, Meeting
 from export.parts.stacking.conflict import smallest_conflict
 from export.parts.stacking.linkage import are_fine
 from export.parts.stacking.ordering import STEPS
@@ -53,7 +53,7 @@ def stack_report(scene: Scene, width: float, pin: float) -> StackReport:
     stacking = Stacking(layers, bodies.order.is_proven and is_fine, axles)
     notes = [] if stacking.is_proven else [words.unproven(layers is not None, is_fine)]
     if layers is None and stacking.is_proven:
-        conflict = _conflict(bodies)
+        conflict = conflict_in(bodies.clashes)
         cures, is_complete = cures_for(bodies, conflict)
         stacking = replace(stacking, conflict=tuple(conflict), cures=tuple(cures))
         notes.append(words.no_order(bodies, conflict, cures, is_complete))
@@ -66,9 +66,10 @@ def stack_report(scene: Scene, width: float, pin: float) -> StackReport:
     return StackReport(stacking, list(_lines(scene, stacking)), notes)
 
 
-def _conflict(bodies: StackBodies) -> list[Meeting]:
+def conflict_in(clashes: Clashes) -> list[Meeting]:
+    """Of clashes that allow no order. It is empty if the search reaches its limit."""
     try:
-        return smallest_conflict(bodies.clashes, Allowance(STEPS))
+        return smallest_conflict(clashes, Allowance(STEPS))
     except OutOfSteps:
         return []
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import backstride
-from backstride.commands.opening import open_mechanism
+from backstride.commands.opening import default_to_start, open_mechanism
 from backstride.commands.options import Command, Commands, named_numbers, number
 from backstride.commands.printing import inputs_text, report_on_leg, significant, table
 
@@ -22,9 +22,7 @@ _FEW_POSES = 4
 
 def add(commands: Commands, summary: str) -> None:
     command = Command(commands, "forces", run, summary)
-    command.at()
-    command.values("--time", number, "T", "a time in seconds")
-    command.value("--steps", int, "N", "poses over the whole motion; by default 360")
+    command.poses("360")
     command.flag("--static", "leave out inertia")
     command.rpm()
     command.value("--gravity", number, "M/S2", "toward -y; by default the file's, or none")
@@ -36,16 +34,12 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
-    from backstride.solving import solver_for
     from export.writers.output import DRAWINGS, check_formats
-    from loops.model.stated import duration_of
 
     plain_outputs, arrows = args.outputs, args.arrows or []
     args.outputs = [*plain_outputs, *arrows]
     mechanism = open_mechanism(args)
-    if args.at is None and args.time is None and args.steps is None:
-        if len(mechanism.drivers) > 1 and duration_of(mechanism) is None:
-            args.at = [solver_for(mechanism).starts]
+    default_to_start(args, mechanism)
     for paths, allowed in ((plain_outputs, (".csv", *DRAWINGS)), (arrows, DRAWINGS)):
         if paths:
             check_formats(paths, allowed)

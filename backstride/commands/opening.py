@@ -45,6 +45,16 @@ def open_mechanism(args: Namespace, checked: bool = True, questioned: bool = Tru
     return mechanism
 
 
+def default_to_start(args: Namespace, mechanism: Mechanism) -> None:
+    """Several drivers with no sweep in time have no whole motion, so with no poses asked for they get the start."""
+    from backstride.solving import solver_for
+    from loops.model.stated import duration_of
+
+    is_asked = any(given is not None for given in (args.at, args.time, args.steps))
+    if not is_asked and len(mechanism.drivers) > 1 and duration_of(mechanism) is None:
+        args.at = [solver_for(mechanism).starts]
+
+
 def _question_walker(mechanism: Mechanism) -> None:
     from backstride.solving import solver_for
     from inverse.analysis.walker_slips import note_walker_slips

@@ -95,6 +95,11 @@ class Command:
     def at(self, about: str = "an input in degrees or units, V1,V2 for two drivers") -> None:
         self.values("--at", numbers, "V", about)
 
+    def poses(self, usual_steps: str) -> None:
+        self.at()
+        self.values("--time", number, "T", "a time in seconds")
+        self.value("--steps", int, "N", f"poses over the whole motion; by default {usual_steps}")
+
     def assembly(self) -> None:
         self.value("--assembly", int, "N", "the assembly, as `assemblies` numbers them at the first --at or the start")
 

@@ -8,8 +8,8 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 import backstride
-from backstride.commands.opening import open_mechanism
-from backstride.commands.options import Command, Commands, number
+from backstride.commands.opening import default_to_start, open_mechanism
+from backstride.commands.options import Command, Commands
 from backstride.commands.printing import report, rounded, table
 from loops import limits
 
@@ -26,18 +26,14 @@ _ANGLE_SIZE = 100
 
 def add(commands: Commands, summary: str) -> None:
     command = Command(commands, "solve", run, summary)
-    command.at()
-    command.values("--time", number, "T", "a time in seconds")
-    command.value("--steps", int, "N", "poses over the whole motion; by default 12 on screen and 360 otherwise")
+    command.poses("12 on screen and 360 otherwise")
     command.values("--point", str, "NAME", "a point for the table, in place of the traced ones")
     command.outputs("a .csv table")
     command.assembly()
 
 
 def run(args: Namespace) -> None:
-    from backstride.solving import solver_for
     from export.writers.output import check_formats
-    from loops.model.stated import duration_of
     from loops.model.walker import leg_count
 
     mechanism, steps = open_mechanism(args), args.steps
@@ -46,11 +42,9 @@ def run(args: Namespace) -> None:
     if args.json or not args.outputs:
         legs = leg_count(mechanism.walker)
         limits.check_count((steps or 0) * legs, _MOST_PRINTED, "printed poses (-o OUT.csv takes more)")
-    if args.at is None and args.time is None and steps is None:
-        if len(mechanism.drivers) > 1 and duration_of(mechanism) is None:
-            args.at = [solver_for(mechanism).starts]
-        elif not (args.json or args.outputs):
-            steps = _STEPS_ON_SCREEN
+    default_to_start(args, mechanism)
+    if args.at is None and args.time is None and steps is None and not (args.json or args.outputs):
+        steps = _STEPS_ON_SCREEN
     motion = backstride.solve(mechanism, args.at, time=args.time, steps=steps)
     for path in args.outputs:
         motion.save(path, points=args.point)

@@ -15,6 +15,7 @@ from export.writers.plotting import canvas
 from loops.arrays import Floats
 from loops.errors import note
 from loops.files.storage import PathLike
+from loops.model.stated import StatedMechanism
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,6 +83,12 @@ class Chart:
     @property
     def panels(self) -> list[Panel]:
         return [panel for column in self.columns for panel in column]
+
+
+def chart_title(mechanism: StatedMechanism) -> str:
+    if mechanism.walker:
+        return f"{mechanism.name or 'Walker'}: the stated leg"
+    return mechanism.name
 
 
 def write_chart(chart: Chart, path: PathLike, width: float | None = None) -> None:

@@ -13,7 +13,7 @@ from export.diagram.regions import Geometries, Obstacles, areas, dots, geometry,
 from export.diagram.symbols import PIN_RADIUS, line
 from export.shapes import Circle, Plain, Polyline, Shade, Shape, Style, Text, arrowhead, extent, moved, plain
 from loops.arrays import Complexes, Floats, Mask
-from loops.errors import counted, listed, note
+from loops.errors import abridged, counted, note
 
 # In modules: the room that text keeps round it, and the gaps between a label and its point. A far one has a leader.
 _CLEARANCE = 0.45
@@ -161,9 +161,8 @@ class Sheet:
 
     def note_left_out(self) -> None:
         if names := list(dict.fromkeys(self.left_out)):
-            more = [f"{len(names) - _MOST_NAMED} more"] if len(names) > _MOST_NAMED else []
             note(
-                f"The figure has no room for {counted(len(names), 'label')}: {listed([*names[:_MOST_NAMED], *more])}. "
+                f"The figure has no room for {counted(len(names), 'label')}: {abridged(names, _MOST_NAMED)}. "
                 "Try another pose, shorter names or a smaller --text-height."
             )
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from export.simulation.machine import Heft, Machine
-from loops.errors import BackstrideError, figure, listed, note
+from loops.errors import BackstrideError, abridged, figure, note
 from loops.model.stated import GROUND
 
 # A link has at least this share of the heaviest one's mass, and its radius of gyration this share of its length.
@@ -29,7 +29,8 @@ def with_least_masses(machine: Machine) -> Machine:
             "[masses] to have them weighed as parts."
         )
     if light := [name for name, heft in hefts.items() if heft.mass < least]:
-        note(f"A simulator needs every link to have mass, so that of {_some(light)} is raised to {figure(least)} kg.")
+        named = abridged(light, _MOST_NAMES)
+        note(f"A simulator needs every link to have mass, so that of {named} is raised to {figure(least)} kg.")
     for name, heft in hefts.items():
         mass, length = max(heft.mass, least), machine.distance(*machine.baseline(name))
         hefts[name] = Heft(mass, heft.centre, max(heft.inertia, mass * (_LEAST_GYRATION * length) ** 2))
@@ -40,15 +41,10 @@ def with_least_masses(machine: Machine) -> Machine:
             f"has {figure(moving_heft(machine).mass)} kg. Check `units` and the masses, or model a larger copy."
         )
     if tiny:
-        note(f"The inertia of {_some(tiny)} is too small for MuJoCo, and is raised to {_LEAST_INERTIA:g} kg m².")
+        named = abridged(tiny, _MOST_NAMES)
+        note(f"The inertia of {named} is too small for MuJoCo, and is raised to {_LEAST_INERTIA:g} kg m².")
         hefts |= {name: replace(hefts[name], inertia=_LEAST_INERTIA) for name in tiny}
     return _with_hefts(machine, hefts)
-
-
-def _some(names: list[str]) -> str:
-    if len(names) <= _MOST_NAMES:
-        return listed(names)
-    return listed([*names[:_MOST_NAMES], f"{len(names) - _MOST_NAMES} more"])
 
 
 def with_frame(machine: Machine, more: Heft) -> Machine:

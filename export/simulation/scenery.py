@@ -4,6 +4,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from export.shapes import corners
 from export.simulation.elements import add
 from export.simulation.machine import Machine
 from loops.model.stated import GROUND
@@ -43,7 +44,7 @@ def _floor_height(machine: Machine) -> float:
 def add_scenery(root: Element, world: Element, machine: Machine, frame_origin: complex) -> None:
     """For a `world` that holds the frame's body and nothing else."""
     places = np.concatenate([list(machine.places.values()), *machine.tracks.values()])
-    low, high = complex(places.real.min(), places.imag.min()), complex(places.real.max(), places.imag.max())
+    low, high = corners(places)
     middle, extent = (low + high) / 2, abs(high - low)
     # MuJoCo would take these from all sites, and a load's anchor is far away.
     add(root, "statistic", center=middle, extent=extent, meansize=machine.size / 5)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from inverse.forces.loading import si_factors
 from inverse.poses.sampling import within_reach
 from inverse.poses.timetable import timetable
 from inverse.solver import Solver
 from loops.arrays import Floats
-from loops.model.stated import duration_of, metres_in_a_unit
+from loops.model.stated import duration_of
 
 # The inertia that a crank feels can dip sharply, as a piston stops, so it is looked at every half degree.
 _POSES_OF_ONE_DRIVER = 720
@@ -14,11 +15,6 @@ _POSES_OF_ONE_DRIVER = 720
 _POSES_OF_SEVERAL = 48
 # Rates come from a step of so many radians or sizes: far above the error of a pose, and far below any bend.
 _NUDGE = 1e-4
-
-
-def si_factors(solver: Solver) -> Floats:
-    """The radians or metres in a unit of each driver's input."""
-    return np.where(solver.turning, np.pi / 180, metres_in_a_unit(solver.mechanism))
 
 
 def nudges(solver: Solver) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 
 from export.simulation.elements import Names
 from export.simulation.machine import Heft, Link, Machine, Motor, Slide
-from export.simulation.survey import ends_of, nudges, si_factors, surveyed_inputs, top_speeds
+from export.simulation.survey import ends_of, nudges, surveyed_inputs, top_speeds
+from inverse.forces.loading import si_factors
 from inverse.forces.lumps import Lump
 from inverse.poses.legs import Leg, leg_inputs, leg_places, legs_of
 from inverse.poses.motion import Poses

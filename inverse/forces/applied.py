@@ -103,7 +103,7 @@ def _twist(load: Load, poses: Poses, places: Places) -> Floats:
     """Radians from the start pose. Whole turns are counted where there is one driver."""
     solver = solver_behind(poses)
     twist = _angle_between(load, solver, places)
-    if len(solver.scale) != 1 or not len(poses):
+    if len(solver.scale) != 1:
         return twist
     start, wanted = float(solver.starts[0] * solver.scale[0]), solver.reachable(poses.inputs * solver.scale[0])
     low, high = min(start, wanted.min()), max(start, wanted.max())

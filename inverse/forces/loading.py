@@ -4,11 +4,19 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from inverse.poses.motion import Poses
-from loops.arrays import Complexes, ComplexOrArray, FloatOrArray, as_complex, cross
+from inverse.solver import Solver
+from loops.arrays import Complexes, ComplexOrArray, FloatOrArray, Floats, as_complex, cross
 from loops.model.stated import GROUND, metres_in_a_unit, point_names
 
 Places = Mapping[str, Complexes]
+
+
+def si_factors(solver: Solver) -> Floats:
+    """The radians or metres in a unit of each driver's input."""
+    return np.where(solver.turning, np.pi / 180, metres_in_a_unit(solver.mechanism))
 
 
 def places_in(poses: Poses) -> dict[str, Complexes]:

@@ -9,7 +9,7 @@ from inverse.equations.newton import carry
 from inverse.formulation import Formulation
 from inverse.slips.diagnosis import Diagnosis, distances_from_sketch, far_from_sketch, is_sketched_at
 from loops.arrays import Floats, norm, wrapped
-from loops.errors import listed
+from loops.errors import abridged, listed
 from loops.model.evidence import Evidence
 from loops.model.measures import Measures
 
@@ -98,10 +98,8 @@ def taken_from_sketch(measures: Measures) -> tuple[str, ...]:
     ]
     if not taken:
         return ()
-    if len(taken) > _MOST_LISTED:
-        named = taken[: _MOST_LISTED - 1]
-        taken = [*named, f"{len(taken) - len(named)} more"]
+    named = listed(taken) if len(taken) <= _MOST_LISTED else abridged(taken, _MOST_LISTED - 1)
     return (
-        f"The file states some dimensions, but these are measured on the sketch: {listed(taken)}. "
+        f"The file states some dimensions, but these are measured on the sketch: {named}. "
         "Add them to [lengths] or [angles] if the sketch is rough.",
     )

@@ -40,13 +40,8 @@ class Mass:
         for key in ("mass", "inertia"):
             if key == "mass" or self.inertia is not None:
                 object.__setattr__(self, key, _not_negative(getattr(self, key), ("masses", key)))
-        if isinstance(self.centre, list | tuple):
-            raise MechanismError(
-                "centre in [masses] is the name of a point. Add one to [points] and to the link, and name it.",
-                key=("masses", "centre"),
-            )
         if self.centre is not None:
-            object.__setattr__(self, "centre", values.name(self.centre, ("masses", "centre")))
+            object.__setattr__(self, "centre", values.centre(self.centre, "masses", "the link"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,9 +169,7 @@ def loads_from(given: object, links: Links, points: Collection[str]) -> tuple[Lo
 
 
 def _load(item: object, links: Links, points: Collection[str]) -> Load:
-    for word in item if isinstance(item, Mapping) else ():
-        if advice := _INSTEAD.get(str(word).lower()):
-            raise MechanismError(f"Unknown key '{word}' in [[loads]]. {advice}", key=("loads", word))
+    values.refuse_lookalikes(item, _INSTEAD, "loads", "[[loads]]")
     allowed = [entry.name for entry in dataclasses.fields(Load)]
     fields = values.known_keys(vars(item) if isinstance(item, Load) else item, allowed, "loads", "[[loads]]")
     # The constructor checks each value.

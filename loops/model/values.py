@@ -107,6 +107,23 @@ def known_keys(
     return clean
 
 
+def refuse_lookalikes(given: object, instead: Mapping[str, str], within: str, heading: str) -> None:
+    """`instead` has keys that one might expect in a table, each with the advice to give."""
+    for word in given if isinstance(given, Mapping) else ():
+        if advice := instead.get(str(word).lower()):
+            raise MechanismError(f"Unknown key '{word}' in {heading}. {advice}", key=(within, word))
+
+
+def centre(value: object, within: str, link: str) -> str:
+    """The name of a centre of mass, which users may give as coordinates. `link` is how to speak of its link."""
+    key = (within, "centre")
+    if isinstance(value, list | tuple):
+        raise MechanismError(
+            f"{label(key)} is the name of a point. Add one to [points] and to {link}, and name it.", key=key
+        )
+    return name(value, key)
+
+
 def spelling(word: str, known: Collection[str]) -> str | None:
     """The known name that `word` stands for: itself, or the only one that differs in letter case."""
     if word in known:

@@ -44,13 +44,8 @@ class Walker:
             object.__setattr__(self, "mass", values.number(self.mass, ("walker", "mass")))
             if self.mass <= 0:
                 raise MechanismError("mass in [walker] must be above zero kg.", key=("walker", "mass"))
-        if isinstance(self.centre, list | tuple):
-            raise MechanismError(
-                "centre in [walker] is the name of a point. Add one to [points] and to the link ground, and name it.",
-                key=("walker", "centre"),
-            )
         if self.centre is not None:
-            object.__setattr__(self, "centre", values.name(self.centre, ("walker", "centre")))
+            object.__setattr__(self, "centre", values.centre(self.centre, "walker", "the link ground"))
 
 
 def leg_count(walker: Walker | None) -> int:
@@ -82,9 +77,7 @@ def walker_from(given: object, known: Collection[str], frame: Collection[str]) -
             "There is one walker: write [walker] once, in single brackets, with every leg in its `phases`.",
             key=("walker",),
         )
-    for word in given if isinstance(given, dict) else ():
-        if advice := _INSTEAD.get(str(word).lower()):
-            raise MechanismError(f"Unknown key '{word}' in [walker]. {advice}", key=("walker", word))
+    values.refuse_lookalikes(given, _INSTEAD, "walker", "[walker]")
     allowed = [entry.name for entry in dataclasses.fields(Walker)]
     fields = values.known_keys(vars(given) if isinstance(given, Walker) else given, allowed, "walker", "[walker]")
     # The constructor checks each value.

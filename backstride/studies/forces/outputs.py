@@ -7,7 +7,7 @@ import numpy as np
 
 from backstride.base.scenes import scene_of
 from backstride.studies.forces.figures import peak_of
-from export.charts.panels import Chart, Curve, Panel
+from export.charts.panels import Chart, Curve, Panel, chart_title
 from export.diagram.arrows import Arrow
 from export.diagram.layout import Options, diagram
 from export.shapes import Drawing
@@ -88,8 +88,7 @@ class Outputs:
         panels.append(most_loaded(pin_loads(reactions.pins), "pin force (N)"))
         panels.append(most_loaded(pin_loads(reactions.guides), "guide force (N)"))
         label, across = input_columns(self.motion)[0]
-        title = f"{mechanism.name or 'Walker'}: the stated leg" if mechanism.walker else mechanism.name
-        return Chart(title, label, across, [[panel for panel in panels if panel.curves]])
+        return Chart(chart_title(mechanism), label, across, [[panel for panel in panels if panel.curves]])
 
     def worst_sample(self) -> int:
         """The pose in which a pin or a guide carries most."""

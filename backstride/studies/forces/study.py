@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -22,13 +21,13 @@ from export.writers.tables import write_columns
 from inverse.forces.applied import add_loads, add_masses
 from inverse.forces.balance import check_poses, reactions_to
 from inverse.forces.doubts import doubts_about, pin_loads, undetermined
-from inverse.forces.loading import Loading, places_in
+from inverse.forces.loading import Loading, places_in, si_factors
 from inverse.poses.motion import frozen, input_speeds_of
 from loops.arrays import Complexes, Floats, as_vectors
 from loops.errors import BackstrideError, note
 from loops.files.storage import PathLike
 from loops.model.loading import Load, gravity_from, loads_from
-from loops.model.stated import is_spatial, metres_in_a_unit, point_names
+from loops.model.stated import is_spatial, point_names
 
 
 @dataclass(frozen=True)
@@ -122,8 +121,9 @@ def forces(
     add_masses(loading, motion, lumps, -1j * gravity, static)
     springs = np.reshape(add_loads(loading, motion, loads), (-1, len(motion))).T
     reactions = reactions_to(loading, solver)
-    per_unit = [math.radians(1) if driver.angle else metres_in_a_unit(mechanism) for driver in mechanism.drivers]
-    outputs = Outputs(motion, reactions, reactions.efforts * input_speeds_of(motion) * per_unit, loads, springs)
+    outputs = Outputs(
+        motion, reactions, reactions.efforts * input_speeds_of(motion) * si_factors(solver), loads, springs
+    )
     if not loads and not reactions.applied.any():
         note("Nothing loads the mechanism. Give it [[loads]] or --force, or masses and gravity.")
     for doubt in doubts_about(reactions, motion):

@@ -12,9 +12,6 @@ from backstride.base.scenes import scene_of, start_pose
 from backstride.base.stack_bodies import StackBodies
 from backstride.mechanism import Mechanism
 from backstride.solving import solver_for
-from export.parts.cutting import Stock
-from export.parts.kit.assembly import assembly_of
-from export.parts.kit.sizes import sizes_for
 from export.parts.stacking.clashes import Layers
 from loops.errors import BackstrideError
 from loops.model.values import number
@@ -55,6 +52,11 @@ class StackRule:
 
     def _has_a_kit(self, leg: Mechanism) -> bool:
         """Stations are alike, so three stand for any number. Two could do without a crankshaft."""
+        # Every worker of a search imports this file, and none of them makes a kit.
+        from export.parts.cutting import Stock
+        from export.parts.kit.assembly import assembly_of
+        from export.parts.kit.sizes import sizes_for
+
         walker = leg.replace(walker=Walker(phases=[0, 120, 240], mirror=True))
         sizes = sizes_for(Stock(self.width, self.pin, 0.0), leg.units, thickness=self.pin)
         return assembly_of(scene_of(start_pose(solver_for(walker))), sizes).stack is not None

@@ -12,16 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from export.diagram.symbols import hull
 from export.parts.kit.members import MOTION, Layers, Member, Rod
 from export.parts.kit.sizes import Sizes
+from export.parts.stacking.clashes import ring_of
 from export.parts.stacking.gaps import least_gaps
 from loops.errors import listed, note
 
 # A ring that lacks room gets a wall of whole eighths of a plate's. With fewer than two it would break, and is left out.
 _STEP, _FEWEST_STEPS = 0.125, 2
-# Corners within this share of a plate's radius from a line are on it.
-_FLAT = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +62,7 @@ class _Gaps:
     def __init__(self, rods: Sequence[Rod], layers: Layers, sizes: Sizes) -> None:
         members = list(layers)
         rings = [rod.spot.track[MOTION, None] for rod in rods]
-        rings += [plate.corners[MOTION, hull(plate.corners[0], _FLAT * plate.radius)] for plate in members]
+        rings += [ring_of(plate.corners, plate.radius)[MOTION] for plate in members]
         radii = np.array([*(sizes.collar(rod.section) / 2 for rod in rods), *(plate.radius for plate in members)])
         held = [[layers[plate] for plate in rod.plates] for rod in rods]
         lows = np.array(

@@ -51,7 +51,7 @@ def find_clashes(plates: Sequence[Plate], pins: Sequence[Pin], below: Sequence[t
     Names are unique among the plates, and among the pins. A pin with one plate meets those that pass over it.
     """
     spans = {pin.name: (*pin.plates, *pin.guides) for pin in pins}
-    rings = [_ring(plate) for plate in plates] + [pin.track[:, None] for pin in pins]
+    rings = [ring_of(plate.corners, plate.radius) for plate in plates] + [pin.track[:, None] for pin in pins]
     if not all(np.isfinite(ring).all() for ring in rings):
         raise BackstrideError("The layers cannot be found, as some poses are not finite.")
     pairs = list(combinations(range(len(plates)), 2))
@@ -72,5 +72,6 @@ def find_clashes(plates: Sequence[Plate], pins: Sequence[Pin], below: Sequence[t
     return Clashes([plate.name for plate in plates], spans, overlaps, meetings, tuple(below))
 
 
-def _ring(plate: Plate) -> Complexes:
-    return plate.corners[:, hull(plate.corners[0], _FLAT * plate.radius)]
+def ring_of(corners: Complexes, radius: float) -> Complexes:
+    """Those of a plate's corners, (poses, points), that are on its hull, in order."""
+    return corners[:, hull(corners[0], _FLAT * radius)]
