@@ -83,6 +83,11 @@ def _moments(solver: Solver, sheet: Sheet, links: list[str]) -> dict[str, Moment
     return {blank.link: moments_of(blank, stock.width, stock.pin) for blank in blanks if blank.link in links}
 
 
+def note_odd_gravity(gravity: float) -> None:
+    if gravity > _MOST_GRAVITY:
+        note(f"gravity = {gravity:g} is read as m/s², whatever the file's units. The Earth's is 9.81.")
+
+
 def _note_slips(solver: Solver, sheet: Sheet) -> None:
     """Numbers that look as if they were in another unit."""
     mechanism = solver.mechanism
@@ -91,8 +96,7 @@ def _note_slips(solver: Solver, sheet: Sheet) -> None:
         note(f"The density, {sheet.density:g}, is read as kg/m³, in which water has 1000. Is it in another unit?")
     if sheet.thickness is not None and sheet.thickness > solver.size:
         note(f"The thickness is read as {sheet.thickness:g} {mechanism.units}, which is more than the largest link.")
-    if (mechanism.gravity or 0) > _MOST_GRAVITY:
-        note(f"gravity = {mechanism.gravity:g} is read as m/s², whatever the file's units. The Earth's is 9.81.")
+    note_odd_gravity(mechanism.gravity or 0.0)
     links = {link: mass for link, mass in mechanism.masses.items() if link in mechanism.links and link != GROUND}
     if heavy := [link for link, mass in links.items() if mass.mass > _DENSEST * size**3 / 4]:
         note(f"Masses are read as kg, and that of {listed(heavy)} is more than such a link could have. Is it in grams?")

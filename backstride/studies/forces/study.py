@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from backstride.base.weighing import Sheet, lumps_of
+from backstride.base.weighing import Sheet, lumps_of, note_odd_gravity
 from backstride.mechanism import Mechanism
 from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
@@ -111,7 +111,11 @@ def forces(
     if is_spatial(mechanism):
         raise BackstrideError("Forces are found for a planar mechanism only.")
     loads = (*mechanism.loads, *loads_from(loads, mechanism.links, point_names(mechanism)))
-    gravity = (mechanism.gravity or 0.0) if gravity is None else gravity_from(gravity)
+    if gravity is None:
+        gravity = mechanism.gravity or 0.0
+    else:
+        gravity = gravity_from(gravity)
+        note_odd_gravity(gravity)
     check_poses(solver, steps or 0)
     motion = solve(mechanism, at, time=time, steps=steps)
     check_poses(solver, len(motion))

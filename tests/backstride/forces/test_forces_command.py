@@ -75,3 +75,7 @@ def test_it_says_when_nothing_is_loaded_and_when_it_is_one_leg_of_many(run):
     _, text, errors = run("forces", "jansen-walker")
     assert "Nothing loads" in errors
     assert "stated leg" in text
+
+
+def test_gravity_in_another_unit_is_questioned_as_an_option_too(run):
+    assert "gravity = 9810 is read as m/s²" in run("forces", *LOADED, "--gravity", 9810)[2]
