@@ -1,0 +1,1 @@
+"""The live editor: a page on this machine, and the server behind it."""
