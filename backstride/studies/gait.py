@@ -9,7 +9,7 @@ import numpy as np
 
 from backstride.mechanism import Mechanism
 from backstride.reprs import short_repr
-from backstride.solving import solve, solver_for
+from backstride.solving import motion_of, solver_for
 from backstride.studies.body import Body, ranges_text
 from backstride.studies.footing import centre_of_mass, check_crank, chosen_feet, chosen_phases, turning_of
 from backstride.studies.stance import MOSTLY, STANCE, check_stance, dip_warning, path_figures, stance_shares
@@ -25,7 +25,7 @@ from loops.model.values import number
 from loops.model.walker import Walker
 
 # A twentieth of a degree a step, so that the ends of stance are sharply placed.
-_SAMPLES = 7200
+SAMPLES = 7200
 # Feet are told from other points on every so many of those samples.
 _EVERY = 10
 
@@ -117,12 +117,27 @@ def gait(
     >>> round(jansen.width, 3), round(jansen.height, 3)
     (67.908, 22.457)
     """
-    solver = solver_for(mechanism)
+    return sampled_gait(solver_for(mechanism), SAMPLES, point, legs, phases, stance, load, drag, rpm)
+
+
+def sampled_gait(
+    solver: Solver,
+    samples: int,
+    point: str | None = None,
+    legs: int | None = None,
+    phases: Sequence[float] | None = None,
+    stance: float = STANCE,
+    load: float = 1.0,
+    drag: float = 0.0,
+    rpm: float | None = None,
+) -> Gait:
+    """`gait`, from so many samples of the cycle."""
+    mechanism = solver.mechanism
     check_stance(stance)
     check_crank(solver)
     sense, rpm = turning_of(solver, rpm)
-    crank = np.linspace(*solver.span, _SAMPLES, endpoint=False)
-    motion = solve(mechanism, crank)
+    crank = np.linspace(*solver.span, samples, endpoint=False)
+    motion = motion_of(solver, crank)
     paths = {name: as_complex(motion.position(name)) for name in point_names(mechanism)}
     feet = chosen_feet(solver, {name: path[::_EVERY] for name, path in paths.items()}, point)
     mirror = bool(mechanism.walker and mechanism.walker.mirror)
@@ -134,7 +149,7 @@ def gait(
     if not down.any():
         raise BackstrideError(f"Foot {feet[0]} has no stance in the lowest {stance:g} of its path. Raise --stance.")
     torque = _torque(motion.jacobian(feet[0])[..., 0], down, sense, load, drag)
-    body = Body(paths_of_legs(solver, legs_of(walker), feet, _SAMPLES), stance)
+    body = Body(paths_of_legs(solver, legs_of(walker), feet, samples), stance)
     pitch = body.pitch(centre_of_mass(solver), one_limb=not mirror and legs_written_out(solver, feet) == 1)
     curves = Curves(crank, foot, down, torque, body.shares >= MOSTLY, -body.feet.imag.min(0), pitch)
     advance = sense * body.advance / solver.turns

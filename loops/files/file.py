@@ -19,12 +19,17 @@ _WALKERS_OWN = ("phases", "mirror")
 _STRING_OR_COMMENT = r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)"""
 
 
-def parse(text: str) -> dict[str, Any]:
-    """The arguments of `Mechanism` that the text holds. Their values may be anything until it checks them."""
+def as_tables(text: str) -> dict[str, object]:
+    """The text as TOML, whatever keys it holds."""
     try:
-        document = tomllib.loads(as_toml(text))
+        return tomllib.loads(as_toml(text))
     except (ValueError, RecursionError) as error:
         raise MechanismError(_syntax_advice(error, text)) from None
+
+
+def parse(text: str) -> dict[str, Any]:
+    """The arguments of `Mechanism` that the text holds. Their values may be anything until it checks them."""
+    document = as_tables(text)
     # The version is read first: a newer file is expected to hold keys that are unknown here.
     version = next((value for key, value in document.items() if key.lower() == "format"), FORMAT)
     version = values.number(version, ("format",))

@@ -1,6 +1,6 @@
 """Puts a new sketch into the text of a mechanism file, and leaves the rest as the user wrote it."""
 
-from collections.abc import Mapping, MutableMapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from loops.files import file
 from loops.model import values
@@ -19,20 +19,12 @@ def source_of(mechanism: StatedMechanism) -> str:
 
 def with_sketch(text: str, sketch: Mapping[str, Sequence[float]], starts: Sequence[float]) -> str:
     """The text with these points in [points], and each driver's `start`."""
-    import tomlkit
+    from loops.files.rewriting import FileText
 
-    document = tomlkit.parse(file.as_toml(text))
-    points = document[_key(document, "points")]
-    assert isinstance(points, MutableMapping)
-    spelt = {values.spelling(values.name(key, ("points",)), sketch): key for key in points}
+    rewritten = FileText(text)
+    spelt = {values.spelling(values.name(key, ("points",)), sketch): key for key in rewritten.keys("points")}
     for point, place in sketch.items():
-        points[spelt.get(point, point)] = list(place)
-    drivers = document.get(_key(document, "drivers"), [])
-    for driver, start in zip([drivers] if isinstance(drivers, MutableMapping) else drivers, starts):
-        driver[_key(driver, "start")] = float(f"{start:.15g}")
-    return tomlkit.dumps(document)
-
-
-def _key(table: Mapping[str, object], word: str) -> str:
-    """The key as the file spells it."""
-    return next((key for key in table if key.strip().lower() == word), word)
+        rewritten.put("points", spelt.get(point, point), place)
+    for index, start in enumerate(starts):
+        rewritten.put_in("drivers", index, "start", float(f"{start:.15g}"))
+    return str(rewritten)

@@ -38,7 +38,7 @@ def link_shapes(mechanism: StatedMechanism) -> dict[str, LinkShape]:
         sketch = {point: np.array(mechanism.points[point]) for point in members if point in mechanism.points}
         if link != GROUND:
             try:
-                shapes[link] = _shape(link, members, given, sketch, 3 if is_spatial(mechanism) else 2)
+                shapes[link] = link_shape(link, members, given, sketch, 3 if is_spatial(mechanism) else 2)
             except _Misshapen as error:
                 raise _with_suspect(mechanism, given, error) from None
         elif fault := contradicted(given, sketch):
@@ -65,7 +65,7 @@ def _with_suspect(mechanism: StatedMechanism, given: list[Dimension], error: Mec
     return MechanismError(f"{evidence.accusation(suspects[0])} {error}{advice}", key=_key(wrong), links=error.links)
 
 
-def _shape(
+def link_shape(
     link: str, members: Sequence[str], given: list[Dimension], sketch: dict[str, Floats], axes: int
 ) -> LinkShape:
     twins = _twins(members, given, sketch)

@@ -1,0 +1,83 @@
+"""Carries out what the page asks for. An edit turns one text of the file into another, so undoing it is going back."""
+
+from collections.abc import Callable
+
+from backstride.editor import building, reshaping
+from backstride.editor.bench import Bench
+from backstride.editor.fields import Fields
+from backstride.editor.restating import Edited, trial_of
+from backstride.editor.views import View, traced, view
+from loops import limits
+from loops.errors import BackstrideError, suggestion
+from loops.files import storage
+from loops.files.rewriting import FileText, Value
+from loops.model.stated import unit_name
+
+
+def _with_heading(bench: Bench, fields: Fields, key: str, value: Value) -> Edited:
+    text = FileText(bench.text)
+    text.put_heading(key, value)
+    return Edited(Bench(str(text)), fields.inputs())
+
+
+def _trace(bench: Bench, fields: Fields) -> Edited:
+    point = reshaping.placed_point(bench, fields.text("point"))
+    if not bench.outline.links_with(point):
+        raise BackstrideError(f"{point} is on no link, so it has no path.")
+    others = [other for other in traced(bench) if other != point]
+    return _with_heading(bench, fields, "trace", [*others, point] if fields.flag("traced") else others)
+
+
+def _title(bench: Bench, fields: Fields) -> Edited:
+    return _with_heading(bench, fields, "name", fields.text("name"))
+
+
+def _units(bench: Bench, fields: Fields) -> Edited:
+    return _with_heading(bench, fields, "units", unit_name(fields.text("units")))
+
+
+def _whole_text(bench: Bench, fields: Fields) -> Edited:
+    if not isinstance(text := fields.raw("text"), str):
+        raise BackstrideError("The file's text must be text.")
+    # Half of a surrogate pair, which JSON can carry, is refused as it is decoded.
+    data = text.encode("utf-8", "surrogatepass")
+    storage.check_size(data, "The text", limits.FILE_BYTES)
+    return Edited(Bench(storage.decode(data, "The text", "utf-8")), None)
+
+
+_EDITS: dict[str, Callable[[Bench, Fields], Edited]] = {
+    "move": reshaping.move,
+    "dimension": reshaping.set_dimension,
+    "lock": reshaping.lock,
+    "assembly": reshaping.assemble,
+    "add_pin": building.add_pin,
+    "add_link": building.add_link,
+    "attach": building.attach,
+    "detach": building.detach,
+    "fix": building.fix,
+    "remove_pin": building.remove_pin,
+    "remove_link": building.remove_link,
+    "add_slider": building.add_slider,
+    "remove_slider": building.remove_slider,
+    "add_driver": building.add_driver,
+    "remove_driver": building.remove_driver,
+    "trace": _trace,
+    "title": _title,
+    "units": _units,
+    "text": _whole_text,
+}
+
+
+def edited(bench: Bench, request: object) -> Edited:
+    fields = Fields(request)
+    if (name := fields.text("op")) not in _EDITS:
+        raise BackstrideError(f"There is no edit '{name}'. {suggestion(name, _EDITS)}")
+    if name != "text" and not bench.is_readable:
+        raise BackstrideError(f"Mend the file's text first. {bench.problem.text if bench.problem else ''}")
+    return _EDITS[name](bench, fields)
+
+
+def preview(bench: Bench, request: object) -> View:
+    """The view while a pin is dragged. Its figures are from fewer samples, and the text is not written."""
+    trial, _ = trial_of(reshaping.moved(bench, Fields(request)))
+    return view(trial, None, rough=True)
