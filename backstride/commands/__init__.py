@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from backstride.commands.parser import build_parser
+from backstride.commands.parser import build_parser, check_command
 from loops.errors import BackstrideError, BackstrideWarning, locate
 from loops.files.streams import OutputLost, guarded_outputs
 
@@ -23,6 +23,8 @@ def _with_signed_values(words: Sequence[str]) -> list[str]:
 
 def _run(words: Sequence[str]) -> int:
     parser = build_parser(wanted=words)
+    if words:
+        check_command(parser, words[0])
     args = parser.parse_args(_with_signed_values(words))
     if not args.command:
         parser.print_help()

@@ -13,6 +13,7 @@ from backstride.testing import assert_closes, closure_gap
 from export.writers import dxf
 from inverse.derivation import dyads
 from tests.builders import ROOT, four_bar
+from tests.test_docs import command_options
 
 
 def document(run, *words):
@@ -65,6 +66,9 @@ def test_every_example_answers_in_words(name, run):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
+        ("drw jansen", "no command 'drw'. Did you mean 'draw'?"),
+        ("analyse jansen", "Did you mean 'analyze'?"),
+        ("leg.toml", "Choose from"),
         ("draw jansn", "Did you mean 'jansen'"),
         ("draw missing.toml", "Cannot read missing.toml"),
         ("draw jansen -o leg.svg -o leg.doc", "must end in"),
@@ -188,6 +192,17 @@ def test_no_commands_options_need_numpy(tmp_path):
         "import sys; from backstride.commands import parser; parser.build_parser(); print(*sys.modules)", tmp_path
     )
     assert "backstride.commands.fuzz" in done.stdout.split() and "numpy" not in done.stdout.split()
+
+
+def test_help_groups_every_command_on_one_screen(run):
+    status, out, _ = run("--help")
+    lines = out.splitlines()
+    assert status == 0 and len(lines) <= 24 and max(map(len, lines)) < 80
+    rows = lines[1:-1]
+    assert [row.split()[0] for row in rows if row[0] != " "] == ["Start", "Find", "Draw", "Study", "Build", "Check"]
+    commands = [words for words, _ in command_options() if len(words.split()) == 1]
+    assert [row[7:].split()[0] for row in rows] == commands
+    assert run()[1] == out
 
 
 def test_help_lists_the_commands_alike_whichever_are_loaded():
