@@ -147,7 +147,7 @@ def draw(
     if points is None and mechanism.trace is None and not scene.traced and (loose := floating_points(mechanism)):
         note(f"No path is drawn. Name the point to trace, such as {listed(loose[-3:], 'or')}, with --point or `trace`.")
     marked = None if marks is None else equal_steps(mechanism, marks, _MOST_MARKS, "marks")
-    options = Options(dimensions or table, spline, path_only, marked, table=table, look=look)
+    options = Options(dimensions or table, spline, path_only, marked, table=table, look=look, offers_text_height=True)
     if centres or four_bar:
         found = Centres(shown[:1])
         options = replace(

@@ -46,17 +46,28 @@ def run(args: Namespace) -> None:
     names = ("time", "steps", "static", "rpm", "gravity", "thickness", "density", "width", "pin")
     loads = [backstride.Load(point=point, force=force) for point, force in args.force or ()]
     found = backstride.forces(mechanism, args.at, loads=loads, **{name: getattr(args, name) for name in names})
-    for path in args.outputs:
-        suffix = Path(path).suffix.lower()
-        if suffix == ".csv":
-            found.save(path)
-        elif path in arrows or suffix == ".dxf" or len(found.efforts) == 1:
-            found.draw(path)
-        else:
-            found.plot(path)
+    _write(found, args.outputs, arrows)
     lines = _each_pose(mechanism, found) if len(found.efforts) <= _FEW_POSES else _summary(mechanism, found)
     others = "`backstride motor` gives the torque of them all, with the walker's weight on their feet."
     report_on_leg(args, mechanism, found, [] if args.json else [*lines, *found.assumptions], others)
+
+
+def _write(found: Forces, outputs: list[str], arrows: list[str]) -> None:
+    """Whether a picture is a chart depends on the count of poses, so matplotlib is asked for only now."""
+    from export.writers.plotting import FORMATS, require_matplotlib
+
+    suffixes = {path: Path(path).suffix.lower() for path in outputs}
+    pictures = [path for path in outputs if suffixes[path] in FORMATS and path not in arrows]
+    charts = pictures if len(found.efforts) > 1 else []
+    if charts:
+        require_matplotlib()
+    for path in outputs:
+        if suffixes[path] == ".csv":
+            found.save(path)
+        elif path in charts:
+            found.plot(path)
+        else:
+            found.draw(path)
 
 
 def _names(mechanism: Mechanism) -> tuple[list[str], list[str], list[str]]:

@@ -159,11 +159,12 @@ class Sheet:
             leader.append(arrowhead("MARKS", leader[0].style, anchor, -ways[best], 1.4 * self.module))
         return [*(moved(letter, complex(centres[best])) for letter in letters), *leader]
 
-    def note_left_out(self) -> None:
+    def note_left_out(self, offers_text_height: bool = False) -> None:
         if names := list(dict.fromkeys(self.left_out)):
+            cures = "another pose, shorter names or a smaller --text-height" if offers_text_height else "shorter names"
             note(
                 f"The figure has no room for {counted(len(names), 'label')}: {abridged(names, _MOST_NAMED)}. "
-                "Try another pose, shorter names or a smaller --text-height."
+                f"Try {cures}."
             )
 
 

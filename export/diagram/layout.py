@@ -38,6 +38,7 @@ class Options:
     """`marks` are poses at equal steps, `band` a half-width along a path, and `others` more curves to show.
 
     With `table`, no dimension is drawn on the links. `room` is the width and height that the figure is to fit.
+    Only if the command `offers_text_height` may a note advise that option.
     """
 
     dimensions: bool = False
@@ -52,6 +53,7 @@ class Options:
     table: bool = False
     look: Look = Look()
     is_text_fixed: bool = False
+    offers_text_height: bool = False
     room: complex | None = None
     arrows: Sequence[Arrow] = ()
     springs: Sequence[Sequence[str]] = ()
@@ -108,11 +110,11 @@ def diagram(scene: Scene, options: Options) -> Drawing:
         note("The table names points, which have no labels. Leave out --no-labels to show them.")
     if options.caption:
         add_caption(sheet, options.caption, sheet.shapes)
-    return finished(sheet, scene.units, scene.mechanism.name)
+    return finished(sheet, scene.units, scene.mechanism.name, options.offers_text_height)
 
 
-def finished(sheet: Sheet, units: str, title: str) -> Drawing:
-    sheet.note_left_out()
+def finished(sheet: Sheet, units: str, title: str, offers_text_height: bool = False) -> Drawing:
+    sheet.note_left_out(offers_text_height)
     drawn = sheet.shapes
     if sheet.look.black_and_white:
         drawn = [in_black(shape) for shape in hatched_plates(drawn, sheet.module)]

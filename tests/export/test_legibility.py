@@ -206,10 +206,14 @@ def test_a_label_with_no_room_is_left_out_with_a_note(tmp_path):
         lengths={},
         trace=[name],
     )
-    with pytest.warns(BackstrideWarning, match=f"no room for 1 label: {name}"):
+    with pytest.warns(BackstrideWarning, match=f"no room for 1 label: {name}.*--text-height"):
         root = svg_of(wordy, tmp_path)
     assert sorted(texts_of(root)) == list("ABCD")
     assert view_box(root)[2:].max() <= view_box(svg_of(bar, tmp_path))[2:].max()
+    # Neither of these takes a text height.
+    for draw in (backstride.explain(wordy).draw, lambda path: backstride.draw(wordy, path, sketch=True)):
+        with pytest.warns(BackstrideWarning, match=f"no room for .*{name}. Try shorter names.$"):
+            draw(tmp_path / "other.svg")
 
 
 def test_a_crowd_of_legs_that_is_no_walker_stays_near_its_mechanism(tmp_path):

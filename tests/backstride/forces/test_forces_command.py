@@ -1,5 +1,7 @@
 import csv
 import json
+import os
+import sys
 from pathlib import Path
 
 import ezdxf
@@ -79,3 +81,11 @@ def test_it_says_when_nothing_is_loaded_and_when_it_is_one_leg_of_many(run):
 
 def test_gravity_in_another_unit_is_questioned_as_an_option_too(run):
     assert "gravity = 9810 is read as m/s²" in run("forces", *LOADED, "--gravity", 9810)[2]
+
+
+def test_a_chart_without_matplotlib_is_refused_before_the_table_is_written(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    status, _, errors = run("forces", *LOADED, "-o", "forces.csv", "-o", "chart.svg")
+    assert status == 1 and "pip install matplotlib" in errors and os.listdir() == []
+    assert run("forces", *LOADED, "--at", 0, "-o", "forces.csv", "-o", "diagram.svg")[0] == 0
+    assert run("forces", *LOADED, "-o", "forces.csv", "--arrows", "arrows.svg")[0] == 0
