@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from loops.arrays import Complexes, Floats
+from loops.names import Names, numbered
 
 # Capital letters are about this share of a font's size.
 CAP_HEIGHT = 0.72
@@ -322,15 +323,10 @@ class Drawing:
 def safe_layer_names(layers: Iterable[str], strict: bool) -> dict[str, str]:
     """The name that each layer is written under. One that an earlier layer has, in any case, gets a number."""
     names: dict[str, str] = {}
-    taken: set[str] = set()
+    taken = Names(numbered, ignore_case=True)
     for layer in layers:
         base = re.sub(r"[^A-Z0-9_-]", "_", layer.upper())[:27] if strict else re.sub(r"[^\w-]", "_", layer)
-        name, count = base, 1
-        while name.casefold() in taken:
-            count += 1
-            name = f"{base}_{count}"
-        names[layer] = name
-        taken.add(name.casefold())
+        names[layer] = taken.new(base)
     return names
 
 

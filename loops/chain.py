@@ -11,6 +11,7 @@ from functools import cached_property
 
 from loops.errors import MechanismError, listed
 from loops.model.stated import GROUND, Driver, Slider, StatedMechanism, driver_name, links_with
+from loops.names import Names, primed
 
 # A pin or any other point goes by its name, and a rail by its index.
 Joint = str | int
@@ -168,12 +169,12 @@ class _Builder:
     def __init__(self, mechanism: StatedMechanism, pins: Mapping[str, str]) -> None:
         self.mechanism, self.pins = mechanism, pins
         self.bodies = {link: tuple(dict.fromkeys(pins[p] for p in ps)) for link, ps in mechanism.links.items()}
+        self._names = Names(primed, self.bodies)
         self.rails: list[Rail] = []
         self.rail_of: dict[str, int] = {}
 
     def helper(self, name: str, *points: str) -> str:
-        while name in self.bodies:
-            name += "'"
+        name = self._names.new(name)
         self.bodies[name] = points
         return name
 

@@ -1,27 +1,8 @@
 """MJCF's elements, with numbers, points and names as it wants them."""
 
-from collections.abc import Iterable
 from xml.etree.ElementTree import Element, SubElement
 
 Value = str | float | complex | tuple[float | complex, ...] | None
-
-
-class Names:
-    """Hands out names that differ from each other, and from those `reserved`.
-
-    >>> names = Names(["floor"])
-    >>> names.new("floor"), names.new("A"), names.new("floor")
-    ("floor'", 'A', "floor''")
-    """
-
-    def __init__(self, reserved: Iterable[str] = ()) -> None:
-        self._taken = set(reserved)
-
-    def new(self, wanted: str) -> str:
-        while wanted in self._taken:
-            wanted += "'"
-        self._taken.add(wanted)
-        return wanted
 
 
 def add(parent: Element, tag: str, **attributes: Value) -> Element:

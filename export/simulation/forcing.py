@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Literal
 from xml.etree.ElementTree import Element
 
-from export.simulation.elements import Names, Value, add, amend
+from export.simulation.elements import Value, add, amend
 from export.simulation.machine import Machine, Motor
 from export.simulation.tree import Tree
 from export.simulation.tuning import Tuning
 from loops.model.loading import Load
+from loops.names import Names, primed
 
 Control = Literal["position", "velocity", "force"]
 
@@ -29,8 +30,8 @@ class Forcing:
 
     def __init__(self, machine: Machine, tree: Tree, world: Element, tendons: Element) -> None:
         self._machine, self._tree, self._world, self._tendons = machine, tree, world, tendons
-        self._tendon_names = Names(motor.name for motor in machine.motors)
-        self._site_names = Names(machine.places)
+        self._tendon_names = Names(primed, (motor.name for motor in machine.motors))
+        self._site_names = Names(primed, machine.places)
 
     def add_actuator(self, actuators: Element, index: int, control: Control, tuning: Tuning) -> None:
         """Its control is counted from the start pose, in the driver's sense."""

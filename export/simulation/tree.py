@@ -12,9 +12,9 @@ from enum import IntEnum
 from itertools import count
 from typing import Literal, NamedTuple
 
-from export.simulation.elements import Names
 from export.simulation.machine import Heft, Machine, Slide
 from loops.model.stated import GROUND
+from loops.names import Names, primed
 
 
 class Joint(NamedTuple):
@@ -72,8 +72,8 @@ class Tree:
 
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
-        self._body_names = Names(machine.links)
-        self._joint_names = Names(motor.name for motor in machine.motors)
+        self._body_names = Names(primed, machine.links)
+        self._joint_names = Names(primed, (motor.name for motor in machine.motors))
         self._holders: dict[str, list[str]] = {}
         for name, link in machine.links.items():
             for pin in dict.fromkeys(machine.pins[point] for point in link.points):

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from export.simulation.elements import Names
 from export.simulation.machine import Heft, Link, Machine, Motor, Slide
 from export.simulation.survey import ends_of, nudges, surveyed_inputs, top_speeds
 from inverse.forces.loading import si_factors
@@ -18,6 +17,7 @@ from loops.arrays import Complexes, Floats
 from loops.chain import Rail, holder_of
 from loops.model.loading import Load
 from loops.model.stated import GROUND, crank_of, driver_name, links_with, metres_in_a_unit, point_names
+from loops.names import Names, primed
 
 # MuJoCo's own name for the body that holds all others.
 _WORLD = "world"
@@ -61,7 +61,7 @@ class _Copy:
 def machine_of(solver: Solver, lumps: Sequence[Lump], radius: float) -> Machine:
     """On a fixed frame, with no gravity. The `radius` of a pin is in the mechanism's units."""
     mechanism, metres = solver.mechanism, metres_in_a_unit(solver.mechanism)
-    point_pool, link_pool = Names(point_names(mechanism)), Names([_WORLD, *mechanism.links])
+    point_pool, link_pool = Names(primed, point_names(mechanism)), Names(primed, [_WORLD, *mechanism.links])
     own_names = {link: link_pool.new(link) if link == _WORLD else link for link in mechanism.links}
     legs = enumerate(legs_of(mechanism.walker))
     copies = [_Copy(solver, leg, index, own_names, point_pool, link_pool) for index, leg in legs]
@@ -142,7 +142,7 @@ def _slide(copy: _Copy, rail: Rail) -> Slide:
 
 
 def _motors(copy: _Copy) -> Iterator[Motor]:
-    solver, names = copy.solver, Names()
+    solver, names = copy.solver, Names(primed)
     mechanism, speeds = solver.mechanism, top_speeds(solver)
     for index, (driver, drive) in enumerate(zip(mechanism.drivers, solver.chain.drives)):
         motor = Motor(names.new(driver_name(driver)), float(speeds[index]), *ends_of(solver, index))

@@ -6,10 +6,11 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from export.writers.c_words import WIDTH, comment, identifier, literal, unused
+from export.writers.c_words import WIDTH, comment, identifier, literal
 from inverse.program.lowering import by_library, lowered
 from inverse.program.operations import SOURCES, Operation, renewals
 from inverse.program.recording import Routine
+from loops.names import Names, numbered
 
 # An expression that has grown this long gets a name, even if it is used only once.
 _LONGEST_INLINED = 44
@@ -79,7 +80,7 @@ class CFunction:
         for index, variable in zip(program.places, (f"{p}_{axis}" for p in points.values() for axis in "xy")):
             self._named.setdefault(index, variable)
         self._named = {index: identifier(name, "point") for index, name in program.names.items()} | self._named
-        self._taken: set[str] = set()
+        self._taken = Names(numbered)
         self._find_scopes()
         self._written: dict[int, tuple[str, int]] = {}
         self._counts: Counter[str] = Counter()
@@ -183,8 +184,8 @@ class CFunction:
             yield self._assignment(index, "cell" if operation.kind == "index" else "holds", "int", text, True)
 
     def _assignment(self, index: int, stem: str, kind: str, text: str, constant: bool) -> str:
-        name = unused(self._named[index], self._taken) if index in self._named else self._new_name(stem)
-        self._taken.add(name)
+        name = self._taken.new(self._named[index]) if index in self._named else self._new_name(stem)
+        self._taken.reserve([name])
         self._written[index] = name, _ATOM
         if index in self._outliving:
             self._early.setdefault(kind, []).append(name)

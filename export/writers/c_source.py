@@ -1,17 +1,18 @@
 """Writes a mechanism's poses as one C99 file that needs only math.h."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from export.writers.c_function import FIND_CELL, CFunction
 from export.writers.c_legs import about_legs, leg_declarations, leg_definition, leg_function
-from export.writers.c_words import comment, identifier, literal, unused
+from export.writers.c_words import comment, identifier, literal
 from inverse.poses.standalone import ways_to_a_pose
 from inverse.solver import Solver
 from loops import limits, tolerances
 from loops.model.stated import driver_name, driver_unit
+from loops.names import Names, numbered
 
 
 @dataclass(frozen=True)
@@ -21,17 +22,12 @@ class Source:
     leg_function: str | None
 
 
-def _distinct_identifiers(names: Iterable[str]) -> list[str]:
-    taken: dict[str, None] = {}
-    for name in names:
-        taken[unused(identifier(name, "point"), taken)] = None
-    return list(taken)
-
-
 def c_source(solver: Solver, prefix: str) -> Source:
     """`prefix` is an identifier, and begins every name that the file shows to others."""
     ways, upper = ways_to_a_pose(solver), prefix.upper()
-    points = {f"{upper}_POINT_{word}": word for word in _distinct_identifiers(solver.measures.pins)}
+    taken = Names(numbered)
+    words = [taken.new(identifier(point, "point")) for point in solver.measures.pins]
+    points = {f"{upper}_POINT_{word}": word for word in words}
     functions = [CFunction(way.routine, way.name, points) for way in ways]
     entry = f"int {prefix}_pose(const double inputs[], double points[{upper}_POINTS][2])"
     parts = [comment("\n".join(_about(solver, prefix))) + "\n", "#include <math.h>\n"]

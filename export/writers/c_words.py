@@ -3,8 +3,6 @@
 import re
 import textwrap
 import unicodedata
-from collections.abc import Container
-from itertools import chain, count
 
 WIDTH = 110
 
@@ -45,11 +43,3 @@ def identifier(text: str, otherwise: str) -> str:
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     word = re.sub(r"[^A-Za-z0-9]+", "_", plain).strip("_")
     return word if word[:1].isalpha() else f"{otherwise}_{word}".rstrip("_")
-
-
-def unused(word: str, taken: Container[str]) -> str:
-    """
-    >>> unused("t", ["t", "t_2"])
-    't_3'
-    """
-    return next(name for name in chain([word], (f"{word}_{number}" for number in count(2))) if name not in taken)

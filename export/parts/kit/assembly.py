@@ -13,7 +13,7 @@ from export.parts.kit.back_to_back import back_to_back
 from export.parts.kit.contents import Kit, Part, Placed, Role
 from export.parts.kit.crankshaft import on_a_crankshaft
 from export.parts.kit.links import tracks_of
-from export.parts.kit.members import Build, Member, Names, Rod
+from export.parts.kit.members import Build, Member, Rod
 from export.parts.kit.one_frame import on_one_frame
 from export.parts.kit.patterns import Hole, Pattern, Pose, contour_of, levelled, pose_onto
 from export.parts.kit.rings import Ring, Stack, can_grip, with_rings
@@ -25,6 +25,7 @@ from loops.arrays import Complexes
 from loops.errors import BackstrideError
 from loops.model.stated import MILLIMETRES
 from loops.model.walker import leg_count
+from loops.names import Names, lettered
 
 # The shaft stands out of the stack by this many of its diameters, for a coupling or a knob.
 _SHAFT_OUT = 3
@@ -109,7 +110,7 @@ class _Shop:
 
     def __init__(self, assembly: Assembly, poses: slice) -> None:
         self.assembly, self.sizes, self.poses = assembly, assembly.sizes, poses
-        self.part_names, self.copy_names = Names(), Names()
+        self.part_names, self.copy_names = Names(lettered), Names(lettered)
         self.same = min(SHORTEST_MM / MILLIMETRES[self.sizes.units], _SAME_PART * self.sizes.stock.pin)
         self.level = assembly.level
 
@@ -120,7 +121,7 @@ class _Shop:
         turns = _directions(end - start) / _directions(end - start)[0]
         shifts = start + turns * (pose.shift - start[0])
         self.assembly.plates[member] = Placed(
-            self.copy_names(member.name),
+            self.copy_names.new(member.name),
             part,
             self.level(layer),
             (turns * pose.turn)[self.poses],
@@ -141,7 +142,7 @@ class _Shop:
         alike = (part for part, section in sections.items() if section == rod.section)
         part = next((part for part in alike if abs(part.height - length) <= self.same), None)
         if part is None:
-            name = self.part_names(f"{'rod' if rod.section.across_flat is None else 'keyed_rod'}_{length:.5g}")
+            name = self.part_names.new(f"{'rod' if rod.section.across_flat is None else 'keyed_rod'}_{length:.5g}")
             part = Part(name, "pin", contour_of(f"PART_{name}", OUTLINE, rod.section), [], length)
             sections[part], self.assembly.patterns[part] = rod.section, Pattern([], rod.section.diameter / 2)
         self.assembly.rods[rod] = self._on_rod(f"pin_{rod.name}", part, self.level(low) - out, rod)
@@ -149,14 +150,14 @@ class _Shop:
     def _on_rod(self, name: str, part: Part, level: float, rod: Rod) -> Placed:
         """It turns with the plate that the rod is tight in."""
         turns = self.assembly.plates[rod.tight_in[0]].turns if rod.facing is None else rod.facing[self.poses]
-        return Placed(self.copy_names(name), part, level, turns, rod.spot.track[self.poses])
+        return Placed(self.copy_names.new(name), part, level, turns, rod.spot.track[self.poses])
 
     def _flat_part(self, name: str, role: Role, wanted: Pattern) -> tuple[Part, Pose]:
         """The part that has this shape, and how it must be laid to have it here."""
         for part, pattern in self.assembly.patterns.items():
             if part.role == role and (pose := pose_onto(pattern, wanted, self.same)):
                 return part, pose
-        sizes, unique, (pattern, pose) = self.sizes, self.part_names(name), levelled(wanted)
+        sizes, unique, (pattern, pose) = self.sizes, self.part_names.new(name), levelled(wanted)
         layer, kerf = f"PART_{unique}", sizes.stock.kerf
         if pattern.slots:
             note_crowded_slots(name, pattern.openings(layer, sizes.running_fit - kerf, sizes.tight_fit - kerf), kerf)

@@ -6,12 +6,13 @@ the layer between them is free for a gear or a pulley on the journal.
 
 from dataclasses import replace
 
-from export.parts.kit.members import Build, Layers, Member, Names, Rod, Spot, arm_of, plain_pins
+from export.parts.kit.members import Build, Layers, Member, Rod, Spot, arm_of, plain_pins
 from export.parts.kit.order import attempt
 from export.parts.kit.sizes import Sizes
 from export.parts.kit.stations import Station, Stations
 from export.parts.kit.ties import ties_for
 from loops.errors import note
+from loops.names import Names, lettered
 
 # The upper frame plate is so many layers above the lower.
 _FRAMES_APART = 2
@@ -21,7 +22,8 @@ def back_to_back(machine: Stations, sizes: Sizes) -> Build | None:
     """If there are two stations, and each stacks on a frame plate."""
     if len(machine.stations) != 2:
         return None
-    pivot, names = machine.pivot, Names(plate.name for station in machine.stations for plate in station.legs)
+    pivot = machine.pivot
+    names = Names(lettered, (plate.name for station in machine.stations for plate in station.legs))
     pins = [spot for spot in machine.frame.holes if spot is not pivot]
     ties = ties_for(machine.frame, pivot, pins, [machine.stations[0].crank], sizes)
     frame = replace(machine.frame, holes=[*machine.frame.holes, *ties])
@@ -53,8 +55,8 @@ def _side(frame: Member, station: Station, names: Names, number: int) -> list[Me
     """Its frame plate, its web, and its legs."""
     own = {spot for plate in station.legs for spot in plate.holes}
     slots = [replace(slot, riders=[rider for rider in slot.riders if rider in own]) for slot in frame.slots]
-    web = replace(station.crank, name=names(f"{station.crank.link}_{number}"), kind="web")
-    return [replace(frame, name=names(f"{frame.link}_{number}"), slots=slots), web, *station.legs]
+    web = replace(station.crank, name=names.new(f"{station.crank.link}_{number}"), kind="web")
+    return [replace(frame, name=names.new(f"{frame.link}_{number}"), slots=slots), web, *station.legs]
 
 
 def _order_of(side: list[Member], pivot: Spot, sizes: Sizes) -> Layers | None:

@@ -11,12 +11,13 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, product
 
-from export.parts.kit.members import Build, Layers, Member, Names, Rod, Slot, Spot, arm_of, plain_pins
+from export.parts.kit.members import Build, Layers, Member, Rod, Slot, Spot, arm_of, plain_pins
 from export.parts.kit.order import Attempt, attempt, clashes_of
 from export.parts.kit.sizes import Section, Sizes, keyed
 from export.parts.kit.stations import Station, Stations
 from export.parts.kit.ties import ties_for
 from loops.errors import BackstrideError
+from loops.names import Names, lettered
 
 # A pin that cannot run through stands on the frame plate below its legs, or hangs from the one above. No more of
 # those choices are tried than this.
@@ -79,16 +80,16 @@ def _axles(machine: Stations, stations: Sequence[Station], sizes: Sizes) -> list
 
 
 def _bays(machine: Stations, frame: Member) -> list[_Bay]:
-    names = Names(plate.name for station in machine.stations for plate in station.legs)
-    frames = [replace(frame, name=names(f"{frame.link}_{n}")) for n in range(1, len(machine.stations) + 2)]
+    names = Names(lettered, (plate.name for station in machine.stations for plate in station.legs))
+    frames = [replace(frame, name=names.new(f"{frame.link}_{n}")) for n in range(1, len(machine.stations) + 2)]
     bays = []
     for number, station in enumerate(machine.stations, 1):
         crank, driving = station.crank, {spot for plate in station.legs for spot in plate.spots}
         throws = [spot for spot in crank.holes if spot in driving and spot is not machine.pivot]
         holes = [machine.pivot, *throws]
         marks = [spot for spot in crank.holes if spot not in holes]
-        lower = replace(crank, name=names(f"{crank.link}_{number}a"), kind="web", holes=holes + marks)
-        upper = replace(lower, name=names(f"{crank.link}_{number}b"), holes=holes, slots=[])
+        lower = replace(crank, name=names.new(f"{crank.link}_{number}a"), kind="web", holes=holes + marks)
+        upper = replace(lower, name=names.new(f"{crank.link}_{number}b"), holes=holes, slots=[])
         if not throws:
             raise BackstrideError(
                 f"Link {crank.link} drives the legs by a slot alone, and a crankshaft is built up on throws. "
@@ -186,8 +187,8 @@ def _order_of(bay: _Bay, pivot: Spot, rods: Sequence[Rod], sizes: Sizes, roomy: 
 
 
 def _named_apart(rods: Sequence[Rod]) -> list[Rod]:
-    names = Names()
-    return [replace(rod, name=names(rod.name)) for rod in rods]
+    names = Names(lettered)
+    return [replace(rod, name=names.new(rod.name)) for rod in rods]
 
 
 def _end_to_end(bays: Sequence[_Bay], orders: Sequence[Layers]) -> Layers:

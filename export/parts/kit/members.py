@@ -102,25 +102,6 @@ def plain_pins(members: Sequence[Member], sizes: Sizes, but: Iterable[Spot] = ()
     return rods
 
 
-class Names:
-    """Hands out names, with a letter after one that is taken."""
-
-    def __init__(self, taken: Iterable[str] = ()) -> None:
-        self._taken = set(taken)
-
-    def reserve(self, names: Iterable[str]) -> None:
-        self._taken.update(names)
-
-    def __call__(self, wanted: str) -> str:
-        name, count = wanted, 0
-        while name in self._taken:
-            count += 1
-            rounds, letter = divmod(count, 26)
-            name = f"{wanted}_{chr(ord('a') + letter)}{rounds or ''}"
-        self._taken.add(name)
-        return name
-
-
 def arm_of(crank: Member, pivot: Spot) -> Complexes:
     """The direction, in each pose, from the pivot to the crank's first other hole, or else along its slot."""
     arms = crank.corners - pivot.track[:, None]

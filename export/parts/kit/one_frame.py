@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from export.parts.kit.links import links_of
-from export.parts.kit.members import Build, Member, Names, Rod, Spot, arm_of, plain_pins
+from export.parts.kit.members import Build, Member, Rod, Spot, arm_of, plain_pins
 from export.parts.kit.order import Attempt, attempt
 from export.parts.kit.sizes import Sizes
 from export.parts.stacking.linkage import Tracks
 from loops.chain import holder_of
 from loops.errors import listed, note
 from loops.model.stated import GROUND, Driver, StatedMechanism, driver_name
+from loops.names import Names, lettered
 
 
 def driven_cranks(mechanism: StatedMechanism) -> dict[str, tuple[str, Driver]]:
@@ -26,19 +27,19 @@ def driven_cranks(mechanism: StatedMechanism) -> dict[str, tuple[str, Driver]]:
 
 
 def on_one_frame(mechanism: StatedMechanism, tracks: Tracks, sizes: Sizes) -> Build:
-    cranks, names = driven_cranks(mechanism), Names()
+    cranks, names = driven_cranks(mechanism), Names(lettered)
     links = links_of(mechanism, tracks, sizes, cranks)
     spots = links.spots(lambda point: Spot(point, point, tracks[point]))
-    plates = {link: links.member(link, names(link), spots) for link in mechanism.links}
+    plates = {link: links.member(link, names.new(link), spots) for link in mechanism.links}
     members = list(plates.values())
     for driver in mechanism.drivers:
         if driver.distance:
             ends = [spots[point] for point in driver.distance]
-            members.append(Member(names("ram"), driver_name(driver), "ram", ends, [], sizes.stock.width / 2))
+            members.append(Member(names.new("ram"), driver_name(driver), "ram", ends, [], sizes.stock.width / 2))
     keyed = {spots[pivot]: plates[link] for pivot, (link, _) in cranks.items()}
     rods = [_as_shaft(rod, keyed[rod.spot], sizes) if rod.spot in keyed else rod for rod in plain_pins(members, sizes)]
     frame, shafts = plates[GROUND], [rod for rod in rods if rod.job == "shaft"]
-    for found in _ways_out(members, rods, frame, sizes, names("motor")) if shafts else ():
+    for found in _ways_out(members, rods, frame, sizes, names.new("motor")) if shafts else ():
         if found.layers is not None:
             if found.layers[frame] > min(found.layers[member] for member in members):
                 note(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from export.parts.kit.links import Links, joined_slots, links_of
-from export.parts.kit.members import MOTION, Member, Names, Spot
+from export.parts.kit.members import MOTION, Member, Spot
 from export.parts.kit.sizes import Sizes
 from export.parts.stacking.linkage import Tracks
 from inverse.poses.legs import Leg, leg_places, legs_of
@@ -16,6 +16,7 @@ from loops.arrays import Complexes
 from loops.errors import BackstrideError
 from loops.model.stated import GROUND, MILLIMETRES, Crank, crank_of
 from loops.model.walker import leg_count
+from loops.names import Names, lettered
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +66,9 @@ def arrangements(solver: Solver, tracks: Tracks, sizes: Sizes) -> Iterator[Stati
 
 
 def _written_out(links: Links, crank: Crank, tracks: Tracks) -> Stations:
-    names = Names()
+    names = Names(lettered)
     spots = links.spots(lambda point: Spot(point, point, tracks[point]))
-    plates = {link: links.member(link, names(link), spots) for link in links.mechanism.links}
+    plates = {link: links.member(link, names.new(link), spots) for link in links.mechanism.links}
     frame, whole, pivot = plates.pop(GROUND), plates.pop(crank.link), spots[crank.pivot]
     limbs = _limbs(list(plates.values()), frame)
     stations = []
@@ -105,7 +106,7 @@ def _copied(
     links: Links, crank: Crank, legs: Sequence[tuple[Leg, Tracks]], legs_a_station: int, same: float
 ) -> Stations:
     """Pins of the frame or the crank that are within `same` of each other are one."""
-    mechanism, sizes, names, on_frame = links.mechanism, links.sizes, Names(), _Shared(same)
+    mechanism, sizes, names, on_frame = links.mechanism, links.sizes, Names(lettered), _Shared(same)
     frames = []
     stations: list[Station] = []
     for first in range(0, len(legs), legs_a_station):
@@ -115,7 +116,7 @@ def _copied(
             frames.append(links.member(GROUND, GROUND, spots))
             cranks.append(links.member(crank.link, crank.link, spots))
             others = [link for link in mechanism.links if link not in (GROUND, crank.link)]
-            plates += [links.member(link, names(f"{link}_{number}"), spots) for link in others]
+            plates += [links.member(link, names.new(f"{link}_{number}"), spots) for link in others]
         stations.append(Station(_as_one(cranks, sizes), plates))
     sides = len({leg.mirrored for leg, _ in legs})
     return Stations(_as_one(frames, sizes), spots[crank.pivot], stations, sides // legs_a_station)

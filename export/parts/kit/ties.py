@@ -6,10 +6,11 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from export.parts.kit.members import MOTION, Member, Names, Spot
+from export.parts.kit.members import MOTION, Member, Spot
 from export.parts.kit.sizes import Section, Sizes
 from export.shapes import corners
 from loops.arrays import Complexes, as_vectors
+from loops.names import Names, lettered
 
 # Places are tried on a grid of this many steps across all that the legs sweep.
 _GRID = 60
@@ -37,8 +38,8 @@ def ties_for(frame: Member, pivot: Spot, axles: Sequence[Spot], moving: Sequence
     first = (places or held)[0]
     across = (free.real - centre.real) * (first.real - centre.real) <= 0
     places.append(_cheapest(np.append(outline, places), free[across & (abs(free - first) >= spread)], frame.radius))
-    names = Names(spot.name for spot in frame.holes)
-    return [Spot(name := names(f"T{n}"), name, np.full(len(frame.corners), z)) for n, z in enumerate(places, 1)]
+    names = Names(lettered, (spot.name for spot in frame.holes))
+    return [Spot(name := names.new(f"T{n}"), name, np.full(len(frame.corners), z)) for n, z in enumerate(places, 1)]
 
 
 def _free_places(frame: Member, moving: Sequence[Member], sizes: Sizes, spread: float) -> Complexes:

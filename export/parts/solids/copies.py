@@ -9,6 +9,7 @@ from export.parts.kit.contents import Contour, Part, Placed
 from export.shapes import Circle
 from loops.arrays import Floats
 from loops.model.stated import MILLIMETRES
+from loops.names import Names, bracketed
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +45,8 @@ def distinct(names: Iterable[str]) -> list[str]:
     >>> distinct(["pin", "crank", "pin"])
     ['pin', 'crank', 'pin (2)']
     """
-    taken: dict[str, None] = {}
-    for base in map(printable, names):
-        name, count = base, 1
-        while name in taken:
-            count += 1
-            name = f"{base} ({count})"
-        taken[name] = None
-    return list(taken)
+    taken = Names(bracketed)
+    return [taken.new(printable(name)) for name in names]
 
 
 def _scaled_part(part: Part, name: str, factor: float) -> Part:
