@@ -17,7 +17,8 @@ from loops.chain import Chain, build_chain
 from loops.errors import BackstrideError, MechanismError, counted, listed, suggestion
 from loops.geometry import Geometry, planar_geometry
 from loops.model.measures import Places, measures_of
-from loops.model.stated import GROUND, Same, StatedMechanism, driver_name, driver_unit, is_spatial, typed_step
+from loops.model.precision import typed_step
+from loops.model.stated import GROUND, Same, StatedMechanism, driver_name, driver_unit, is_spatial
 from loops.model.values import spelling
 from loops.plan import Method, Plan
 from loops.planner import Pair, make_plan

@@ -15,7 +15,8 @@ from loops import tolerances
 from loops.arrays import as_complex, cross, dot
 from loops.chain import Carriage, guide_of
 from loops.model.measures import Measures
-from loops.model.stated import links_with, rounding_spread
+from loops.model.precision import rounding_spread
+from loops.model.stated import links_with
 
 # Pins with this share of their spacing to spare sit within 0.03 degrees of square.
 _SQUARE = 1e-7

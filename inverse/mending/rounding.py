@@ -19,7 +19,8 @@ from loops import tolerances
 from loops.arrays import Floats, norm
 from loops.errors import AssemblyError, listed
 from loops.model.dimensions import Dimension, measure
-from loops.model.stated import GROUND, StatedMechanism, rounding_spread
+from loops.model.precision import rounding_spread
+from loops.model.stated import GROUND, StatedMechanism
 
 # A step of the walk moves no unknown by more than this, in radians or sizes.
 _STRIDE = 0.1

@@ -15,12 +15,11 @@ from loops.errors import MechanismError, listed
 from loops.model import values
 from loops.model.law import Law
 from loops.model.loading import Load, Mass, gravity_from, loads_from, masses_from
+from loops.model.tables import dimensions_from, links_from, points_from
 from loops.model.walker import Walker, walker_from
 
 GROUND = "ground"
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
-# Numbers with more decimal places are counted as having this many.
-_MOST_DECIMALS = 12
 
 
 def _assign(frozen: object, **fields: object) -> None:
@@ -128,15 +127,15 @@ class StatedMechanism:
     loads: Sequence[Load] = ()
 
     def __post_init__(self) -> None:
-        links = _links(self.links)
-        known = dict.fromkeys(point for members in links.values() for point in members)
+        links = links_from(self.links, GROUND)
+        known = links_by_point(links)
         limits.check_count(len(known), limits.POINTS, "points")
         _assign(
             self,
             links=links,
-            points=_points(self.points, known, links[GROUND]),
-            lengths=_measures(self.lengths, "lengths", known, links),
-            angles=_measures(self.angles, "angles", known, links),
+            points=points_from(self.points, known, links[GROUND]),
+            lengths=dimensions_from(self.lengths, "lengths", known),
+            angles=dimensions_from(self.angles, "angles", known),
             sliders=_entries(self.sliders, "sliders", Slider, known),
             drivers=_entries(self.drivers, "drivers", Driver, known),
             name=values.text(self.name, ("name",)),
@@ -283,97 +282,11 @@ def duration_of(mechanism: StatedMechanism) -> float | None:
     return 1.0 if runs_strokes(mechanism) else mechanism.duration
 
 
-def typed_step(mechanism: StatedMechanism) -> float:
-    """The last decimal place of the numbers that fix the mechanism: the coarser of its lengths' and its points'."""
-    exact = mechanism.links[GROUND] if mechanism.lengths else mechanism.points
-    tables = [x for point in exact for x in mechanism.points[point]], list(mechanism.lengths.values())
-    decimals = [_decimals(table) for table in tables]
-    return 10.0 ** -min((count for count in decimals if count), default=0)
-
-
-def _decimals(numbers: Sequence[float]) -> int:
-    """The fewest decimal places that give all the numbers exactly."""
-    for count in range(_MOST_DECIMALS):
-        if all(round(x, count) == x for x in numbers):
-            return count
-    return _MOST_DECIMALS
-
-
-def rounding_spread(mechanism: StatedMechanism) -> float:
-    """How far rounding may part two equal distances. Whole numbers are more often exact than rounded."""
-    step = typed_step(mechanism)
-    return 3 * step if step < 1 else 0.0
-
-
 def unit_name(value: object) -> str:
     word = unicodedata.normalize("NFKC", values.text(value, ("units",))).lower()
     if word not in MILLIMETRES:
         raise MechanismError(f"units cannot be '{value}'. Choose mm, cm, m or in.", key=("units",))
     return word
-
-
-def _links(given: object) -> dict[str, tuple[str, ...]]:
-    entries = values.table(given, "links")
-    limits.check_count(len(entries), limits.LINKS, "links")
-    frame = values.spelling(GROUND, entries)
-    if frame is None:
-        raise MechanismError("No link is named ground. Give that name to the fixed link.", key=("links",))
-    links = {}
-    for link, members in entries.items():
-        key = ("links", link)
-        members = values.sequence(members, key, '["A", "B"]')
-        limits.check_count(len(members), limits.POINTS_ON_A_LINK, f"points on link {link}")
-        if len(members) < (1 if link == frame else 2):
-            raise MechanismError(f"Link {link} needs at least two points.", key=key, links=[link])
-        links[GROUND if link == frame else link] = values.names(members, key)
-    if len(links) < 2:
-        raise MechanismError("[links] holds only ground. Add the moving links.", key=("links",))
-    return links
-
-
-def _points(given: object, known: Collection[str], fixed: Sequence[str]) -> dict[str, tuple[float, ...]]:
-    points = {}
-    for word, place in values.table(given, "points").items():
-        key = ("points", word)
-        if (point := values.point(word, known, key)) in points:
-            raise MechanismError(f"[points] places {point} twice. Remove one.", key=key)
-        points[point] = tuple(values.number(x, key) for x in values.sequence(place, key, "[0, 20]"))
-    counts = [len(place) for place in points.values()]
-    usual = 2 if 2 in counts or 3 not in counts or max(counts) > 3 else 3
-    for point, place in points.items():
-        if len(place) != usual:
-            advice = values.DECIMAL_COMMA if len(place) > usual else "Write it as [x, y]."
-            raise MechanismError(
-                f"Point {point} has {len(place)} coordinates, not {usual}. {advice} In space every point has three.",
-                key=("points", point),
-            )
-    for point in known if usual == 3 else fixed:
-        if point not in points:
-            why = "the mechanism is spatial" if usual == 3 else "it is on ground"
-            raise MechanismError(f"Point {point} needs coordinates in [points], as {why}.", key=("points",))
-    return points
-
-
-def _measures(
-    given: object, table: str, known: Collection[str], links: Mapping[str, Sequence[str]]
-) -> dict[str, float]:
-    measures, holders = {}, links_by_point(links)
-    for joined, typed in values.table(given, table).items():
-        key = (table, joined)
-        points = values.split(joined, 2 if table == "lengths" else 3, known, key)
-        value = values.number(typed, key)
-        if not set.intersection(*(holders[point] for point in points)):
-            raise MechanismError(
-                f"{values.label(key)}: no one link holds {listed(points)}. "
-                "Give dimensions within a link only; if a link is missing, add it to [links].",
-                key=key,
-            )
-        if table == "lengths" and value < 0:
-            raise MechanismError(f"{values.label(key)} is {value:g}. A length cannot be negative.", key=key)
-        if "-".join(points) in measures:
-            raise MechanismError(f"{values.label(key)} is given twice. Remove one.", key=key)
-        measures["-".join(points)] = value
-    return measures
 
 
 def _entries(given: object, table: str, kind: type[_Entry], known: Collection[str]) -> tuple[_Entry, ...]:
