@@ -9,7 +9,7 @@ from backstride.mechanism import Mechanism
 from backstride.solving import solver_for
 from export.writers.c_source import Source, c_source
 from export.writers.c_words import identifier
-from export.writers.output import check_formats
+from export.writers.output import check_optional_formats
 from inverse.analysis.walker_slips import note_walker_slips
 from inverse.designs.jams import note_jam
 from loops.errors import BackstrideError
@@ -17,8 +17,7 @@ from loops.files.storage import PathLike, write_text
 
 
 def source_of(mechanism: Mechanism, outputs: Sequence[PathLike], name: str | None) -> Source:
-    if outputs:
-        check_formats(outputs, [".c"])
+    check_optional_formats(outputs, [".c"])
     if name is None:
         name = identifier(Path(outputs[0]).stem if outputs else mechanism.name, "linkage").lower()
     elif name != identifier(name, "linkage"):

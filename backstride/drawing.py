@@ -174,7 +174,7 @@ def _draw_into(axes: Axes, scene: Scene, options: Options, paper: Paper) -> None
     if paper.text_height or paper.line_weight:
         # Sizes on paper hold for the axes as large as they are now.
         box, size = axes.get_window_extent(), scene.size * _WITH_LABELS * MILLIMETRES[scene.units]
-        scale = 25.4 / axes.figure.dpi / max(size.real / box.width, size.imag / box.height)
+        scale = MILLIMETRES["in"] / axes.figure.dpi / max(size.real / box.width, size.imag / box.height)
         draw_in_axes(at_scale(scene, options, paper, scale), axes)
     else:
         draw_in_axes(diagram(scene, options), axes)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 
 from backstride.mechanism import Mechanism
 from backstride.solving import solve, solver_for
 from loops.chain import build_chain
-from loops.errors import BackstrideError, BackstrideWarning, MechanismError, counted, listed, note
+from loops.errors import BackstrideError, MechanismError, counted, listed, note, without_notes
 from loops.files import file, pyslvs
 from loops.model.measures import measures_of
 from loops.model.stated import GROUND, Driver, driver_name, traced_points
@@ -79,8 +78,7 @@ def _usual_drivers(mechanism: Mechanism) -> Iterator[Driver]:
 
 
 def _works(mechanism: Mechanism) -> bool:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", BackstrideWarning)
+    with without_notes():
         try:
             _start_moving(mechanism)
         except BackstrideError:

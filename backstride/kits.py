@@ -14,7 +14,7 @@ from export.parts.kit.one_frame import driven_cranks
 from export.parts.kit.output import KIT_FORMATS, suffix_of
 from export.parts.kit.sizes import Sizes, keyed, sizes_for, two_numbers
 from export.parts.solids.output import SOLIDS, check_extras
-from export.writers.output import DRAWINGS, check_formats
+from export.writers.output import DRAWINGS, check_formats, check_optional_formats
 from inverse.poses.motion import solver_behind
 from inverse.solver import Solver, solver_of
 from loops import limits
@@ -55,7 +55,7 @@ class KitOptions:
             if outputs or side_view is None:
                 check_formats(outputs, DRAWINGS)
             return
-        suffixes = check_formats(outputs, KIT_FORMATS) if outputs else []
+        suffixes = check_optional_formats(outputs, KIT_FORMATS)
         if self.laid_out and not set(suffixes) & set(SOLIDS):
             raise BackstrideError(f"--laid-out is for solids. Name an output that ends in {listed(SOLIDS, 'or')}.")
         self.sheet_size()

@@ -78,7 +78,7 @@ class Mechanism(StatedMechanism):
 
 
 @contextlib.contextmanager
-def _located(path: PathLike, text: str = "") -> Iterator[None]:
+def _located(path: PathLike, text: str) -> Iterator[None]:
     try:
         yield
     except BackstrideError as error:

@@ -19,7 +19,7 @@ from export.simulation.mjcf import mjcf_of
 from export.simulation.tree import Tree
 from export.simulation.tuning import Tuning, tuning_of
 from export.simulation.writing_out import machine_of
-from export.writers.output import check_formats
+from export.writers.output import check_optional_formats
 from inverse.analysis.walker_slips import note_walker_slips
 from inverse.analysis.walking import walking_of
 from inverse.designs.jams import note_jam, why_it_cannot_walk
@@ -104,8 +104,7 @@ def model(
     >>> backstride.model(backstride.example("jansen"), actuator="velocity").actuators
     (Actuator(name='angle O-A', unit='rad/s', start=0.0, range=None, rotor=0.0),)
     """
-    if outputs:
-        check_formats(outputs, [".xml"])
+    check_optional_formats(outputs, [".xml"])
     control = _control(actuator)
     if timestep is not None and not _LEAST_STEP <= (timestep := number(timestep, ("timestep",))) <= _MOST_STEP:
         raise BackstrideError(f"The timestep is in seconds, from {_LEAST_STEP:g} to {_MOST_STEP:g}, not {timestep:g}.")

@@ -1,8 +1,9 @@
 """The few primitives that every format writes. Places are complex numbers, y up, in the drawing's units."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -75,6 +76,17 @@ class Polyline:
             sweep = 4 * np.arctan(bulge) * np.linspace(0, 1, 33)[1:]
             pieces.append(a + (b - a) * np.expm1(1j * sweep) / np.expm1(1j * sweep[-1]) if bulge else [b])
         return np.concatenate(pieces)
+
+    def segments(self) -> Iterator[tuple[complex, complex, float]]:
+        """The start, end and bulge of each."""
+        ends = np.roll(self.points, -1) if self.closed else self.points[1:]
+        return zip(self.points, ends, np.zeros(len(ends)) if self.bulges is None else self.bulges)
+
+
+def arc_of(start: complex, end: complex, bulge: float) -> tuple[complex, float]:
+    """The centre of a segment that bulges, and its sweep in radians."""
+    sweep = 4 * math.atan(bulge)
+    return start - (end - start) / np.expm1(1j * sweep), sweep
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +161,10 @@ class Text:
         """The place on the baseline to which the text is aligned."""
         along = (self.share_before - 0.5) * self.width
         return self.centre + (along - 0.5j * self.height) * np.exp(1j * np.radians(self.angle))
+
+
+def left_text(text: str, left: complex, height: float) -> Text:
+    return Text("LABELS", TEXT, text, left + text_width(text, height) / 2, height, align="left")
 
 
 def text_width(text: str, height: float) -> float:

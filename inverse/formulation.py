@@ -25,6 +25,8 @@ from loops.planner import Pair, make_plan
 
 # A link takes part in a singular motion if it moves by this share of what the one that moves most does.
 _TAKES_PART = 0.1
+# An angle's change of so many degrees counts as one size: it is about a radian.
+_DEGREES_IN_A_SIZE = 60
 
 
 class OneFreedomOver(MechanismError):
@@ -121,6 +123,10 @@ class Formulation:
             return self.measures.dimensions[dimension].kind == "angle"
         return any(driver.angle and driver_name(driver) == dimension for driver in self.mechanism.drivers)
 
+    def size_in_units_of(self, dimension: str) -> float:
+        """The change of a dimension that counts as much as one size."""
+        return _DEGREES_IN_A_SIZE if self.is_angle(dimension) else self.size
+
     @property
     def method(self) -> Method:
         return "numeric" if self.spatial else self.plan.method
@@ -137,6 +143,16 @@ class Formulation:
         if self.counted_mobility < len(self.mechanism.drivers):
             return True
         return not self.spatial and any(rail.carriage for rail in self.chain.rails)
+
+    @property
+    def is_turned(self) -> bool:
+        """Whether it has one driver, and that is an angle."""
+        return self.turning.tolist() == [True]
+
+    @property
+    def has_crank(self) -> bool:
+        """Whether that angle has no stroke, and so may be expected to go round."""
+        return self.endless.tolist() == [True]
 
     @cached_property
     def typed_step(self) -> float:

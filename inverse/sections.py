@@ -16,7 +16,7 @@ _LINKS_IN_A_SECTION = 24
 def sections_of(formulation: Formulation) -> list[StatedMechanism]:
     """There are none if the mechanism is small, is one leg, or has other drivers than one crank on the frame."""
     mechanism = formulation.mechanism
-    if len(mechanism.links) <= _LINKS_IN_A_SECTION + 2 or formulation.endless.tolist() != [True]:
+    if len(mechanism.links) <= _LINKS_IN_A_SECTION + 2 or not formulation.has_crank:
         return []
     if formulation.spatial or formulation.virtual_frame or formulation.has_surplus:
         return []

@@ -68,13 +68,12 @@ def _motion_lines(mechanism: Mechanism, found: Analysis) -> Iterator[str]:
 
 def _remedy_lines(mechanism: Mechanism, found: Analysis, remedies: tuple[Remedy, ...]) -> Iterator[str]:
     from backstride.solving import solver_for
-    from inverse.designs.jams import is_crank
 
     if remedies:
         yield "\nThe crank does not turn fully. Any one of these changes would just free it"
         changes = [[one.dimension, one.stated, one.value, f"{one.value - one.stated:+.3g}"] for one in remedies]
         yield from indented(table([["length", "is", "needs", f"change ({mechanism.units})"], *changes]))
-    elif found.dead_points and is_crank(solver_for(mechanism)):
+    elif found.dead_points and solver_for(mechanism).has_crank:
         yield "The crank does not turn fully, and a search found no change of one length, up to half, that frees it."
 
 

@@ -29,11 +29,11 @@ def add(commands: Commands, summary: str) -> None:
 def run(args: Namespace) -> None:
     from backstride.assembling import listing_with
     from backstride.sheets import draw_assemblies
-    from export.writers.output import DRAWINGS, check_formats
+    from export.writers.output import DRAWINGS, check_optional_formats
 
     mechanism = read_mechanism(args)
     at = None if args.at is None else [args.at]
-    suffixes = check_formats(args.outputs, [*DRAWINGS, ".toml"]) if args.outputs else []
+    suffixes = check_optional_formats(args.outputs, [*DRAWINGS, ".toml"])
     if ".toml" in suffixes and args.assembly is None:
         raise BackstrideError("Say which assembly to save, with --assembly N. `-o sheet.svg` draws them all.")
     shown: Sequence[Assembly]

@@ -16,11 +16,11 @@ def add(commands: Commands, summary: str) -> None:
 
 def run(args: Namespace) -> None:
     from backstride.explanation import TEXTS
-    from export.writers.output import DRAWINGS, check_formats
+    from export.writers.output import DRAWINGS, check_optional_formats
 
     mechanism = open_mechanism(args)
     found = backstride.explain(mechanism, virtual_frame=args.virtual_frame)
-    suffixes = check_formats(args.outputs, (*TEXTS, *DRAWINGS)) if args.outputs else []
+    suffixes = check_optional_formats(args.outputs, (*TEXTS, *DRAWINGS))
     for path, suffix in zip(args.outputs, suffixes):
         if suffix in TEXTS:
             found.save(path)

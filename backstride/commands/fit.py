@@ -45,12 +45,12 @@ def add(commands: Commands, summary: str) -> None:
 def run(args: Namespace) -> int:
     from backstride.studies.subject import chosen_point
     from backstride.targets.reading import target_for
-    from export.writers.output import DRAWINGS, check_formats
+    from export.writers.output import DRAWINGS, check_optional_formats
     from loops.files.storage import check_outputs
 
     # A fit may free a crank, so it is the fitted walker that gets the notes.
     mechanism = open_mechanism(args, questioned=False)
-    suffixes = check_formats(args.outputs, [".toml", *DRAWINGS]) if args.outputs else []
+    suffixes = check_optional_formats(args.outputs, [".toml", *DRAWINGS])
     point = chosen_point(mechanism, args.point)
     target = None
     if args.target:

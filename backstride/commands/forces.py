@@ -34,15 +34,14 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
-    from export.writers.output import DRAWINGS, check_formats
+    from export.writers.output import DRAWINGS, check_optional_formats
 
     plain_outputs, arrows = args.outputs, args.arrows or []
     args.outputs = [*plain_outputs, *arrows]
     mechanism = open_mechanism(args)
     default_to_start(args, mechanism)
-    for paths, allowed in ((plain_outputs, (".csv", *DRAWINGS)), (arrows, DRAWINGS)):
-        if paths:
-            check_formats(paths, allowed)
+    check_optional_formats(plain_outputs, (".csv", *DRAWINGS))
+    check_optional_formats(arrows, DRAWINGS)
     names = ("time", "steps", "static", "rpm", "gravity", "thickness", "density", "width", "pin")
     loads = [backstride.Load(point=point, force=force) for point, force in args.force or ()]
     found = backstride.forces(mechanism, args.at, loads=loads, **{name: getattr(args, name) for name in names})

@@ -20,11 +20,10 @@ def add(commands: Commands, summary: str) -> None:
 
 def run(args: Namespace) -> int:
     from backstride import testing
-    from export.writers.output import check_formats
+    from export.writers.output import check_optional_formats
 
     mechanism = open_mechanism(args) if args.file else None
-    if args.outputs:
-        check_formats(args.outputs, [".toml"])
+    check_optional_formats(args.outputs, [".toml"])
     show = ticker()
     found = testing.fuzz(
         mechanism,

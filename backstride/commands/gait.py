@@ -58,10 +58,10 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
-    from export.writers.output import DRAWINGS, check_formats
+    from export.writers.output import check_optional_formats
+    from export.writers.plotting import FORMATS
 
-    if args.outputs:
-        check_formats(args.outputs, DRAWINGS[1:], chart=True)
+    check_optional_formats(args.outputs, FORMATS, chart=True)
     options = {name: getattr(args, name) for name in ("legs", "phases", "stance", "load", "drag", "rpm")}
     gaits = []
     for file in args.files:

@@ -37,11 +37,10 @@ def add(commands: Commands, summary: str) -> None:
 
 def run(args: Namespace) -> None:
     from backstride.importing import check_usable
-    from export.writers.output import check_formats
+    from export.writers.output import check_optional_formats
     from loops.files import file
 
-    if args.outputs:
-        check_formats(args.outputs, [".toml"])
+    check_optional_formats(args.outputs, [".toml"])
     drivers = [_driver(points) for points in args.driver or ()]
     imported = backstride.import_pyslvs(_pyslvs_text(args), drivers=drivers or None, units=args.units)
     check_usable(imported)

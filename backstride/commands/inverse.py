@@ -21,13 +21,12 @@ def add(commands: Commands, summary: str) -> None:
 def run(args: Namespace) -> None:
     import numpy as np
 
-    from export.writers.output import check_formats
+    from export.writers.output import check_optional_formats
     from export.writers.tables import input_columns, write_columns
     from loops.model.stated import driver_name
 
     mechanism = open_mechanism(args)
-    if args.outputs:
-        check_formats(args.outputs, [".csv"])
+    check_optional_formats(args.outputs, [".csv"])
     found = backstride.solve_inputs(mechanism, args.point, args.to, args.velocity, within=args.within)
     columns = input_columns(found.motion)
     if found.rates is not None:

@@ -32,11 +32,11 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
-    from export.writers.output import check_formats
+    from export.writers.output import check_optional_formats
     from export.writers.plotting import FORMATS, require_matplotlib
 
     mechanism = open_mechanism(args)
-    suffixes = check_formats(args.outputs, (".csv", *FORMATS)) if args.outputs else []
+    suffixes = check_optional_formats(args.outputs, (".csv", *FORMATS))
     if ".svg" in suffixes:
         require_matplotlib()
     names = ("mass", "slope", "rpm", "legs", "phases", "grip", "friction", "thickness", "density", "width", "pin")

@@ -33,12 +33,11 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
-    from export.writers.output import check_formats
+    from export.writers.output import check_optional_formats
     from loops.model.walker import leg_count
 
     mechanism, steps = open_mechanism(args), args.steps
-    if args.outputs:
-        check_formats(args.outputs, [".csv"])
+    check_optional_formats(args.outputs, [".csv"])
     if args.json or not args.outputs:
         legs = leg_count(mechanism.walker)
         limits.check_count((steps or 0) * legs, _MOST_PRINTED, "printed poses (-o OUT.csv takes more)")

@@ -77,12 +77,11 @@ def machine_keywords(args: Namespace) -> MachineKeywords:
 
 def check_offer_outputs(args: Namespace, inputs: Iterable[str] = ()) -> None:
     """Refuses, before the search, an output that cannot be written or that is one of the `inputs`."""
-    from export.writers.output import DRAWINGS, check_formats
+    from export.writers.output import DRAWINGS, check_optional_formats
     from loops.files.storage import check_outputs
 
     check_outputs(args.outputs, inputs)
-    if args.outputs:
-        check_formats(args.outputs, [".toml", *DRAWINGS])
+    check_optional_formats(args.outputs, [".toml", *DRAWINGS])
     files = [os.path.realpath(path) for path in design_files(args)]
     if len(set(files)) < len(files):
         raise BackstrideError("A .toml output is named twice. Each gets another design, so give each its own name.")

@@ -31,10 +31,9 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run_function(args: Namespace) -> None:
-    from export.writers.output import check_formats
+    from export.writers.output import check_optional_formats
 
-    if args.outputs:
-        check_formats(args.outputs, [".toml"])
+    check_optional_formats(args.outputs, [".toml"])
     bar = backstride.synthesize_function(args.pair, input_length=args.input_length, units=args.units)
     for path in args.outputs:
         bar.mechanism.save(path)
@@ -48,11 +47,10 @@ def run_function(args: Namespace) -> None:
 
 
 def run_scale(args: Namespace) -> None:
-    from export.writers.output import check_formats
+    from export.writers.output import check_optional_formats
 
     mechanism = open_mechanism(args)
-    if args.outputs:
-        check_formats(args.outputs, [".toml"])
+    check_optional_formats(args.outputs, [".toml"])
     scaled = backstride.scale_to_height(mechanism, args.point, args.height, about=args.about)
     for path in args.outputs:
         scaled.mechanism.save(path)

@@ -19,12 +19,11 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
-    from export.writers.output import DRAWINGS, check_formats
+    from export.writers.output import DRAWINGS, check_optional_formats
     from loops.files.storage import check_outputs
 
-    if args.outputs:
-        check_formats(args.outputs, DRAWINGS)
-        check_outputs(args.outputs, [args.file])
+    check_optional_formats(args.outputs, DRAWINGS)
+    check_outputs(args.outputs, [args.file])
     options = {name: getattr(args, name) for name in ("units", "target_units", "point", "layer", "curve", "encoding")}
     found = backstride.target(args.file, **options)
     if found.angles is not None:

@@ -32,12 +32,12 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
-    from export.writers.output import DRAWINGS, check_formats
+    from export.writers.output import DRAWINGS, check_optional_formats
+    from export.writers.plotting import FORMATS
 
     mechanism, given = open_mechanism(args), dict(args.tolerance or ())
-    if args.outputs:
-        banded = bool(given) or args.allowed is not None
-        check_formats(args.outputs, DRAWINGS if banded else DRAWINGS[1:], chart=not banded)
+    banded = bool(given) or args.allowed is not None
+    check_optional_formats(args.outputs, DRAWINGS if banded else FORMATS, chart=not banded)
     options = {name: getattr(args, name) for name in ("allowed", "rss", "at", "steps", "samples", "seed")}
     general = given.pop("", None)
     study = backstride.tolerance(

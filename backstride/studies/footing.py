@@ -16,7 +16,7 @@ from loops.model.values import number
 
 
 def check_crank(solver: Solver) -> None:
-    if solver.spatial or solver.turning.tolist() != [True]:
+    if solver.spatial or not solver.is_turned:
         raise BackstrideError("A gait needs a planar leg with one driver, a crank.")
     if not solver.turns:
         low, high = solver.reach

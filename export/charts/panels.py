@@ -15,7 +15,7 @@ from export.writers.plotting import canvas
 from loops.arrays import Floats
 from loops.errors import note
 from loops.files.storage import PathLike
-from loops.model.stated import StatedMechanism
+from loops.model.stated import MILLIMETRES, StatedMechanism
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +35,6 @@ _DASHES: tuple[LineStyleType, ...] = (
     (0, (1, 1.5, 1, 5)),
 )
 _CURVE_ID = "curve-"
-_MM_AN_INCH = 25.4
 # On paper: the text's size in points, which journals accept, and the pixels of a PNG.
 _PRINT_POINTS = 8
 _PRINT_DPI = 300
@@ -94,7 +93,7 @@ def chart_title(mechanism: StatedMechanism) -> str:
 def write_chart(chart: Chart, path: PathLike, width: float | None = None) -> None:
     """`width` is in mm on paper. Columns that would be too narrow there are stacked."""
     columns = chart.columns
-    inches = 1.5 + 5 * len(columns) if width is None else width / _MM_AN_INCH
+    inches = 1.5 + 5 * len(columns) if width is None else width / MILLIMETRES["in"]
     if inches / len(columns) < _NARROWEST_COLUMN:
         columns = [chart.panels]
     rows, column_width = len(columns[0]), inches / len(columns)

@@ -19,6 +19,7 @@ from loops.model.stated import (
     Driver,
     Slider,
     StatedMechanism,
+    driven_slider,
     driver_name,
     driver_speed,
     is_spatial,
@@ -213,7 +214,7 @@ class Figure:
             start, end = (at[point] for point in driver.distance)
             middle = start + heading(end - start) * 0.8 * self._barrels[driver]
         else:
-            slider = next(slider for slider in self.mechanism.sliders if driver.slide in slider.points)
+            slider = driven_slider(self.mechanism, driver)
             start, end = (at[point] for point in slider.along)
             middle = at[driver.slide or ""]
         along = heading(end - start)

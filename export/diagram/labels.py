@@ -104,7 +104,7 @@ class Sheet:
         placed = self._beside(letters, anchor) or self.with_leader(letters, anchor, 0.3 * self.module, _VERY_FAR)
         return self.keep(text, placed)
 
-    def label_area(self, text: str, anchor: complex, style: Style = shapes.TEXT, scale: float = 1.0) -> list[Plain]:
+    def label_area(self, text: str, anchor: complex, style: Style, scale: float = 1.0) -> list[Plain]:
         """Adds a label that sits on the anchor if it can, and has a leader otherwise."""
         letters = lettering(text, style, scale * self.text_height, False)
         if self.is_clear(areas(anchor + box_of(letters)[None]))[0]:

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from export import shapes
-from export.diagram.dimensions.table import ROW, left_text, paragraph
+from export.diagram.dimensions.table import ROW, paragraph
 from export.diagram.scene import Scene
 from export.diagram.symbols import line
-from export.shapes import Plain, Polyline, extent, moved, text_width
+from export.shapes import Plain, Polyline, extent, left_text, moved, text_width
 from loops.model.stated import driver_name
 
 # In heights of a label.

@@ -6,7 +6,7 @@ from export import shapes
 from export.diagram.layout import tidy
 from export.paths.sampled import SHORTEST_MM
 from export.shapes import Circle, Drawing, Measure, Polyline, Shape, Text
-from loops.arrays import Floats
+from loops.arrays import Floats, as_complex
 from loops.model.stated import MILLIMETRES
 
 # More dots than this would run together into a thick line.
@@ -18,7 +18,7 @@ _DIMENSION_OFFSET = 7.0
 
 def target_drawing(points: Floats, closed: bool, units: str, dots: bool) -> Drawing:
     """`points` has shape (count, 2). With `dots` each is marked, as a table's rows are."""
-    places = points[:, 0] + 1j * points[:, 1]
+    places = as_complex(points)
     low, high = shapes.corners(places)
     module = float(np.ptp(points, axis=0).max()) / 100
     style, start = shapes.PATHS[0], complex(places[0])

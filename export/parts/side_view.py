@@ -11,7 +11,20 @@ import shapely
 
 from export.parts.kit.contents import Contour, Kit, Part, Placed
 from export.parts.kit.wording import plate_label
-from export.shapes import INK, PLATES, TEXT, Circle, Drawing, Plain, Polyline, Style, Text, extent, text_width
+from export.shapes import (
+    INK,
+    PLATES,
+    TEXT,
+    Circle,
+    Drawing,
+    Plain,
+    Polyline,
+    Style,
+    Text,
+    extent,
+    left_text,
+    text_width,
+)
 from loops.arrays import as_vectors
 from loops.errors import BackstrideError, counted, figure
 from loops.model.stated import MILLIMETRES
@@ -147,8 +160,7 @@ def _box(layer: str, style: Style, left: float, width: float, bottom: float, hei
 
 
 def _text(words: str, start: complex, thickness: float) -> Text:
-    height = _TEXT_HEIGHT * thickness
-    return Text("LABELS", TEXT, words, start + text_width(words, height) / 2, height, align="left")
+    return left_text(words, start, _TEXT_HEIGHT * thickness)
 
 
 def _drawn(skewer: _Skewer, left: float, width: float, thickness: float, tints: dict[Part, Style]) -> list[Plain]:

@@ -1,11 +1,10 @@
 """Writes moving shapes as a GIF that loops. Pillow and matplotlib are imported only when one is wanted."""
 
-import warnings
 from importlib.util import find_spec
 
-from export.writers.plotting import own_settings, require_matplotlib
+from export.writers.plotting import catching_missing_letters, note_missing_letters, own_settings, require_matplotlib
 from export.writers.reel import Reel
-from loops.errors import BackstrideError, note
+from loops.errors import BackstrideError
 
 
 def require_pillow() -> None:
@@ -18,9 +17,8 @@ def gif_of(reel: Reel) -> bytes:
     require_pillow()
     from export.writers.gif_frames import encoded
 
-    with own_settings(), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with own_settings(), catching_missing_letters() as missing:
         contents = encoded(reel)
-    if any("missing from font" in str(warning.message) for warning in caught):
-        note("No installed font has every character in the GIF. Install Noto Sans CJK, or write SVG.")
+    if missing:
+        note_missing_letters("the GIF")
     return contents

@@ -20,7 +20,7 @@ class MovingWriter:
     def __init__(self, reel: Reel) -> None:
         self._reel, self._still = reel, Writer(reel.drawing, _PRECISION)
 
-    def playing(self, pixels: int | None = None) -> str:
+    def playing(self, pixels: int | None) -> str:
         """A document that plays by itself. The browser moves everything evenly from each frame to the next."""
         reel = self._reel
         sheet, body, elements = self._document(pixels)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from matplotlib.path import Path
 
-from export.shapes import Circle, Polyline, Shade, Spline
-from loops.arrays import Complexes, Floats, as_vectors
+from export.shapes import Circle, Polyline, Shade, Spline, arc_of
+from loops.arrays import Complexes, as_vectors
 
 # A cubic over a sixteenth of a turn leaves its circle by under 1e-7 of the radius.
 _WIDEST_ARC = math.tau / 16
@@ -22,7 +22,7 @@ def exact_outline(shape: Polyline | Circle | Spline | Shade) -> Path:
     elif shape.bulges is None:
         path = Path(as_vectors(shape.outline()))
     else:
-        path = _lines_and_arcs(shape, shape.bulges)
+        path = _lines_and_arcs(shape)
     # Left to itself, matplotlib drops vertices that it thinks too close to a line to be seen.
     path.should_simplify = False
     return path
@@ -42,16 +42,14 @@ def _arc(centre: complex, start: complex, sweep: float) -> Complexes:
     return centre + np.column_stack([radii[:-1], radii[:-1] * (1 + handle), radii[1:] * (1 - handle), radii[1:]])
 
 
-def _lines_and_arcs(shape: Polyline, bulges: Floats) -> Path:
-    corners = [*shape.points, shape.points[0]] if shape.closed else list(shape.points)
-    points, codes = [corners[0]], [Path.MOVETO]
-    for start, end, bulge in zip(corners, corners[1:], bulges):
+def _lines_and_arcs(shape: Polyline) -> Path:
+    points, codes = [shape.points[0]], [Path.MOVETO]
+    for start, end, bulge in shape.segments():
         if not bulge:
             points.append(end)
             codes.append(Path.LINETO)
             continue
-        sweep = 4 * math.atan(bulge)
-        centre = start - (end - start) / np.expm1(1j * sweep)
+        centre, sweep = arc_of(start, end, bulge)
         controls = _arc(centre, start, sweep)[:, 1:].ravel()
         points.extend(controls)
         codes.extend([Path.CURVE4] * len(controls))

@@ -25,6 +25,11 @@ def check_formats(outputs: Sequence[PathLike], allowed: Sequence[str], chart: bo
     return suffixes
 
 
+def check_optional_formats(outputs: Sequence[PathLike], allowed: Sequence[str], chart: bool = False) -> list[str]:
+    """The same, where there need be no output."""
+    return check_formats(outputs, allowed, chart) if outputs else []
+
+
 def write_drawing(drawing: Drawing, path: PathLike, r12: bool = False) -> None:
     match check_formats([path], DRAWINGS)[0]:
         case ".dxf":

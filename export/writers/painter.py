@@ -67,7 +67,7 @@ class Painter:
         self._renderer.draw_path(pen, path, to_pixels, to_rgba(style.fill, style.opacity) if style.fill else None)
 
 
-def _letters_of(text: str, share_before: float = 0.5) -> Path:
+def _letters_of(text: str, share_before: float) -> Path:
     """The outline in a font of size 1, on its baseline, with a share of its width left of the origin."""
     font = FontProperties(size=text_to_path.FONT_SCALE)
     vertices, codes = text_to_path.get_text_path(font, text, ismath=False)

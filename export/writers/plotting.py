@@ -84,6 +84,20 @@ def own_settings() -> Iterator[None]:
 
 
 @contextlib.contextmanager
+def catching_missing_letters() -> Iterator[list[str]]:
+    """Silences matplotlib. When the block ends, the list holds its complaints of letters that no font has."""
+    missing: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield missing
+    missing += [str(warning.message) for warning in caught if "missing from font" in str(warning.message)]
+
+
+def note_missing_letters(where: str) -> None:
+    note(f"No installed font has every character in {where}. Install Noto Sans CJK, or write SVG.")
+
+
+@contextlib.contextmanager
 def canvas(
     path: PathLike, inches: tuple[float, float], dpi: float = 130, layout: Literal["constrained"] | None = "constrained"
 ) -> Iterator["Figure"]:
@@ -98,8 +112,7 @@ def canvas(
         figure = Figure(inches, dpi, layout=layout)
         yield figure
         undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(suffix)
-        with replacing(path) as draft, warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with replacing(path) as draft, catching_missing_letters() as missing:
             figure.savefig(draft, format=suffix[1:], metadata=undated)
-    if suffix != ".svg" and any("missing from font" in str(warning.message) for warning in caught):
-        note(f"No installed font has every character in {path}. Install Noto Sans CJK, or write SVG.")
+    if missing and suffix != ".svg":
+        note_missing_letters(str(path))

@@ -22,7 +22,7 @@ def write_picture(drawing: Drawing, path: PathLike) -> None:
     longer = max(width, height)
     inches, pixels = _SCREEN_INCHES / longer, float(_PIXELS[0])
     if drawing.scale or Path(path).suffix.lower() == ".pdf":
-        true = MILLIMETRES[drawing.units] / 25.4
+        true = MILLIMETRES[drawing.units] / MILLIMETRES["in"]
         wanted = true * (drawing.scale or 1)
         if _PAGE_INCHES[0] <= wanted * longer <= _PAGE_INCHES[1]:
             inches, pixels = wanted, min(max(_PRINT_DPI * wanted * longer, _PIXELS[0]), _PIXELS[1])

@@ -84,7 +84,7 @@ class Writer:
         element.update(self._paint(shape.style))
         return element
 
-    def blank(self, pixels: int | None = None) -> svgwrite.Drawing:
+    def blank(self, pixels: int | None) -> svgwrite.Drawing:
         """The document with nothing drawn. `pixels` replaces the true size, for a screen."""
         drawing, (low, high) = self.drawing, self.drawing.bounds
         width, height = (high - low).real, (high - low).imag

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from inverse.analysis.walking import cycle_paths, feet_among, legs_written_out
+from inverse.analysis.walking import ALIKE, cycle_paths, feet_among, legs_written_out
 from inverse.designs.jams import note_jam
 from inverse.poses.legs import Leg, paths_of_legs
 from inverse.solver import Solver
@@ -15,8 +15,6 @@ from loops.model.walker import Walker, doubts_about, leg_count
 
 # Feet are compared at every ten degrees of the crank.
 _SAMPLES = 36
-# Places that differ by less than this share of the size are the same but for rounding.
-_ALIKE = 2e-3
 
 
 def note_walker_slips(solver: Solver) -> None:
@@ -68,4 +66,4 @@ def _doubts_about_copies(walker: Walker, solver: Solver) -> Iterator[str]:
 
 def _all_among(paths: Complexes, others: Complexes, size: float) -> bool:
     """Whether each path (paths, samples) is one of the others, at the same times."""
-    return all(abs(others - path).max(1).min() <= _ALIKE * size for path in paths)
+    return all(abs(others - path).max(1).min() <= ALIKE * size for path in paths)

@@ -18,7 +18,7 @@ from loops.model.stated import GROUND, crank_of, traced_points
 # Feet are told from other points at every half degree of the crank.
 _SAMPLES = 720
 # Paths or links that differ by less than this share of their size are the same but for rounding.
-_ALIKE = 2e-3
+ALIKE = 2e-3
 # Feet of a machine that is not called a walker must reach one ground, within this share of its size.
 _ONE_GROUND = 0.05
 # Feet that differ in height by less than this share of their travel are both the lowest.
@@ -43,7 +43,7 @@ class Walking:
 def walking_of(solver: Solver) -> Walking | None:
     """For a file with a [walker] table, or with several legs written out on a crank that turns fully."""
     mechanism = solver.mechanism
-    if not crank_of(mechanism) or solver.turning.tolist() != [True]:
+    if not crank_of(mechanism) or not solver.is_turned:
         return None
     limbs = limbs_of(solver.chain, solver.chain.drives[0].body)
     if (not mechanism.walker and min(len(limbs), len(traced_points(mechanism))) < 2) or not solver.turns:
@@ -95,7 +95,7 @@ def feet_among(solver: Solver, paths: Paths, named: Sequence[str]) -> tuple[str,
 def _steps_alike(first: Complexes, second: Complexes) -> bool:
     """Whether two paths have the same width, lowest place and highest place."""
     a, b = (np.array([np.ptp(path.real), path.imag.min(), path.imag.max()]) for path in (first, second))
-    return bool(abs(a - b).max() <= _ALIKE * max(a[0], a[2] - a[1]))
+    return bool(abs(a - b).max() <= ALIKE * max(a[0], a[2] - a[1]))
 
 
 def _stands_on(solver: Solver, paths: Paths, feet: Sequence[str]) -> bool:
@@ -105,7 +105,7 @@ def _stands_on(solver: Solver, paths: Paths, feet: Sequence[str]) -> bool:
     ground = min(path.imag.min() for path in paths.values())
     on_ground = [foot for foot in feet if paths[foot].imag.min() <= ground + _ONE_GROUND * solver.size]
     # A piston goes to and fro on one line, and a foot comes back above its stance.
-    stepping = [foot for foot in on_ground if abs(_area(paths[foot])) > (_ALIKE * solver.size) ** 2]
+    stepping = [foot for foot in on_ground if abs(_area(paths[foot])) > (ALIKE * solver.size) ** 2]
     return legs_written_out(solver, stepping) == legs_written_out(solver, feet)
 
 
@@ -123,7 +123,7 @@ def _repeated_links(solver: Solver, paths: Paths, feet: Sequence[str]) -> frozen
             continue
         own = [body for body in limb if body in links]
         lengths = np.sort([abs(paths[a][0] - paths[b][0]) for link in own for a, b in combinations(links[link], 2)])
-        if any(len(kind) == len(lengths) and abs(kind - lengths).max() <= _ALIKE * lengths[-1] for kind in kinds):
+        if any(len(kind) == len(lengths) and abs(kind - lengths).max() <= ALIKE * lengths[-1] for kind in kinds):
             repeats.update(own)
         else:
             kinds.append(lengths)

@@ -257,7 +257,7 @@ def _spatial_reference(formulation: Formulation, q: Floats) -> Floats:
 
 def _free_running(formulation: Formulation, first: _Nearest) -> tuple[Floats, Circuit] | None:
     """An assembly as near as the first that turns fully or runs its whole stroke, and its circuit."""
-    if formulation.turning.tolist() != [True]:
+    if not formulation.is_turned:
         return None
     search = first
     banned: list[_Ban] = []

@@ -56,7 +56,7 @@ class Designs:
     @cached_property
     def full_turn(self) -> Mask | None:
         """Marks the designs whose crank turns fully, whatever the inputs. None unless the one driver is an angle."""
-        if self._solver.turning.tolist() != [True]:
+        if not self._solver.is_turned:
             return None
         if self._cycle:
             return self.assembles

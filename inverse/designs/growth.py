@@ -10,8 +10,6 @@ from loops.arrays import Floats, Mask
 
 # Dimensions are changed by this share of the mechanism's size at a time.
 _BLEND = 0.01
-# An angle's change of so many degrees counts as one size: it is about a radian.
-_DEGREES_IN_A_SIZE = 60
 _MOST_STEPS = 50
 # A pose that moves this many radians or sizes in one step has left its branch.
 _LEAP = 1
@@ -20,10 +18,7 @@ _LEAP = 1
 def start_poses(solver: Solver, changed: Mapping[str, Floats], count: int) -> tuple[Floats, Mask]:
     """Each design's reference pose, reached by changing the dimensions gradually, and which have one."""
     stated, q = solver.dimensions, solver.reference.inputs
-    shifts = [
-        abs(v - stated[n]).max() / (_DEGREES_IN_A_SIZE if solver.is_angle(n) else solver.size)
-        for n, v in changed.items()
-    ]
+    shifts = [abs(v - stated[n]).max() / solver.size_in_units_of(n) for n, v in changed.items()]
     steps = int(np.clip(np.ceil(max(shifts, default=0) / _BLEND), 1, _MOST_STEPS))
     u, alive = np.tile(solver.reference.u, (count, 1)), np.ones(count, bool)
     before = np.repeat(bearings(solver.equations, u[:1], q), count, 0)

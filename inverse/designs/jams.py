@@ -35,11 +35,6 @@ class Remedy:
     value: float
 
 
-def is_crank(solver: Solver) -> bool:
-    """Whether the one driver is an angle with no stroke, and so may be expected to go round."""
-    return solver.endless.tolist() == [True]
-
-
 def note_jam(solver: Solver) -> None:
     """Says so if a crank or a ram is stopped by dead points, where the file gives it no ends of its own."""
     mechanism = solver.mechanism
@@ -105,7 +100,7 @@ def _passes_change_points(equations: Equations, u: Floats, start: float) -> bool
 
 def search_remedies(solver: Solver) -> list[Remedy]:
     """Changes of one length that free the crank, the least first. A search, among the lengths that count most."""
-    if not is_crank(solver) or not solver.dead_points or solver.has_surplus:
+    if not solver.has_crank or not solver.dead_points or solver.has_surplus:
         return []
     trials = [
         (name, solver.dimensions[name] * (1 + way * np.append(0, _SHARES))) for name, way in _widening_lengths(solver)

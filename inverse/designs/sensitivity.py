@@ -9,8 +9,6 @@ from inverse.equations.newton import solve_linear
 from inverse.solver import Solver
 from loops.arrays import Floats
 
-# An angle's step is as many of these degrees, about a radian, as a length's is of sizes.
-_DEGREES_PER_SIZE = 60
 # The Jacobians of poses times designs are built in pieces of about this many numbers, which keeps memory flat.
 _ROWS_AT_ONCE = 1 << 21
 
@@ -25,7 +23,7 @@ def nearby_poses(solver: Solver, u: Floats, nearby: Equations) -> Floats:
 def point_slopes(solver: Solver, u: Floats, point: str, names: Sequence[str]) -> Floats:
     """The point's motion per unit or degree of each dimension, shape (dimensions, poses, axes)."""
     index = solver.equations.names.index(solver.pin(point))
-    steps = np.array([DIMENSION_STEP * (_DEGREES_PER_SIZE if solver.is_angle(name) else solver.size) for name in names])
+    steps = np.array([DIMENSION_STEP * solver.size_in_units_of(name) for name in names])
     nudges = np.concatenate([np.diag(steps), -np.diag(steps)])
     changed = {name: solver.dimensions[name] + nudges[:, column] for column, name in enumerate(names)}
     nudged = solver.equations_for(changed, len(nudges))

@@ -8,7 +8,7 @@ from loops import tolerances
 from loops.arrays import Floats, norm
 from loops.chain import holder_of
 from loops.errors import MechanismError
-from loops.model.stated import GROUND, Driver, StatedMechanism, driver_name
+from loops.model.stated import GROUND, Driver, StatedMechanism, driven_slider, driver_name
 
 
 def measured_input(mechanism: StatedMechanism, driver: Driver, at: Mapping[str, Floats]) -> Floats:
@@ -16,7 +16,7 @@ def measured_input(mechanism: StatedMechanism, driver: Driver, at: Mapping[str, 
     if driver.distance:
         return norm(at[driver.distance[1]] - at[driver.distance[0]])
     if driver.slide:
-        slider = next(slider for slider in mechanism.sliders if driver.slide in slider.points)
+        slider = driven_slider(mechanism, driver)
         start, end = at[slider.along[0]], at[slider.along[1]]
         with np.errstate(invalid="ignore"):
             return ((at[driver.slide] - start) * (end - start)).sum(-1) / norm(end - start)

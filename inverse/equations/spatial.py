@@ -52,7 +52,7 @@ def _basis_rate(of_unknowns: Floats, of_turns: Complexes) -> Floats:
 class SpatialEquations(Equations):
     per_design = ("_left", "_right", "_points", "offsets")
 
-    def __init__(self, measures: Measures, places: Places, designs: tuple[int, ...] = ()) -> None:
+    def __init__(self, measures: Measures, places: Places, designs: tuple[int, ...]) -> None:
         self.mechanism = mechanism = measures.mechanism
         self.names, self.size, self.designs = point_names(mechanism), measures.size, designs
         self._local: dict[str, dict[str, Floats]] = {}

@@ -17,7 +17,7 @@ from inverse.solver import Solver
 from loops import limits
 from loops.arrays import Complexes, ComplexOrArray, FloatOrArray, Floats, cross
 from loops.chain import guide_of, holder_of
-from loops.model.stated import GROUND, Driver, StatedMechanism, links_with, metres_in_a_unit, point_names
+from loops.model.stated import GROUND, Driver, StatedMechanism, driven_slider, links_with, metres_in_a_unit, point_names
 
 # Poses are solved in blocks whose matrices hold about this many numbers.
 _BLOCK = 500_000
@@ -119,7 +119,7 @@ def _drive(mechanism: StatedMechanism, driver: Driver, places: Places, arm: floa
     elif driver.distance:
         loading.push_apart(driver.distance[0], driver.distance[1], loading.direction(*driver.distance))
     elif driver.slide:
-        slider = next(slider for slider in mechanism.sliders if driver.slide in slider.points)
+        slider = driven_slider(mechanism, driver)
         loading.push_from_link(guide_of(mechanism, slider), driver.slide, loading.direction(*slider.along))
     return loading
 

@@ -86,7 +86,7 @@ def _joined(mechanism: StatedMechanism, pair: tuple[str, str]) -> Formulation:
 
 
 def _turns_fully(formulation: Formulation) -> bool:
-    if formulation.turning.tolist() != [True] or not formulation.is_fully_sketched:
+    if not formulation.is_turned or not formulation.is_fully_sketched:
         return False
     try:
         reference = find_reference(formulation)

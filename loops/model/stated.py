@@ -258,6 +258,11 @@ def driver_name(driver: Driver) -> str:
     return f"slide {driver.slide}"
 
 
+def driven_slider(mechanism: StatedMechanism, driver: Driver) -> Slider:
+    """The one that a `slide` driver moves."""
+    return next(slider for slider in mechanism.sliders if driver.slide in slider.points)
+
+
 def driver_unit(mechanism: StatedMechanism, driver: Driver) -> str:
     return "deg" if driver.angle else mechanism.units
 

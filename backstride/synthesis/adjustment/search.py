@@ -1,7 +1,6 @@
 """The search behind a fit: screen random designs near the stated one, then least squares from the best."""
 
 import contextlib
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -19,7 +18,7 @@ from inverse.designs.sensitivity import nearby_poses
 from inverse.poses.motion import unknowns_of
 from inverse.solver import Solver
 from loops.arrays import Floats
-from loops.errors import BackstrideError, BackstrideWarning
+from loops.errors import BackstrideError, without_notes
 
 # Called with the number of designs tried and the least relative misfit so far.
 Progress = Callable[[int, float], None]
@@ -211,8 +210,7 @@ class Search:
         return min(filter(None, found), key=lambda candidate: candidate.misfit, default=None)
 
     def run(self, starts: int, random: np.random.Generator) -> None:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore", BackstrideWarning)
+        with without_notes(), np.errstate(all="ignore"):
             screened = self._screen(random)
             for start in range(starts):
                 if self.best and self.best.misfit < GOOD_ENOUGH:

@@ -8,16 +8,12 @@ from export import shapes
 from export.diagram.dimensions.wanted import Wanted
 from export.diagram.look import lettering
 from export.diagram.symbols import line
-from export.shapes import Plain, Text, moved, text_width
+from export.shapes import Plain, Text, left_text, moved, text_width
 
 # In heights of the text.
 ROW = 1.85
 _GUTTER = 2.2
 _FEWEST_ROWS = 6
-
-
-def left_text(text: str, left: complex, height: float) -> Text:
-    return Text("LABELS", shapes.TEXT, text, left + text_width(text, height) / 2, height, align="left")
 
 
 def _heading_of(wanted: Wanted, height: float, subscripts: bool) -> list[Text]:

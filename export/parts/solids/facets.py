@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from export.parts.kit.contents import Contour
-from export.shapes import Circle
+from export.shapes import Circle, arc_of
 from loops.arrays import Complexes, cross
 
 # A facet leaves its arc by no more millimetres than this, which is far below what a printer can make.
@@ -25,14 +25,12 @@ def polygon_of(contour: Contour, is_opening: bool) -> Complexes:
     ring = contour.outline()
     is_ccw = bool(cross(ring[:-1], ring[1:]).sum() > 0)
     is_material_on_left = is_ccw != is_opening
-    bulges = np.zeros(len(contour.points)) if contour.bulges is None else contour.bulges
     corners: list[complex] = []
-    for start, end, bulge in zip(contour.points, np.roll(contour.points, -1), bulges):
+    for start, end, bulge in contour.segments():
         if not bulge:
             corners.append(start)
             continue
-        sweep = 4 * math.atan(bulge)
-        centre = start - (end - start) / np.expm1(1j * sweep)
+        centre, sweep = arc_of(start, end, bulge)
         count = _facets(abs(start - centre), sweep)
         if (sweep > 0) == is_material_on_left:
             corners.extend(_along(centre, start, sweep, count))

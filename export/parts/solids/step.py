@@ -9,7 +9,6 @@ import re
 from collections.abc import Iterator, Sequence
 
 import build123d as cad
-import numpy as np
 from OCP.APIHeaderSection import APIHeaderSection_MakeHeader
 from OCP.gp import gp_Trsf
 from OCP.IFSelect import IFSelect_ReturnStatus
@@ -85,9 +84,8 @@ def _solid(part: Part) -> cad.Solid:
 def _wire(contour: Contour) -> cad.Wire:
     if isinstance(contour, Circle):
         return cad.Wire.make_circle(contour.radius, cad.Plane.XY.moved(cad.Location(_point(contour.centre))))
-    bulges = np.zeros(len(contour.points)) if contour.bulges is None else contour.bulges
     edges = []
-    for start, end, bulge in zip(contour.points, np.roll(contour.points, -1), bulges):
+    for start, end, bulge in contour.segments():
         if bulge:
             summit = (start + end) / 2 - 0.5j * bulge * (end - start)
             edges.append(cad.Edge.make_three_point_arc(_point(start), _point(summit), _point(end)))
