@@ -11,6 +11,9 @@ from loops.plan import Assume, Dyad, Leftover, Method, Plan, Stage, Step, parts_
 
 Joints = Mapping[str, tuple[Joint, ...]]
 Pair = tuple[str, str]
+_MOST_PAIRS_NAMED = 12
+# Each assumed parameter multiplies the ways to go on, so only those that reach furthest are kept.
+_STARTS_KEPT = 8
 
 
 class _Search:
@@ -138,10 +141,18 @@ def make_plan(chain: Chain, virtual_frame: Pair | None = None) -> Plan:
         for part in stages[-1].parts:
             search.place(part)
     most = max((len(stage.assumed) for stage in stages), default=0)
-    method: Method = "forward" if most == 0 else "numeric" if most > 1 else "backward" if explicit else "closure"
+    method = _method(most, explicit)
     if method == "forward" and len(chain.drives) == 1 and not explicit:
         explicit = choose_virtual_frame(chain, [(chain.drives[0].base, chain.drives[0].body)])
     return Plan(method, parts, tuple(stages), explicit)
+
+
+def _method(most_assumed: int, explicit: Stage | None) -> Method:
+    if most_assumed == 0:
+        return "forward"
+    if most_assumed > 1:
+        return "numeric"
+    return "backward" if explicit else "closure"
 
 
 def _locked_parts(chain: Chain) -> dict[str, tuple[tuple[str, int | None], ...]]:
@@ -208,7 +219,7 @@ def _chosen_form(chain: Chain, pair: Pair) -> Stage:
     good = [f"({a}, {b})" for a, b in pairs if choose_virtual_frame(chain, [(a, b)])]
     raise BackstrideError(
         f"Dyads do not reach every link with {pair[0]} held and {pair[1]} assumed. "
-        + (f"Choose {listed(good[:12], 'or')}." if good else "No pair does: leave the choice out."),
+        + (f"Choose {listed(good[:_MOST_PAIRS_NAMED], 'or')}." if good else "No pair does: leave the choice out."),
         links=pair,
     )
 
@@ -261,4 +272,4 @@ def _wide_group(joints: Joints) -> Stage:
                 key=("drivers",),
                 links=loose,
             )
-        searches = sorted(grown, key=lambda search: (len(search.left), search.surplus()))[:8]
+        searches = sorted(grown, key=lambda search: (len(search.left), search.surplus()))[:_STARTS_KEPT]

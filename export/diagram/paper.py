@@ -160,10 +160,8 @@ class _Printing:
 
     def largest_scale(self) -> float:
         """Text keeps its size on paper, so what it adds to the mechanism is found by trial."""
-        steps, bare = (
-            _PAGE_STEPS if self.paper.page else _WIDTH_STEPS,
-            _bare_size(self.scene, self.options) / self._millimetre(1),
-        )
+        steps = _PAGE_STEPS if self.paper.page else _WIDTH_STEPS
+        bare = _bare_size(self.scene, self.options) / self._millimetre(1)
         room, added = self._figure_room(1), _USUAL_LABELS * (self.paper.text_height or 0) * (1 + 1j)
         scale = max(_times_within(bare, room - added), _times_within(bare, room) / 2)
         fit = 0.0

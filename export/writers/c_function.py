@@ -197,10 +197,8 @@ class CFunction:
         return f"{stem}{self._counts[stem]}"
 
     def _expression(self, operation: Operation) -> tuple[str, int]:
-        operands, table = (
-            [self._written[operand] for operand in operation.operands],
-            f"{self._name}_table{operation.detail}",
-        )
+        operands = [self._written[operand] for operand in operation.operands]
+        table = f"{self._name}_table{operation.detail}"
         match operation.operator:
             case "input":
                 return f"q[{operation.detail}]", _ATOM
@@ -216,6 +214,5 @@ class CFunction:
         if operator in _OPPOSITE and operands[1][1] == _PREFIX:
             operator, operands[1] = _OPPOSITE[operator], (operands[1][0].removeprefix("-"), _ATOM)
         form, binding, loosest = _FORMS[operator]
-        return form.format(
-            *(f"({text})" if own > most else text for (text, own), most in zip(operands, loosest))
-        ), binding
+        bracketed = [f"({text})" if own > most else text for (text, own), most in zip(operands, loosest)]
+        return form.format(*bracketed), binding

@@ -27,6 +27,8 @@ _MOST_SIGNS = 10
 _OFFSET = 0.318
 # On the finest grid, a dip that stays this many sizes from closing holds no root.
 _SHALLOW_DIP = 0.01
+# Neighbouring cells share an end, which is one seed though rounding differs.
+_SAME_ANGLE_DECIMALS = 12
 _TRIALS_A_SEED = 20
 
 
@@ -93,7 +95,9 @@ class Seeder:
             spread = np.linspace(0, 1, 2) if zoom == _ZOOMS else (np.arange(_ZOOM_POINTS + 2) - 1) / (_ZOOM_POINTS - 1)
             signs, angles = signs[rows], angles[rows, columns, None] + step * spread
             step /= _ZOOM_POINTS - 1
-        picked = np.unique(np.column_stack([np.repeat(signs, 2, 0), angles.ravel().round(12)]), axis=0)
+        picked = np.unique(
+            np.column_stack([np.repeat(signs, 2, 0), angles.ravel().round(_SAME_ANGLE_DECIMALS)]), axis=0
+        )
         return self._poses(picked[:, :-1].T, picked[:, -1:].T)
 
     def sampled(self, random: np.random.Generator, count: int) -> Floats:

@@ -12,6 +12,10 @@ _PIECE = 1 << 20
 _LARGE = 40
 # Past this many radians or sizes, an unknown's own rounding takes up the room under CONVERGED.
 COARSER_FROM = 20
+# A direction this much weaker than the strongest is lost in a double's rounding.
+_ROUNDING_ALONE = 1e-15
+# Each correction doubles the digits, so a guess that needs more than these is a poor one.
+_CORRECTIONS = 8
 # In radians, or in sizes and in proportion to a slider that is further out. A longer one may leave the branch.
 LONGEST_CORRECTION = 0.5
 # From a pose of slightly other dimensions it takes three or four, and more only beside a dead point.
@@ -47,7 +51,7 @@ def solve_linear(matrix: Floats, side: Floats, cutoff: float = 0.0) -> Floats:
     except np.linalg.LinAlgError:
         pass
     finite = np.asarray(np.isfinite(matrix).all((-1, -2), keepdims=True))
-    inverse = np.linalg.pinv(np.where(finite, matrix, 0), rcond=cutoff or 1e-15)
+    inverse = np.linalg.pinv(np.where(finite, matrix, 0), rcond=cutoff or _ROUNDING_ALONE)
     return np.where(finite[..., 0], (inverse @ side[..., None])[..., 0], np.nan)
 
 
@@ -74,7 +78,7 @@ def correct(
     u: Floats,
     q: Floats,
     *,
-    iterations: int = 8,
+    iterations: int = _CORRECTIONS,
     cutoff: float = 0.0,
     stage: int | None = None,
     within: float = tolerances.CLOSED,

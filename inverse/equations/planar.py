@@ -161,11 +161,8 @@ class PlanarEquations(Equations):
     def joints(self, u: Floats) -> Joints:
         """Every point and rail, as the plan's steps take them."""
         terms, turns = self._terms(u)
-        points, origins, directions = (
-            apply(self.point_sums, terms),
-            apply(self._rail_sums, terms),
-            turns * self.directions,
-        )
+        points, origins = apply(self.point_sums, terms), apply(self._rail_sums, terms)
+        directions = turns * self.directions
         return Joints(
             {name: points[..., index] for index, name in enumerate(self.names)},
             {index: Line(origins[..., index], directions[..., index]) for index in range(len(self.chain.rails))},

@@ -96,15 +96,6 @@ class Kernel:
     ) -> bool:
         (designs, width), first, stop = self._arguments.shape, rows.start, rows.stop
         assert 0 <= first < stop <= designs
-        run, samples, own, tables = (
-            self._code.run,
-            inputs.shape[1],
-            self._arguments_at + 8 * width * first,
-            self._tables_at,
-        )
-        return (
-            run(
-                _address(inputs), samples, own, stop - first, width, tables, places, numbers, sound, row, plane, in_turn
-            )
-            != 0
-        )
+        samples, own = inputs.shape[1], self._arguments_at + 8 * width * first
+        given = _address(inputs), samples, own, stop - first, width, self._tables_at
+        return self._code.run(*given, places, numbers, sound, row, plane, in_turn) != 0

@@ -26,6 +26,10 @@ _CHANCE_OF_A_SLIP = 3.5
 _ALWAYS_FAR = 0.6
 # The comparison is linear. This much of each misfit's variance allows for what that leaves out.
 _CURVATURE = 0.02
+# An angle between very short arms has a huge slope, which is held to this so that its misfit still counts.
+_MOST_LEVERAGE = 1e3
+# The worst misfit, and one more in so many, say nothing of the roughness. The rest are enlarged to make up for them.
+_ONE_SLIP_IN, _ENLARGED = 6, 1.3
 # How much likelier a suspect is if a slip of the finger explains it.
 _ODDS_OF_A_SLIP = 20.0
 # A slip explains a dimension only if it gives a value within this many standard errors of the likely one.
@@ -84,14 +88,15 @@ class Evidence:
         loose = np.repeat([name not in frame for name in names], places.shape[1])
         slopes = np.array([gradient(d, names, places, self.size) for d in self.compared]).reshape(-1, len(loose))
         # Each misfit is counted as the least shift of the sketch's points that would cure it.
-        self._leverage = np.clip(norm(slopes[:, loose]), 1.0, 1e3)
+        self._leverage = np.clip(norm(slopes[:, loose]), 1.0, _MOST_LEVERAGE)
         self._slopes = slopes[:, loose] / self._leverage[:, None]
         self._misfits = np.array([miss(d, d.value, sketch, self.size) for d in self.compared]) / self._leverage
 
     @cached_property
     def _ordinary(self) -> Floats:
         """The misfits without the worst few, which may be slips, and enlarged to make up for leaving those out."""
-        return 1.3 * np.sort(abs(self._misfits))[: -(1 + len(self._misfits) // 6)]
+        left_out = 1 + len(self._misfits) // _ONE_SLIP_IN
+        return _ENLARGED * np.sort(abs(self._misfits))[:-left_out]
 
     @cached_property
     def roughness(self) -> float:

@@ -14,6 +14,8 @@ from loops.model.shaping import link_shapes
 from loops.model.stated import GROUND, StatedMechanism, links_with, point_names
 
 Places = Mapping[str, Mapping[str, Floats]]
+# A frame this many sizes from the origin costs its coordinates a digit.
+_FAR = 8
 
 
 class Measures:
@@ -27,7 +29,7 @@ class Measures:
         # The largest link sets the scale of every tolerance. It is the same in any pose.
         self.size = max(float(norm(places[:, None] - places).max()) for places in extents)
         # Far-off coordinates would spend their digits on the distance, so work is done near zero.
-        self.far = bool(norm(frame[0]) > 8 * self.size)
+        self.far = bool(norm(frame[0]) > _FAR * self.size)
         self.origin = frame[0] * self.far
         self.sketch = {point: np.array(place) - self.origin for point, place in mechanism.points.items()}
 

@@ -19,6 +19,10 @@ from loops.model.stated import GROUND, StatedMechanism, is_spatial, links_by_poi
 _INDEPENDENT = 1e-3
 # Lengths that miss a triangle by less than this share may be those of a straight link, rounded.
 _NEARLY_STRAIGHT = 0.05
+# Each triangle doubles the choices of hand, so only the first so many are tried against surplus dimensions.
+_MOST_FLIPS = 64
+# With no full sketch to start from, Newton's method gets so many starts in no special position.
+_SCATTERED_STARTS = 12
 
 
 class _Misshapen(MechanismError):
@@ -258,11 +262,11 @@ def _candidates(
     if starts and not any(d.given for d in dimensions):
         yield LinkShape(points, twins, dimensions, starts[0], placements, hands)
     if placements:
-        flips = islice(product((1, -1), repeat=len(hands)), 64)
+        flips = islice(product((1, -1), repeat=len(hands)), _MOST_FLIPS)
         tries = ((_scattered(len(points), 2), tuple(h * f for h, f in zip(hands, flip))) for flip in flips)
     else:
         scale = max(d.value for d in dimensions if d.kind == "length") if not starts else 0.0
-        starts = starts or [scale * _scattered(len(points), axes, seed) for seed in range(12)]
+        starts = starts or [scale * _scattered(len(points), axes, seed) for seed in range(_SCATTERED_STARTS)]
         tries = ((start, hands) for start in starts)
     for start, chosen in tries:
         rough = LinkShape(points, twins, dimensions, start, placements, chosen)

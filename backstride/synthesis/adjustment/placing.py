@@ -7,7 +7,7 @@ import numpy as np
 from backstride.mechanism import Mechanism
 from backstride.solving import solve, solver_for
 from backstride.synthesis.adjustment.objectives import TargetPath
-from backstride.synthesis.adjustment.search import GOOD_ENOUGH, fitted_inputs
+from backstride.synthesis.adjustment.search import GOOD_ENOUGH, LEAST_GAIN, fitted_inputs
 from backstride.synthesis.adjustment.similarity import Similarity, moved_places, similarity_of
 from backstride.synthesis.placement import Template, curve_template, diameter, evenly, points_template
 from loops import tolerances
@@ -98,7 +98,9 @@ class Placer:
             return (rows[1:] - rows[0]).T / _STEP
 
         reach = np.array([np.log(_MOST_GROWTH), np.inf, np.inf, np.inf])
-        found = least_squares(residuals, np.zeros(4), jacobian, (-reach, reach), ftol=1e-4, max_nfev=_MOST_EVALUATIONS)
+        found = least_squares(
+            residuals, np.zeros(4), jacobian, (-reach, reach), ftol=LEAST_GAIN, max_nfev=_MOST_EVALUATIONS
+        )
         return changed(found.x)
 
 

@@ -29,6 +29,10 @@ _TRANSMISSION_EVERY = 3
 _STEP = 1e-7
 # The most designs in one descent. Past that, a fresh start is the better use of time.
 _EVALUATIONS = 60
+# A descent ends where a step lowers the sum of squares by less than this share, which no drawing would show.
+LEAST_GAIN = 1e-4
+# The optimiser's other two stops, on the step and the slope, are set so low that they only end a descent that is stuck.
+_LEAST_MOVE, _LEVEL = 1e-8, 1e-12
 # Random designs keep this far inside the bounds, since least squares must start strictly within them.
 _INSIDE = 1e-6
 # The first step of a descent, in shares of the bounds. A long one would be likely to jam the crank.
@@ -198,9 +202,9 @@ class Search:
             start.design - shift,
             jacobian,
             bounds=(-shift, 1 - shift),
-            ftol=1e-4,
-            xtol=1e-8,
-            gtol=1e-12,
+            ftol=LEAST_GAIN,
+            xtol=_LEAST_MOVE,
+            gtol=_LEVEL,
             max_nfev=_EVALUATIONS,
         )
 

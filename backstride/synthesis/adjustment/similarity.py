@@ -77,7 +77,8 @@ def _turned(mechanism: Mechanism, by: Similarity, turns: int) -> Mechanism:
         return mechanism
     assert driver.start is not None
     sense = _sense(driver, by)
-    offset = 0.0 if driver.relative_to else by.turn + 180 * by.mirrored
+    half_turn = 180 if by.mirrored else 0
+    offset = 0.0 if driver.relative_to else by.turn + half_turn
     offset -= 360 * round((offset + sense * driver.start) / 360)
     if walker and by.mirrored:
         walker = replace(walker, phases=[-phase % (360 * max(turns, 1)) for phase in walker.phases])

@@ -122,12 +122,12 @@ class Specification:
         datum = guides[0][1] if self._datum is None else pose[self._datum]
         for point, start, end in guides:
             slope = round(float(np.angle(end - start, deg=True)), 9) % 180
-            slope -= 180 * (slope > 90)
+            if slope > 90:
+                slope -= 180
             normal = 1 + 0j if slope == 90 else 1j * complex(np.exp(1j * np.radians(slope)))
             offset = self._length_text(((start - datum) / normal).real)
-            yield Wanted(
-                GROUND, "span", (point,), offset, "guide offset", (datum, pose[point]) * (offset != "0"), normal
-            )
+            places = () if offset == "0" else (datum, pose[point])
+            yield Wanted(GROUND, "span", (point,), offset, "guide offset", places, normal)
             if degrees_text(slope) not in ("0°", "90°"):
                 yield Wanted(GROUND, "angle", (point,), degrees_text(slope), "guide slope")
 
