@@ -15,8 +15,8 @@ from backstride.mechanism import Mechanism
 from backstride.motion import Motion
 from backstride.quantities.columns import Column, column_of, first_column
 from backstride.quantities.span import span_of
+from export.charts.callers_axes import SomeAxes, axes_for
 from export.charts.panels import Chart, Curve, Panel, chart_title, draw_into, write_chart
-from export.charts.targets import SomeAxes, axes_for
 from export.writers import tables
 from export.writers.output import check_formats
 from export.writers.plotting import FORMATS, require_matplotlib

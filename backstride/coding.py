@@ -16,7 +16,7 @@ from loops.errors import BackstrideError
 from loops.files.storage import PathLike, write_text
 
 
-def source_of(mechanism: Mechanism, outputs: Sequence[PathLike], name: str | None) -> Source:
+def written_code(mechanism: Mechanism, outputs: Sequence[PathLike], name: str | None) -> Source:
     check_optional_formats(outputs, [".c"])
     if name is None:
         name = identifier(Path(outputs[0]).stem if outputs else mechanism.name, "linkage").lower()
@@ -42,4 +42,4 @@ def code(mechanism: Mechanism, *outputs: PathLike, name: str | None = None) -> s
     >>> "int walker_pose(" in backstride.code(backstride.example("jansen"), name="walker")
     True
     """
-    return source_of(mechanism, outputs, name).text
+    return written_code(mechanism, outputs, name).text

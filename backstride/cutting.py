@@ -15,7 +15,7 @@ from backstride.solving import solver_for
 from export.parts.cutting import Stock, cutting_sheet
 from export.parts.kit.listing import KitList, list_of
 from export.parts.kit.output import KitFiles, Planned, planned_side_view, write_all
-from export.parts.kit.sheets import layout_of
+from export.parts.kit.sheets import nesting_of
 from export.writers.output import write_drawing
 from inverse.analysis.walker_slips import note_walker_slips
 from inverse.designs.jams import note_jam
@@ -87,8 +87,8 @@ def parts(
     wants_a_stack = thickness is not None or side_view is not None
     assembly = checked_assembly(scene, options.sizes(stock, scene.units), options) if wants_a_stack else None
     if assembly and thickness is not None:
-        layout = layout_of(assembly, options.sheet_size())
-        kit, files = list_of(layout), KitFiles(layout, laid_out, r12)
+        nesting = nesting_of(assembly, options.sheet_size())
+        kit, files = list_of(nesting), KitFiles(nesting, laid_out, r12)
         planned: list[Planned] = [file for path in outputs for file in files.planned(path)]
         report = stack_report(scene, stock.width, stock.pin)
         notes = list(kit_notes(scene, assembly, report))

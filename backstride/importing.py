@@ -23,22 +23,24 @@ def import_pyslvs(expression: str, *, drivers: Sequence[Driver] | None = None, u
     Unless drivers are given, they are the project's inputs. Failing those, the shortest links pinned to ground
     are turned, then sliders are pushed, and then other links are turned. `units` are those of the coordinates.
     """
-    layout, inputs = pyslvs.read(expression)
+    conversion, inputs = pyslvs.read(expression)
     if drivers is not None:
         # A mechanism takes drivers in several forms, such as tables, and gives them back in one.
-        inputs = list(_built(layout, drivers, units).drivers)
-    adopted = [layout.adopt(driver) for driver in inputs]
-    mechanism = _built(layout, adopted, units)
+        inputs = list(_built(conversion, drivers, units).drivers)
+    adopted = [conversion.adopt(driver) for driver in inputs]
+    mechanism = _built(conversion, adopted, units)
     measures_of(mechanism)
     # The points that were added to mark out slots are not the user's, and their paths would be clutter.
-    traced = [point for point in traced_points(mechanism) if point in layout.joints]
+    traced = [point for point in traced_points(mechanism) if point in conversion.joints]
     if len(traced) < len(traced_points(mechanism)):
         mechanism = mechanism.replace(trace=traced)
     return _fully_driven(mechanism) if drivers is None else mechanism
 
 
-def _built(layout: pyslvs.Layout, drivers: Sequence[Driver], units: str) -> Mechanism:
-    return Mechanism(points=layout.points, links=layout.links, sliders=layout.sliders, drivers=drivers, units=units)
+def _built(conversion: pyslvs.Conversion, drivers: Sequence[Driver], units: str) -> Mechanism:
+    return Mechanism(
+        points=conversion.points, links=conversion.links, sliders=conversion.sliders, drivers=drivers, units=units
+    )
 
 
 def _fully_driven(mechanism: Mechanism) -> Mechanism:

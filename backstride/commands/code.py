@@ -15,12 +15,12 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
-    from backstride.coding import source_of
+    from backstride.coding import written_code
     from inverse.poses.legs import legs_of
     from loops.model.stated import driver_name, point_names
 
     mechanism = open_mechanism(args)
-    source = source_of(mechanism, args.outputs, args.name)
+    source = written_code(mechanism, args.outputs, args.name)
     inputs, points = [driver_name(driver) for driver in mechanism.drivers], point_names(mechanism)
     document: dict[str, object] = {
         "function": source.function,

@@ -70,7 +70,7 @@ class ToleranceStudy:
         The band is magnified to be seen unless `magnify` says by how much; the caption gives the factor.
         """
         from backstride.base.scenes import scene_of
-        from export.charts.curves import ranking_chart
+        from export.charts.ranking import ranking_chart
         from export.diagram.layout import Options, diagram
         from export.writers.output import write_drawing
 

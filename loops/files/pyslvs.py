@@ -20,16 +20,16 @@ from loops.model import values
 from loops.model.stated import GROUND, Driver, Slider
 
 
-def read(text: str) -> tuple["Layout", list[Driver]]:
+def read(text: str) -> tuple["Conversion", list[Driver]]:
     """An expression, or a project with its inputs."""
     limits.check_count(len(text), limits.FILE_BYTES, "characters")
     text = re.sub("\r\n?", "\n", text.lstrip("\ufeff"))
     if not pyslvs_project.is_project(text):
-        return Layout(read_joints(text)), []
+        return Conversion(read_joints(text)), []
     joints, inputs = pyslvs_project.read_project(text)
     for slider in (f"P{base}" for base, driven in inputs if base == driven and joints[base].kind != "R"):
         note(f"The slide of {slider} is measured from {slider}a, behind the joint, so it does not start at 0.")
-    return Layout(joints), [input_driver(f"P{base}", f"P{driven}") for base, driven in inputs]
+    return Conversion(joints), [input_driver(f"P{base}", f"P{driven}") for base, driven in inputs]
 
 
 def input_driver(base: str, driven: str) -> Driver:
@@ -37,7 +37,7 @@ def input_driver(base: str, driven: str) -> Driver:
     return Driver(slide=base) if base == driven else Driver(angle=[base, driven])
 
 
-class Layout:
+class Conversion:
     """The points, links and sliders that stand for the joints."""
 
     def __init__(self, joints: Sequence[Joint]) -> None:

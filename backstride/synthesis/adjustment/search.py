@@ -74,7 +74,7 @@ def _scattered(centre: Floats, radii: Floats, random: np.random.Generator) -> Fl
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class Contender:
     design: Floats
     mechanism: Mechanism
     residuals: Floats
@@ -96,7 +96,7 @@ class Search:
     floor: float
     pull: float
     progress: Progress | None
-    best: Candidate | None = None
+    best: Contender | None = None
     tried: int = 0
 
     def _residuals(self, mechanism: Mechanism, designs: Floats) -> tuple[Floats, Floats]:
@@ -115,7 +115,7 @@ class Search:
         rows.append(_ANGLE_WEIGHT * beyond(self.floor + _ANGLE_MARGIN - angles.T, _ANGLE_MARGIN / 4))
         return np.concatenate([*rows, self.pull * (designs - self.space.start)], -1), angles.min(0)
 
-    def _judge(self, design: Floats, mechanism: Mechanism | None) -> Candidate | None:
+    def _judge(self, design: Floats, mechanism: Mechanism | None) -> Contender | None:
         """None if the design does not run."""
         self.tried += 1
         try:
@@ -124,15 +124,15 @@ class Search:
             (residuals,), (angle,) = self._residuals(mechanism, design[None])
         except BackstrideError:
             return None
-        candidate = Candidate(design.copy(), mechanism, residuals)
+        contender = Contender(design.copy(), mechanism, residuals)
         if not np.isfinite(residuals).all():
             return None
-        if angle >= self.floor and (not self.best or candidate.misfit < self.best.misfit):
+        if angle >= self.floor and (not self.best or contender.misfit < self.best.misfit):
             if not self.floor or least_angle(solver_for(mechanism)) >= self.floor:
-                self.best = candidate
+                self.best = contender
         if self.progress:
             self.progress(self.tried, self.best.misfit if self.best else np.inf)
-        return candidate
+        return contender
 
     def _ways_to_build(self, design: Floats) -> Iterator[Mechanism]:
         """The design as sketched, or each of its assemblies if the file leaves that open."""
@@ -143,19 +143,19 @@ class Search:
             elif grown := self.space.grown_from(mechanism, design):
                 yield grown
 
-    def _rank(self, candidate: Candidate) -> float:
-        distance = float(np.linalg.norm(candidate.design - self.space.start))
-        return candidate.misfit * (1 + _DISTANCE_PENALTY * distance)
+    def _rank(self, contender: Contender) -> float:
+        distance = float(np.linalg.norm(contender.design - self.space.start))
+        return contender.misfit * (1 + _DISTANCE_PENALTY * distance)
 
-    def _screen(self, random: np.random.Generator) -> list[Candidate]:
+    def _screen(self, random: np.random.Generator) -> list[Contender]:
         """Designs that run, best first. A small change can end a circuit, so no descent would find them all."""
         centre, widest = self.space.start, 0.0
         for _ in range(_MOST_ROUNDS):
             found = []
             for design in _scattered(centre, np.append(0, _RADII), random):
                 for mechanism in self._ways_to_build(design):
-                    if candidate := self._judge(design, mechanism):
-                        found.append(candidate)
+                    if contender := self._judge(design, mechanism):
+                        found.append(contender)
                         continue
                     # While every crank jams, the next round looks about the one that turns furthest.
                     with contextlib.suppress(BackstrideError):
@@ -170,7 +170,7 @@ class Search:
             else "No design within the bounds assembles at the start. Check the lengths, or widen the bounds."
         )
 
-    def _descend(self, start: Candidate) -> None:
+    def _descend(self, start: Contender) -> None:
         from scipy.optimize import least_squares
 
         # The first trust region is as large as the start vector, so that is shifted to be small.
@@ -181,10 +181,10 @@ class Search:
             nonlocal latest
             if np.allclose(x + shift, start.design, rtol=0, atol=_SAME_DESIGN):
                 return start.residuals
-            if not (candidate := self._judge(x + shift, self.space.grown_from(base.mechanism, x + shift))):
+            if not (contender := self._judge(x + shift, self.space.grown_from(base.mechanism, x + shift))):
                 return np.full_like(start.residuals, np.nan)
-            latest = candidate
-            return candidate.residuals
+            latest = contender
+            return contender.residuals
 
         def jacobian(x: Floats) -> Floats:
             nonlocal base
@@ -208,10 +208,10 @@ class Search:
             max_nfev=_EVALUATIONS,
         )
 
-    def _beside(self, best: Candidate, random: np.random.Generator) -> Candidate | None:
+    def _beside(self, best: Contender, random: np.random.Generator) -> Contender | None:
         designs = _scattered(best.design, _RADII[::2], random)
         found = (self._judge(design, self.space.grown_from(best.mechanism, design)) for design in designs)
-        return min(filter(None, found), key=lambda candidate: candidate.misfit, default=None)
+        return min(filter(None, found), key=lambda contender: contender.misfit, default=None)
 
     def run(self, starts: int, random: np.random.Generator) -> None:
         with without_notes(), np.errstate(all="ignore"):

@@ -22,7 +22,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Arrangement:
     """`axes` are x, y and perhaps z. `unit` is one that a title gives, and `units` a column that holds them."""
 
     axes: Sequence[Column]
@@ -32,7 +32,7 @@ class Layout:
     unit: str = ""
 
 
-def find_layout(sheet: Sheet, source: str, point: str | None) -> Layout:
+def find_arrangement(sheet: Sheet, source: str, point: str | None) -> Arrangement:
     headings = [_as_heading(row, sheet) for row in sheet.above]
     unit = _unit_in_titles(sheet.above)
     for place in reversed(range(len(headings))):
@@ -46,7 +46,7 @@ def find_layout(sheet: Sheet, source: str, point: str | None) -> Layout:
             below = headings[place + 1 :]
             if angle and below and below[-1].cell(angle.index).strip("()[]").lower().startswith("rad"):
                 angle = Column(angle.index, angle.name, "rad")
-            return Layout([_with_unit_from(below, axis) for axis in axes], headings[place], angle, units, unit)
+            return Arrangement([_with_unit_from(below, axis) for axis in axes], headings[place], angle, units, unit)
     return _without_axis_names(sheet, headings, source, unit)
 
 
@@ -164,12 +164,12 @@ def _unit_in_titles(rows: Sequence[Row]) -> str:
     return next(iter(units.values())) if len(units) == 1 else ""
 
 
-def _without_axis_names(sheet: Sheet, headings: Sequence[Row], source: str, unit: str) -> Layout:
+def _without_axis_names(sheet: Sheet, headings: Sequence[Row], source: str, unit: str) -> Arrangement:
     """With no x and y among the headings, only two columns of numbers are clear, or three that end in zeros."""
     first = sheet.body[0]
     numeric = [index for index, cell in enumerate(first.cells) if is_number(cell) or is_error(cell)]
     if len(numeric) == 3 and source.lower().endswith(".sldcrv"):
-        return Layout([Column(index) for index in numeric])
+        return Arrangement([Column(index) for index in numeric])
     flat = len(numeric) == 3 and all(
         re.fullmatch(r"[-+0.,]+(?:[eE][-+]0+)? ?\D*", row.cell(numeric[2])) for row in sheet.body
     )
@@ -181,14 +181,14 @@ def _without_axis_names(sheet: Sheet, headings: Sequence[Row], source: str, unit
     indices = numeric[:2] if len(numeric) > 1 else [0, 1]
     heading = headings[-1] if headings and all(headings[-1].cell(index) for index in indices) else None
     if heading is None or heading.width != first.width:
-        return Layout([Column(index) for index in indices], unit=unit)
+        return Arrangement([Column(index) for index in indices], unit=unit)
     if all(is_unit_word(heading.cell(index).strip("()[]")) for index in indices):
-        return Layout([_with_unit_from([heading], Column(index)) for index in indices], heading)
+        return Arrangement([_with_unit_from([heading], Column(index)) for index in indices], heading)
     x, y = (_column(index, heading.cell(index)) for index in indices)
     if angle := next((column for column in (x, y) if _ANGLE.fullmatch(column.name)), None):
         raise BackstrideError(f"Its column '{angle.name}' holds angles. A target needs a column each for x and y.")
     is_title = len(sheet.above[-1].cells) == 1 or _unit_in_titles([heading])
     if is_title and not (x.unit and y.unit):
-        return Layout([Column(index) for index in indices], unit=unit)
+        return Arrangement([Column(index) for index in indices], unit=unit)
     note(f"{source} has no headings x and y, so the columns under '{x.name}' and '{y.name}' were taken for them.")
-    return Layout([x, y], heading, unit=unit)
+    return Arrangement([x, y], heading, unit=unit)

@@ -9,7 +9,7 @@ import numpy as np
 from backstride.targets import polylines
 from backstride.targets.polylines import Vertices
 from backstride.targets.table.cells import DEGREES_IN, decimal_mark, is_error, is_number, quantity, value
-from backstride.targets.table.headings import Column, Layout, find_layout
+from backstride.targets.table.headings import Arrangement, Column, find_arrangement
 from backstride.targets.table.rows import Row, Sheet, read_sheet
 from backstride.targets.units import Unit, is_unit_word, unit_called
 from loops.arrays import Floats
@@ -33,28 +33,28 @@ def read_table(
 ) -> tuple[Vertices, Unit | None, Floats | None]:
     """The rows' coordinates, the unit that they are in if it is known, and their angles in degrees if any."""
     sheet = read_sheet(text)
-    layout = find_layout(sheet, source, point)
-    if len(layout.axes) == 3 and not any(row.cell(layout.axes[2].index) for row in sheet.body):
-        layout = replace(layout, axes=layout.axes[:2])
-    rows = _point_rows(sheet, layout, source)
-    _check_widths(rows, layout, sheet.delimiter)
-    written = [(row, axis, *_coordinate(row, axis)) for row in rows for axis in layout.axes]
+    arrangement = find_arrangement(sheet, source, point)
+    if len(arrangement.axes) == 3 and not any(row.cell(arrangement.axes[2].index) for row in sheet.body):
+        arrangement = replace(arrangement, axes=arrangement.axes[:2])
+    rows = _point_rows(sheet, arrangement, source)
+    _check_widths(rows, arrangement, sheet.delimiter)
+    written = [(row, axis, *_coordinate(row, axis)) for row in rows for axis in arrangement.axes]
     mark = decimal_mark(((row.line, number) for row, _, number, _ in written), sheet.delimiter)
     values = np.array([value(number, mark) for _, _, number, _ in written])
-    unit, factors = _units([(row, axis, word) for row, axis, _, word in written], layout, chosen, source)
+    unit, factors = _units([(row, axis, word) for row, axis, _, word in written], arrangement, chosen, source)
     points = (values * factors).reshape(len(rows), -1)
-    _check_last_row(rows, points, layout)
-    return points, unit, _angles(rows, layout.angle, sheet.delimiter, source) if layout.angle else None
+    _check_last_row(rows, points, arrangement)
+    return points, unit, _angles(rows, arrangement.angle, sheet.delimiter, source) if arrangement.angle else None
 
 
-def _point_rows(sheet: Sheet, layout: Layout, source: str) -> list[Row]:
+def _point_rows(sheet: Sheet, arrangement: Arrangement, source: str) -> list[Row]:
     """The body, without repeated headings and without totals."""
     rows, summaries = [], []
     for row in sheet.body:
         label = next(cell for cell in row.cells if cell)
         if _SUMMARY.fullmatch(label.rstrip(": ")):
             summaries.append(f"line {row.line} ({label})")
-        elif not (layout.heading and row.cells == layout.heading.cells):
+        elif not (arrangement.heading and row.cells == arrangement.heading.cells):
             rows.append(row)
     if summaries:
         more = " and more" if len(summaries) > _MOST_LISTED else ""
@@ -64,15 +64,15 @@ def _point_rows(sheet: Sheet, layout: Layout, source: str) -> list[Row]:
     return rows
 
 
-def _check_widths(rows: Sequence[Row], layout: Layout, delimiter: str) -> None:
+def _check_widths(rows: Sequence[Row], arrangement: Arrangement, delimiter: str) -> None:
     """Numbers past the last heading are the sign of a number split in two, or of headings that are out of line."""
-    width = max((layout.heading or rows[0]).width, *(axis.index + 1 for axis in layout.axes))
+    width = max((arrangement.heading or rows[0]).width, *(axis.index + 1 for axis in arrangement.axes))
     wide = [row for row in rows if any(map(is_number, row.cells[width:]))]
     if wide and delimiter == ",":
         raise BackstrideError(
             f"Line {wide[0].line} has too many cells. With decimal commas, separate the columns by semicolons."
         )
-    lacks_a_heading = layout.heading and len(wide) == len(rows) and len(layout.heading.cells) < rows[0].width
+    lacks_a_heading = arrangement.heading and len(wide) == len(rows) and len(arrangement.heading.cells) < rows[0].width
     if wide and (delimiter == " " or lacks_a_heading) and any(re.search("[1-9]", row.cell(width)) for row in wide):
         raise BackstrideError(f"{wide[0]} has more numbers than the table has columns. Give each column a heading.")
 
@@ -87,12 +87,12 @@ def _coordinate(row: Row, axis: Column) -> tuple[str, str]:
 
 
 def _units(
-    cells: Sequence[tuple[Row, Column, str]], layout: Layout, chosen: Unit | None, source: str
+    cells: Sequence[tuple[Row, Column, str]], arrangement: Arrangement, chosen: Unit | None, source: str
 ) -> tuple[Unit | None, Floats]:
     """The table's unit, and the factor that brings each cell, given with the unit written in it, to that unit."""
-    headed = next((axis.unit for axis in layout.axes if axis.unit), layout.unit)
+    headed = next((axis.unit for axis in arrangement.axes if axis.unit), arrangement.unit)
     words = [
-        word or (row.cell(layout.units.index) if layout.units else "") or axis.unit or headed
+        word or (row.cell(arrangement.units.index) if arrangement.units else "") or axis.unit or headed
         for row, axis, word in cells
     ]
     meanings = {word: unit_called(word) for word in dict.fromkeys(words) if word}
@@ -120,14 +120,14 @@ def _units(
     return first, np.array([units.get(word, first).millimetres / first.millimetres for word in words])
 
 
-def _check_last_row(rows: Sequence[Row], points: Vertices, layout: Layout) -> None:
+def _check_last_row(rows: Sequence[Row], points: Vertices, arrangement: Arrangement) -> None:
     """Refuses a total under a name that is not known, or under none."""
     if len(rows) < 4 or not np.isfinite(points).all():
         return
     others, last = points[:-1], rows[-1]
     is_far = polylines.steps(points)[-1] > _STEPS_TO_A_SUM * polylines.steps(others).max()
     is_sum = abs(points[-1] - others.sum(axis=0)).max() <= _SUM_ROUNDING * abs(points[-1]).max()
-    numbered = layout.axes[0].index > 0 and all(is_number(row.cell(0)) for row in rows[:-1])
+    numbered = arrangement.axes[0].index > 0 and all(is_number(row.cell(0)) for row in rows[:-1])
     if (is_far and is_sum) or (numbered and last.cell(0).replace(" ", "").rstrip(":").isalpha()):
         raise BackstrideError(f"{last} looks like a total, not a point. Remove it, or start it with the word Total.")
 

@@ -9,7 +9,7 @@ from export.parts.kit.assembly import Assembly
 from export.parts.kit.contents import Part, Role
 from export.parts.kit.members import Job, Member, Rod
 from export.parts.kit.nesting import extent_of
-from export.parts.kit.sheets import Layout
+from export.parts.kit.sheets import Nesting
 
 # Sizes are given to this many digits, which takes off the rounding noise of sums.
 _DIGITS = 10
@@ -72,8 +72,8 @@ class KitList(TypedDict):
     sheets: list[SheetRow]
 
 
-def list_of(layout: Layout) -> KitList:
-    assembly = layout.assembly
+def list_of(nesting: Nesting) -> KitList:
+    assembly = nesting.assembly
     sizes, stack = assembly.sizes, assembly.stack
     counts = Counter(copy.part for copy in assembly.kit.placed)
     in_order = sorted(counts, key=lambda part: (("plate", "spacer", "pin").index(part.role), part.height))
@@ -89,7 +89,7 @@ def list_of(layout: Layout) -> KitList:
         parts=[_part_row(assembly, part, counts[part]) for part in in_order],
         plates=[_plate_row(assembly, member) for member in assembly.plates],
         pins=[_pin_row(assembly, rod) for rod in assembly.rods],
-        sheets=[_sheet_row(layout, sheet) for sheet in range(layout.count)],
+        sheets=[_sheet_row(nesting, sheet) for sheet in range(nesting.count)],
     )
 
 
@@ -154,7 +154,7 @@ def _phase_of(assembly: Assembly, throw: Rod) -> float:
     return round(round(float(ahead), _DECIMALS) % 360, _DECIMALS)
 
 
-def _sheet_row(layout: Layout, sheet: int) -> SheetRow:
-    extent = layout.extent(sheet)
+def _sheet_row(nesting: Nesting, sheet: int) -> SheetRow:
+    extent = nesting.extent(sheet)
     size = [_tidy(extent.real), _tidy(extent.imag)]
-    return SheetRow(size=size, parts=len(layout.on(sheet)), share_used=layout.share_used(sheet))
+    return SheetRow(size=size, parts=len(nesting.on(sheet)), share_used=nesting.share_used(sheet))

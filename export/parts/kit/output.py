@@ -8,7 +8,7 @@ from pathlib import Path
 
 from export.parts.kit.contents import Kit
 from export.parts.kit.listing import list_of
-from export.parts.kit.sheets import Layout, laid_flat, layout_of, sheet_drawings
+from export.parts.kit.sheets import Nesting, laid_flat, nesting_of, sheet_drawings
 from export.parts.kit.wording import parts_table
 from export.parts.side_view import side_view
 from export.parts.solids.output import SOLIDS, write_solids
@@ -41,17 +41,17 @@ def numbered(path: PathLike, number: int | str) -> str:
 class KitFiles:
     """Solids are assembled unless they are to be `laid_out`, or the plates have no order."""
 
-    layout: Layout
+    nesting: Nesting
     laid_out: bool
     r12: bool
 
     def planned(self, path: PathLike) -> Iterator[Planned]:
         """What an output stands for: itself, or a file for each sheet."""
-        assembly, suffix = self.layout.assembly, suffix_of(path)
+        assembly, suffix = self.nesting.assembly, suffix_of(path)
         if suffix == ".csv":
-            yield path, partial(write_rows, parts_table(list_of(self.layout), assembly.sizes.units), path)
+            yield path, partial(write_rows, parts_table(list_of(self.nesting), assembly.sizes.units), path)
         elif suffix in DRAWINGS:
-            for sheet, drawing in zip(_sheet_names(path, self.layout.count), self._drawings):
+            for sheet, drawing in zip(_sheet_names(path, self.nesting.count), self._drawings):
                 yield sheet, partial(write_drawing, drawing, sheet, self.r12)
         elif assembly.stack and not self.laid_out:
             yield path, partial(write_solids, assembly.kit, path)
@@ -63,11 +63,11 @@ class KitFiles:
 
     @cached_property
     def _drawings(self) -> list[Drawing]:
-        return sheet_drawings(self.layout)
+        return sheet_drawings(self.nesting)
 
     @cached_property
-    def _with_pins(self) -> Layout:
-        return layout_of(self.layout.assembly, self.layout.size, with_pins=True)
+    def _with_pins(self) -> Nesting:
+        return nesting_of(self.nesting.assembly, self.nesting.size, with_pins=True)
 
 
 def planned_side_view(kit: Kit, path: PathLike, r12: bool) -> list[Planned]:

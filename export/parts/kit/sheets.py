@@ -18,7 +18,7 @@ _OF_THICKNESS, _OF_WIDTH = 0.5, 0.4
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Nesting:
     """Each copy's place. `size` is None for one sheet that is as large as the parts need."""
 
     assembly: Assembly
@@ -50,7 +50,7 @@ def _spacing(sizes: Sizes) -> float:
     return float(figure(min(_OF_THICKNESS * sizes.thickness, _OF_WIDTH * sizes.stock.width) + sizes.stock.kerf))
 
 
-def layout_of(assembly: Assembly, size: complex | None, with_pins: bool = False) -> Layout:
+def nesting_of(assembly: Assembly, size: complex | None, with_pins: bool = False) -> Nesting:
     """Pins stand on end in what room is left, so the flat parts lie the same with them or without."""
     patterns, spacing = assembly.patterns, _spacing(assembly.sizes)
     ranked = sorted(patterns, key=lambda part: (part.role == "pin", -area_of(patterns[part])))
@@ -59,34 +59,34 @@ def layout_of(assembly: Assembly, size: complex | None, with_pins: bool = False)
     sheet = size or free_sheet([patterns[copy.part] for copy in every], spacing)
     copies = [copy for copy in every if with_pins or copy.part.role != "pin"]
     names = {pattern: part.name for part, pattern in patterns.items()}
-    return Layout(
+    return Nesting(
         assembly, size, dict(zip(copies, nest([patterns[copy.part] for copy in copies], names, sheet, spacing)))
     )
 
 
-def laid_flat(layout: Layout, sheet: int) -> list[Placed]:
+def laid_flat(nesting: Nesting, sheet: int) -> list[Placed]:
     """Every copy face up."""
     return [
         Placed(copy.name, copy.part, 0.0, np.array([berth.pose.turn]), np.array([berth.pose.shift]))
-        for copy, berth in layout.on(sheet).items()
+        for copy, berth in nesting.on(sheet).items()
     ]
 
 
-def sheet_drawings(layout: Layout) -> list[Drawing]:
+def sheet_drawings(nesting: Nesting) -> list[Drawing]:
     """Cuts are moved half the kerf into the waste. A sheet's edge is not drawn, as a cutter would follow it."""
-    assembly, sizes, kerf = layout.assembly, layout.assembly.sizes, layout.assembly.sizes.stock.kerf
+    assembly, sizes, kerf = nesting.assembly, nesting.assembly.sizes, nesting.assembly.sizes.stock.kerf
     engraved = {part: engraving(part, pattern, sizes.stock.width) for part, pattern in assembly.patterns.items()}
     drawings = []
-    for sheet in range(layout.count):
+    for sheet in range(nesting.count):
         shapes: list[Piece] = []
-        for copy, berth in layout.on(sheet).items():
+        for copy, berth in nesting.on(sheet).items():
             pattern, layer = assembly.patterns[copy.part].moved(berth.pose), f"PART_{copy.part.name}"
             shapes += pattern.openings(layer, sizes.running_fit - kerf, sizes.tight_fit - kerf)
             shapes.append(pattern.outline(layer, kerf))
             angle = float(np.degrees(np.angle(berth.pose.turn)))
             shapes += [replace(text, centre=berth.pose(text.centre), angle=angle) for text in engraved[copy.part]]
-        extent = layout.extent(sheet)
-        title = assembly.name if layout.count == 1 else f"{assembly.name} ({sheet + 1} of {layout.count})".strip()
+        extent = nesting.extent(sheet)
+        title = assembly.name if nesting.count == 1 else f"{assembly.name} ({sheet + 1} of {nesting.count})".strip()
         module = min(max(extent.real, extent.imag) / 150, sizes.stock.width / 4)
         drawings.append(Drawing(tuple(shapes), sizes.units, module, title, edges=(0j, extent)))
     return drawings
