@@ -94,7 +94,8 @@ def test_names_are_painted_as_typed_and_not_as_mathematics(tmp_path):
     from export.writers.painter import _letters_of
 
     assert len(drawn(with_hostile_names(), tmp_path)[1]) == 100
-    assert len(_letters_of("$x$").vertices) == 2 * len(_letters_of("$").vertices) + len(_letters_of("x").vertices)
+    whole, dollar, x = (len(_letters_of(text, 0.0).vertices) for text in ("$x$", "$", "x"))
+    assert whole == 2 * dollar + x
 
 
 @pytest.mark.parametrize("missing", ["PIL", "matplotlib"])
