@@ -8,6 +8,7 @@ import numpy as np
 from inverse.assemblies.reference import Reference, find_reference, stated_starts
 from inverse.circuits.circuit import TURN, Circuit
 from inverse.circuits.departure import is_singular, locked, trace_reference
+from inverse.circuits.retracing import Earlier, retraced
 from inverse.circuits.tracer import Node
 from inverse.derivation.clearance import StraightWays, is_plain, steady_guides, turns_clear
 from inverse.derivation.guides import Guides
@@ -44,6 +45,8 @@ class Solver(Formulation):
         self.misgiving: Diagnosis | None = None
         self.time_sweep: Sweep | None = None
         self.rate_finder = RateFinder()
+        # The circuit of a design much like this one, if the caller has one to start from.
+        self.earlier: Earlier | None = None
 
     def tell(self, messages: tuple[str, ...]) -> None:
         for message in messages:
@@ -147,9 +150,10 @@ class Solver(Formulation):
     def circuit(self) -> Circuit:
         """For one driver, whose input is the parameter."""
         reference = self.reference
-        circuit, notes = (
-            (reference.circuit, ()) if reference.circuit else trace_reference(self, reference.u, reference.inputs)
-        )
+        circuit = reference.circuit
+        if circuit is None and self.earlier and self.endless[0]:
+            circuit = retraced(self.equations, reference.u, float(reference.inputs[0]), self.earlier)
+        circuit, notes = (circuit, ()) if circuit else trace_reference(self, reference.u, reference.inputs)
         if circuit is None:
             raise locked(self, reference.u, reference.inputs)
         self.tell(notes + (near_miss(self, circuit) if self.examined else ()))

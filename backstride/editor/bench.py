@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -14,6 +14,7 @@ from backstride.editor.outline import LOCK, Outline, outline_of, table_of
 from backstride.editor.wording import collecting, without_commands
 from backstride.mechanism import Mechanism
 from backstride.solving import places_of, solver_for
+from inverse.circuits.retracing import Earlier, as_earlier
 from inverse.slips.diagnosis import Diagnosis, diagnosis_behind
 from inverse.solver import Solver
 from loops.arrays import Floats
@@ -24,11 +25,14 @@ from loops.files.rewriting import FileText
 from loops.model.dimensions import Dimension, measure
 from loops.model.shaping import link_shape
 from loops.model.stated import GROUND, is_spatial
+from loops.patience import OutOfTime, time_limit
 
 BLANK = 'format = 1\nunits = "mm"\n\n[points]\n\n[links]\nground = []\n'
 # The size that the page starts with when there is nothing to measure.
 _BLANK_SIZE = 100.0
 _MOST_NAMED = 5
+# Seconds. While a mechanism is being solved, nothing can be undone or saved.
+_PATIENCE = 8.0
 
 Places = dict[str, Place]
 
@@ -44,6 +48,33 @@ class Problem:
     unfinished: bool = False
 
 
+@contextlib.contextmanager
+def in_good_time() -> Iterator[None]:
+    try:
+        with time_limit(_PATIENCE):
+            yield
+    except OutOfTime:
+        raise BackstrideError(
+            f"This takes more than {_PATIENCE:g} s to solve, which is the editor's limit. "
+            "Undo the last change, or save the file and use the other commands on it."
+        ) from None
+
+
+@dataclass
+class _Latest:
+    """The last circuit that was found for a text or for one of its trials."""
+
+    circuit: Earlier | None = None
+
+    def solved(self, mechanism: Mechanism) -> Solver:
+        """Its solver, with the reference pose found and the reach of a lone driver."""
+        solver = solver_for(mechanism)
+        solver.earlier = self.circuit
+        if solver.reference and len(mechanism.drivers) == 1 and solver.span and not solver.turns_freely:
+            self.circuit = as_earlier(solver.circuit) or self.circuit
+        return solver
+
+
 class Bench:
     """It never changes, and raises nothing: a text that does not solve has a `problem`, and no `solver`.
 
@@ -56,6 +87,8 @@ class Bench:
         self.stated: Mechanism | None = None
         self.notes: list[str] = []
         self._refusal: BackstrideError | None = None
+        # Its trials share this, so that each starts from the circuit of the one before.
+        self._latest = _Latest()
         try:
             with collecting(self.notes):
                 self.outline, self.is_readable = outline_of(file.as_tables(text)), True
@@ -67,6 +100,7 @@ class Bench:
         """A trial with another sketch and other values of stated dimensions. It is not written into the text."""
         trial = object.__new__(Bench)
         vars(trial).update(text=self.text, is_readable=self.is_readable, notes=[], locked=self.locked)
+        trial._latest = self._latest
         dimensions = tuple(replace(d, value=sizes.get(d.name, d.value)) for d in self.outline.dimensions)
         trial.outline = replace(self.outline, sketch=places, dimensions=dimensions)
         trial.stated, trial._refusal = None, self._refusal
@@ -86,9 +120,8 @@ class Bench:
             assert self._refusal
             return self._refusal
         try:
-            with collecting(self.notes):
-                solver = solver_for(self.stated)
-                _ = solver.reference, solver.span if len(self.stated.drivers) == 1 else None
+            with collecting(self.notes), in_good_time():
+                solver = self._latest.solved(self.stated)
         except BackstrideError as error:
             return error
         if solver.misgiving:

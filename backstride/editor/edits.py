@@ -7,6 +7,7 @@ from backstride.editor.bench import Bench
 from backstride.editor.fields import Fields
 from backstride.editor.restating import Edited, trial_of
 from backstride.editor.views import View, traced, view
+from inverse.program import costs
 from loops import limits
 from loops.errors import BackstrideError, suggestion
 from loops.files import storage
@@ -79,5 +80,6 @@ def edited(bench: Bench, request: object) -> Edited:
 
 def preview(bench: Bench, request: object) -> View:
     """The view while a pin is dragged. Its figures are from fewer samples, and the text is not written."""
-    trial, _ = trial_of(reshaping.moved(bench, Fields(request)))
-    return view(trial, None, rough=True)
+    with costs.without_pauses():
+        trial, _ = trial_of(reshaping.moved(bench, Fields(request)))
+        return view(trial, None, rough=True)

@@ -7,7 +7,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from backstride.editor.bench import Bench
+from backstride.editor.bench import Bench, in_good_time
 from backstride.editor.motions import (
     Figure,
     Jam,
@@ -85,7 +85,7 @@ def traced(bench: Bench) -> tuple[str, ...]:
 def _motion(bench: Bench) -> WholeMotion | None:
     """A motion that cannot be followed leaves a note, and the start pose to look at."""
     try:
-        with collecting(bench.notes):
+        with collecting(bench.notes), in_good_time():
             return whole_motion(bench.solver) if bench.solver else None
     except BackstrideError as error:
         if (message := without_commands(str(error))) not in bench.notes:
@@ -218,6 +218,8 @@ def view(bench: Bench, inputs: Sequence[float] | None, rough: bool = False) -> V
     outline, motion, followed = bench.outline, _motion(bench), set(traced(bench))
     gait, no_gait = _gait(bench, rough)
     problem = bench.problem or bench.misgiving
+    # Surplus links may be solved with slightly adjusted dimensions, but the table shows what the user typed.
+    typed = {d.name: d.value for d in outline.dimensions}
     return {
         "name": outline.name,
         "units": outline.units,
@@ -232,7 +234,7 @@ def view(bench: Bench, inputs: Sequence[float] | None, rough: bool = False) -> V
                 "kind": d.kind,
                 "points": d.points,
                 "link": link,
-                "value": d.value,
+                "value": typed.get(name, d.value),
                 "locked": name in bench.locked,
             }
             for name, (link, d) in bench.dimensions.items()

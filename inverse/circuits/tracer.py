@@ -18,7 +18,7 @@ from inverse.circuits import hermite
 from inverse.equations.base import Equations
 from inverse.equations.newton import noise, solve_linear
 from loops import limits, tolerances
-from loops.arrays import Floats, Mask
+from loops.arrays import Floats, Mask, norm
 from loops.errors import BackstrideError
 
 # The inputs at a parameter, and their slopes: each of shape (..., drivers).
@@ -97,6 +97,11 @@ class Node:
 
 def between(a: Node, b: Node) -> Floats:
     return hermite.arc(a.y, b.y, a.tangent, b.tangent)
+
+
+def step_counts(y: Floats, tangents: Floats) -> Floats:
+    """How many steps of the tracer each stretch between close nodes is worth."""
+    return np.maximum(norm(np.diff(y, axis=0)) / _LONGEST, norm(np.diff(tangents, axis=0)) / _BEND)
 
 
 def _length(vector: Floats) -> float:
@@ -225,6 +230,23 @@ class Tracer:
         if flipped:
             return self._through_crossings(node, new, piece, growth, flipped)
         return [new]
+
+    def are_plain_steps(self, y: Floats, tangents: Floats, jacobians: Floats) -> bool:
+        """Whether each node follows the last by a step that passes the tests of `_step`, with no singular pose."""
+        chords, middles = np.diff(y, axis=0), tangents[1:] + tangents[:-1]
+        lengths = norm(chords)
+        swerves = norm(chords / lengths[:, None] - middles / norm(middles)[:, None])
+        pieces = hermite.arc(y[:-1], y[1:], tangents[:-1], tangents[1:])
+        rise = hermite.slope(pieces[:, :, -1:], _EIGHTHS)
+        return bool(
+            (lengths < _LONGEST).all()
+            # A guess from both ends of a step should be better than one from its start.
+            and (swerves < _MOST_CORRECTION / 2).all()
+            and (norm(np.diff(tangents, axis=0)) < _MOST_BEND).all()
+            and (self.equations.growth(jacobians[:-1], jacobians[1:]) > _LEAST_GROWTH).all()
+            and (rise > 0).all()
+            and (rise.min(1) >= _LEAST_RISE * rise[:, [0, -1]].min(1)).all()
+        )
 
     def _through_dead_point(self, node: Node, new: Node, length: float, flipped: list[int]) -> list[Node]:
         """The nodes of a step in which the parameter turns back, if one dead point explains the `flipped` blocks."""

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from loops import tolerances
 from loops.arrays import FloatOrArray, Floats, Indices, Mask
+from loops.patience import check_time
 
 # Two routes to one pose may each be off by SAME_POSE, so poses found in different ways are one within this.
 SAME_POSE_FOUND_TWICE = 10 * tolerances.SAME_POSE
@@ -98,6 +99,7 @@ class Equations(ABC):
 
     def system(self, u: Floats, q: FloatOrArray) -> tuple[Floats, Floats]:
         """The loop equations with the drivers' below them, and the Jacobian."""
+        check_time()
         gaps, slopes = self.closure(u)
         loops = gaps.shape[-1]
         jacobian = np.empty((*gaps.shape[:-1], len(self.row_stage), self.unknowns))

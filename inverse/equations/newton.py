@@ -5,6 +5,7 @@ import numpy as np
 from inverse.equations.base import Equations
 from loops import tolerances
 from loops.arrays import Floats, Indices, Mask
+from loops.patience import check_time
 
 # Jacobians are built in pieces of about this many numbers, which keeps memory flat.
 _PIECE = 1 << 20
@@ -148,8 +149,10 @@ def distinct(equations: Equations, poses: Floats) -> tuple[Floats, Indices]:
     """The different poses among these, and how often each occurs."""
     kept, counts = [], []
     while len(poses):
+        check_time()
         same = equations.apart(poses, poses[0]) < tolerances.SAME_POSE
-        kept.append(poses[0])
+        # A view would keep all the poses of this round alive.
+        kept.append(poses[0].copy())
         counts.append(same.sum())
         poses = poses[~same]
     return np.array(kept).reshape(-1, equations.unknowns), np.array(counts, int)

@@ -3,8 +3,11 @@
 The work is counted, not timed, so that the same calls give the same digits on every run.
 """
 
+import contextlib
 import os
 import sys
+from collections.abc import Iterator
+from contextvars import ContextVar
 from functools import cache
 from importlib.util import find_spec
 
@@ -18,6 +21,7 @@ _COMPILE_AN_OPERATION = 1.3e-4
 _MOST_OPERATIONS = 6000
 # The oldest that is tested. Another package may have installed an earlier one.
 _OLDEST_LLVMLITE = (0, 45)
+_IS_HELD_BACK = ContextVar("held back", default=False)
 
 
 @cache
@@ -54,7 +58,17 @@ def setting() -> str:
             "BACKSTRIDE_COMPILE is always, but llvmlite is missing or cannot run. Install it with: "
             "pip install --upgrade llvmlite"
         )
-    return word
+    return "never" if word == "auto" and _IS_HELD_BACK.get() else word
+
+
+@contextlib.contextmanager
+def without_pauses() -> Iterator[None]:
+    """For work that someone watches, where a pause to compile would show more than the time that it saves."""
+    token = _IS_HELD_BACK.set(True)
+    try:
+        yield
+    finally:
+        _IS_HELD_BACK.reset(token)
 
 
 def is_open(choice: str) -> bool:

@@ -5,6 +5,7 @@ import pytest
 
 import backstride
 from backstride.editor.bench import Bench
+from backstride.editor.edits import preview
 from backstride.editor.views import frames, pose
 from tests.backstride.editor.benches import after, bench_of, mechanism, seen
 
@@ -78,3 +79,25 @@ def test_a_wrong_entry_leaves_the_rest_to_be_seen():
 
 def test_a_mechanism_in_space_is_not_flattened():
     assert "planar" in seen(bench_of("bipod"))["problem"]["text"]
+
+
+def test_each_preview_of_a_drag_shows_the_path_that_its_own_lengths_give():
+    bench = bench_of("eight-bar-leg")
+    point = next(p["name"] for p in seen(bench)["points"] if not p["fixed"] and not p["traced"])
+    (x, y), outcomes = bench.start[point], set()
+    for share in [0.002, 0.004, 0.01, 0.05, 0.2, 0.4, 0.003]:
+        request = {"point": point, "to": [x + share * bench.size, y]}
+        shown, afresh = preview(bench, request), preview(Bench(bench.text), request)
+        assert shown["jam"] == afresh["jam"]
+        assert np.array(shown["paths"][0]["vertices"]) == pytest.approx(
+            np.array(afresh["paths"][0]["vertices"]), abs=1e-5 * bench.size
+        )
+        outcomes.add(shown["jam"] is None)
+    assert outcomes == {True, False}
+
+
+def test_a_mechanism_that_takes_too_long_stays_on_the_screen_and_says_so(monkeypatch):
+    monkeypatch.setattr("backstride.editor.bench._PATIENCE", -1.0)
+    shown = seen(Bench(bench_of("eight-bar-leg").text + "\n"))
+    assert "the editor's limit" in shown["problem"]["text"]
+    assert set(shown["pose"]["points"]) == set(backstride.example("eight-bar-leg").points)
