@@ -26,6 +26,7 @@ _HOMES = {
     "backstride.mechanism": "Mechanism load example",
     "backstride.importing": "import_pyslvs",
     "backstride.catalogue": "examples",
+    "backstride.editor.server.serving": "edit",
     "backstride.motion": "Motion",
     "backstride.solving": "solve reachable derive dimensions solve_designs",
     "backstride.assembling": "assemblies",

@@ -11,6 +11,7 @@ from backstride.charting import plot as plot
 from backstride.coding import code as code
 from backstride.cutting import parts as parts
 from backstride.drawing import draw as draw
+from backstride.editor.server.serving import edit as edit
 from backstride.explanation import explain as explain
 from backstride.importing import import_pyslvs as import_pyslvs
 from backstride.mechanism import Mechanism as Mechanism

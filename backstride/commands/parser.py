@@ -14,6 +14,7 @@ from loops.errors import suggestion
 # By what the user wants to do. `--help` gives each command one line, and must fit 80 columns by 24 rows.
 _GROUPS = {
     "Start": {
+        "edit": "drag pins in the live editor, or draw a path and get a leg",
         "examples": "list the built-in mechanisms, or copy one to edit",
         "import": "turn a Pyslvs expression or project into a mechanism file",
     },

@@ -84,8 +84,12 @@ def as_toml(text: str) -> str:
     return re.sub(bare_key, lambda m: m[0] if m[2].isascii() else f'{m[1]}"{m[2]}"', "".join(pieces))
 
 
+def is_pyslvs(text: str) -> bool:
+    return re.search(r"(?m)^mechanism:|\bM\s*\[\s*J\s*\[", text) is not None
+
+
 def _syntax_advice(error: Exception, text: str) -> str:
-    if re.search(r"(?m)^mechanism:|\bM\s*\[\s*J\s*\[", text):
+    if is_pyslvs(text):
         return "This is a Pyslvs file. Convert it first, with `backstride import`."
     where = re.search(r" \(at line (\d+), column \d+\)", str(error))
     if not where:

@@ -53,7 +53,7 @@ def read_text(path: PathLike, limit: int, encoding: str | None = None) -> str:
 def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
     """The text, with \\n for every line end. A guess at a code page is noted. `path` is for messages."""
     try:
-        text = data.decode(encoding or _encoding(data, path))
+        text = data.decode(encoding or encoding_of(data, path))
     except (UnicodeError, LookupError):
         raise BackstrideError(f"{path} is not text in {encoding or 'a known encoding'}. Save it as UTF-8.") from None
     if "\0" in text:
@@ -61,7 +61,8 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
     return re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
-def _encoding(data: bytes, path: PathLike) -> str:
+def encoding_of(data: bytes, path: PathLike) -> str:
+    """The encoding that `decode` takes when it is given none."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding

@@ -1,0 +1,109 @@
+"""The process that does slow work for the server, one job after another. It ends when its standard input does.
+
+That is so however the server has ended. Orders come on standard input and reports go to standard output, each as a
+length and a pickle. Only the server holds these pipes.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import shutil
+import signal
+import struct
+import sys
+import tempfile
+import threading
+import traceback
+import warnings
+from collections.abc import Callable
+from typing import BinaryIO, Literal
+
+from loops.errors import BackstrideError, BackstrideWarning
+
+LENGTH = struct.Struct("!Q")
+# The order to stop early and keep what there is. Any other order is a job.
+STOP = b""
+# On a busy core this leaves nine tenths of the time to the thread that answers a drag.
+_NICENESS = 10
+
+Kind = Literal["progress", "done", "refused", "failed"]
+
+
+class Line:
+    """A job's line to the server."""
+
+    def __init__(self, reports: BinaryIO) -> None:
+        self._reports = reports
+        self.stopped = threading.Event()
+
+    def report(self, kind: Kind, content: object) -> None:
+        self._reports.write(framed(pickle.dumps((kind, content))))
+        self._reports.flush()
+
+
+def framed(data: bytes) -> bytes:
+    return LENGTH.pack(len(data)) + data
+
+
+def _listen(orders: BinaryIO, jobs: queue.SimpleQueue[bytes], line: Line, folder: str) -> None:
+    try:
+        while len(head := orders.read(LENGTH.size)) == LENGTH.size:
+            if (order := orders.read(*LENGTH.unpack(head))) == STOP:
+                line.stopped.set()
+            else:
+                line.stopped.clear()
+                jobs.put(order)
+    finally:
+        _end(folder)
+
+
+def _end(folder: str) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        # The search's own workers are in the group.
+        os.killpg(os.getpid(), signal.SIGTERM)
+    os._exit(0)
+
+
+def _do(order: bytes, line: Line, folder: str) -> None:
+    """A job works in an empty folder, so its files have bare names, in messages too."""
+    try:
+        job: Callable[[Line], object] = pickle.loads(order)
+        with (
+            tempfile.TemporaryDirectory(dir=folder) as scratch,
+            contextlib.chdir(scratch),
+            warnings.catch_warnings(record=True) as caught,
+        ):
+            warnings.simplefilter("always", BackstrideWarning)
+            result = job(line)
+        line.report("done", (result, [str(one.message) for one in caught if one.category is BackstrideWarning]))
+    except BackstrideError as error:
+        line.report("refused", str(error))
+    except MemoryError:
+        line.report("refused", "There is not enough memory for this.")
+    except Exception:
+        line.report("failed", traceback.format_exc())
+
+
+def main() -> None:
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    # Libraries print, and start processes. Neither may touch the server's pipes.
+    orders, line = os.fdopen(os.dup(0), "rb"), Line(os.fdopen(os.dup(1), "wb"))
+    with open(os.devnull, "r+b") as nowhere:
+        os.dup2(nowhere.fileno(), 0)
+        os.dup2(nowhere.fileno(), 1)
+    folder = tempfile.mkdtemp(prefix="backstride-")
+    jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(orders, jobs, line, folder), daemon=True).start()
+    try:
+        while True:
+            _do(jobs.get(), line, folder)
+    finally:
+        _end(folder)
+
+
+if __name__ == "__main__":
+    main()
