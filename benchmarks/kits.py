@@ -1,4 +1,4 @@
-"""Times a kit with its parts list and nested DXF sheets, and prints the table of docs/kit.md."""
+"""Times a kit with its parts list and nested DXF sheets, and prints a table for docs/performance.md."""
 
 import tempfile
 import time

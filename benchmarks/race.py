@@ -1,4 +1,4 @@
-"""Races Backstride against its peers and its first release, and prints the tables of docs/performance.md.
+"""Races Backstride against its peers and its first release, and prints tables for docs/performance.md.
 
     pip install ".[bench]" && python benchmarks/race.py [peers] [release] [commands] [growth] [memory] [studies]
 

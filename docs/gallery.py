@@ -11,6 +11,12 @@ from pathlib import Path
 import backstride
 from backstride.commands import main
 
+INTRODUCTION = """# Gallery
+
+Each picture is made by the command above it, and `python docs/gallery.py` rebuilds them all.
+An example's name serves in place of a file in any command, and `backstride examples NAME` copies it for you to edit.
+The manual shows [`bare.toml`](commands.md#assemblies) and [`slip.toml`](file-format.md#finding-a-mistake)."""
+
 FEATURES = {
     "Dimensions, and marks at equal crank steps": "draw jansen --dimensions --marks 24 -o dimensions.svg",
     "For a journal's column": "draw jansen --dimensions --black-and-white --width 85 -o column.svg",
@@ -20,7 +26,7 @@ FEATURES = {
     "Instant centres": "draw four-bar --at 60 --centres -o centres.svg",
     "An equivalent four-bar": "draw stephenson --four-bar plate,rocker -o equivalent.svg",
     "Animation": "draw eight-bar-leg --animate -o animation.svg",
-    "A walker crossing the ground": "draw plantigrade --animate -o walk.svg",
+    "A walker crossing the ground": "draw jansen-walker --animate --no-labels -o walk.svg",
     "Parts to cut": "parts eight-bar-leg --width 14 --pin 5 --kerf 0.15 -o parts.svg",
     "A kit, nested": "parts jansen-walker --thickness 3 --width 7 --pin 3 -o kit.svg",
     "A stack from the side": "parts jansen --thickness 3 --width 7 --pin 3 --side-view stack.svg",
@@ -36,9 +42,9 @@ FEATURES = {
 
 
 def save_files_of_the_manual(folder: Path) -> dict[str, str]:
-    """Saves the mechanism files that the page on slips shows, and gives each one's path."""
-    page = Path(__file__).with_name("slips.md").read_text(encoding="utf-8")
-    files = dict(re.findall(r"^```toml\n# (\S+)\n(.*?)^```", page, re.M | re.S))
+    """Saves the mechanism files that the manual shows, and gives each one's path."""
+    pages = "".join(page.read_text(encoding="utf-8") for page in Path(__file__).parent.glob("*.md"))
+    files = dict(re.findall(r"^```toml\n# (\S+)\n(.*?)^```", pages, re.M | re.S))
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
     return {name: str(folder / name) for name in files}
@@ -46,8 +52,7 @@ def save_files_of_the_manual(folder: Path) -> dict[str, str]:
 
 def build(docs: Path, files: dict[str, str]) -> None:
     examples = {about: f"draw {name} -o {name}.svg" for name, about in backstride.examples().items()}
-    lines = ["# Gallery", "", "`python docs/gallery.py` rebuilds this page, each picture by the command above it."]
-    lines.append("`bare.toml` and `slip.toml` are in [Slips and assemblies](slips.md).")
+    lines = [INTRODUCTION]
     (docs / "gallery").mkdir(exist_ok=True)
     for heading, pictures in (("Built-in examples", examples), ("Kinds of drawing", FEATURES)):
         lines += ["", f"## {heading}"]
@@ -55,7 +60,8 @@ def build(docs: Path, files: dict[str, str]) -> None:
             with contextlib.chdir(docs / "gallery"), contextlib.redirect_stdout(io.StringIO()):
                 if main([files.get(word, word) for word in shlex.split(command)]):
                     sys.exit(f"Failed: backstride {command}")
-            picture = f'<img src="gallery/{command.split()[-1]}" alt="{about}" height="380">'
+            name = command.split()[-1]
+            picture = f'<img src="gallery/{name}" alt="{Path(name).stem}" height="380">'
             lines += ["", f"### {about}", "", f"`backstride {command}`", "", picture]
     (docs / "gallery.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
 

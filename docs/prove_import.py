@@ -3,7 +3,7 @@
     sudo apt-get install inkscape freecad-python3
     python docs/prove_import.py
 
-It prints the table of docs/cad.md, and fails if a size is off by more than 0.05 mm.
+It prints the sizes behind docs/drawings.md, and fails if a size is off by more than 0.05 mm.
 """
 
 import itertools

@@ -71,6 +71,23 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def anchors_of(page):
+    """The names that GitHub gives to a page's headings."""
+    prose = re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in re.findall(r"^#+ (.*)", prose, re.M)}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_sections_lead_to_headings(page):
+    links = re.findall(r"\]\(([\w./-]*)#([^)]+)\)", page.read_text(encoding="utf-8"))
+    assert [(name, anchor) for name, anchor in links if anchor not in anchors_of(page.parent / (name or page))] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\|.*\]\(docs/([\w-]+\.md)\)", PAGES[0].read_text(encoding="utf-8"), re.M)
+    assert sorted(listed) == [page.name for page in PAGES[1:]]
+
+
 def command_options(parser=None, words=()):
     """Each command's words, with its options and arguments."""
     actions = (parser or build_parser())._actions

@@ -1,4 +1,4 @@
-"""`backstride-leg`, and what the README says of it."""
+"""`backstride-leg`, and what the manual says of it."""
 
 import re
 from itertools import combinations
@@ -11,7 +11,7 @@ from backstride.commands.parser import build_parser
 from tests.builders import ROOT
 from tests.collisions import collisions
 
-README = (ROOT / "README.md").read_text(encoding="utf-8")
+SECTION = (ROOT / "docs/walkers.md").read_text(encoding="utf-8").partition("## Four legs compared")[2]
 LEG = backstride.example("backstride-leg")
 SHARES = ("duty_factor", "speed_variation")
 
@@ -23,7 +23,7 @@ def size_of(mechanism):
 
 
 def test_it_meets_the_goals_and_rules_of_the_command_that_found_it(recwarn):
-    (command,) = re.findall(r"^\$ backstride (synthesize leg .*?[^\\])$", README, re.M | re.S)
+    (command,) = re.findall(r"^\$ backstride (synthesize leg .*?[^\\])$", SECTION, re.M | re.S)
     args = build_parser().parse_args(command.replace("\\\n", "").replace("'", "").split())
     gait, analysis = backstride.gait(LEG), backstride.analyze(LEG)
     assert len(args.goal) == 8 and not recwarn.list
@@ -41,10 +41,10 @@ def test_its_plates_stack_without_a_collision(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
 @pytest.mark.parametrize(("column", "name"), list(enumerate(["backstride-leg", "jansen", "klann", "strider"])))
-def test_the_readmes_table_is_what_gait_gives_at_a_size_of_100(column, name):
+def test_the_manuals_table_is_what_gait_gives_at_a_size_of_100(column, name):
     mechanism = backstride.example(name)
     gait, scale = backstride.gait(mechanism, legs=2), 100 / size_of(mechanism)
-    rows = dict(re.findall(r"^\| `(\w+)`[^|]*\| (.*) \|$", README, re.M))
+    rows = dict(re.findall(r"^\| `(\w+)`[^|]*\| (.*) \|$", SECTION, re.M))
     assert len(rows) == 12
     for figure, cells in rows.items():
         printed = cells.split(" | ")[column].strip("*")
