@@ -43,12 +43,19 @@ figure.addEventListener("pointerdown", (event) => {
   grabbed = under(event);
   figure.setPointerCapture(event.pointerId);
 });
-figure.addEventListener("pointermove", (event) => grabbed && pan(grabbed[0] - under(event)[0], grabbed[1] - under(event)[1]));
+figure.addEventListener(
+  "pointermove",
+  (event) => grabbed && pan(grabbed[0] - under(event)[0], grabbed[1] - under(event)[1]),
+);
 figure.addEventListener("lostpointercapture", () => (grabbed = null));
-figure.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  zoom(event.deltaY < 0 ? 1.15 : 1 / 1.15, under(event));
-}, { passive: false });
+figure.addEventListener(
+  "wheel",
+  (event) => {
+    event.preventDefault();
+    zoom(event.deltaY < 0 ? 1.15 : 1 / 1.15, under(event));
+  },
+  { passive: false },
+);
 byId("zoom-in").addEventListener("click", () => zoom(1.25));
 byId("zoom-out").addEventListener("click", () => zoom(0.8));
 byId("fit").addEventListener("click", fit);

@@ -7,7 +7,9 @@ const SOARING = 1 / 12;
 
 const across = data.inputs[0];
 // A cycle's curves run on for one more step, to end as they began.
-const acrossValues = data.closed ? [...across.values, across.values[0] + ((across.values.at(-1) - across.values[0]) * count) / (count - 1)] : across.values;
+const acrossValues = data.closed
+  ? [...across.values, across.values[0] + ((across.values.at(-1) - across.values[0]) * count) / (count - 1)]
+  : across.values;
 let cursors = [];
 let cursorPlaces = [];
 
@@ -38,7 +40,9 @@ function addCurves(chart, axes, x, y, width) {
   const clipped = add(chart, "svg", { y: top, width, height, viewBox: `0 ${top} ${width} ${height}` });
   axes.forEach((values, axis) => {
     const pen = { fill: "none", stroke: colours[axis], "stroke-width": 1.5, "stroke-dasharray": DASHES[axis] };
-    const points = acrossValues.flatMap((at, index) => (values[index % count] === null ? [] : [`${x(at)},${y(values[index % count])}`]));
+    const points = acrossValues.flatMap((at, index) =>
+      values[index % count] === null ? [] : [`${x(at)},${y(values[index % count])}`],
+    );
     add(clipped, "polyline", { points: points.join(" "), ...pen });
     const key = width - KEY_WIDTH * (axes.length - axis);
     add(chart, "line", { x1: key, x2: key + 18, y1: 9, y2: 9, ...pen });
@@ -48,7 +52,9 @@ function addCurves(chart, axes, x, y, width) {
 
 function drawCharts(series) {
   byId("charts").replaceChildren();
-  const charts = quantities.map((name) => add(byId("charts"), "svg", { class: "chart", height: CHART.height, role: "img", "aria-label": name }));
+  const charts = quantities.map((name) =>
+    add(byId("charts"), "svg", { class: "chart", height: CHART.height, role: "img", "aria-label": name }),
+  );
   const width = charts[0].getBoundingClientRect().width;
   const uprights = series.map((axes, order) => uprightAxis(valuesToHold(axes, order)));
   // One margin for all three keeps their cursors in line.

@@ -1,5 +1,5 @@
 // What the page's scripts share. Names only ever reach the page through textContent.
-"use strict";
+
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const figure = byId("stage").querySelector("svg");

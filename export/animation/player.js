@@ -14,7 +14,9 @@ function showPoint() {
   byId("values").replaceChildren();
   const heading = add(byId("values"), "tr");
   add(heading, "th");
-  series()[0].forEach((_, axis) => add(heading, "th", { scope: "col", style: `color:${colours[axis]}` }, "xyz"[axis]));
+  for (const axis of series()[0].keys()) {
+    add(heading, "th", { scope: "col", style: `color:${colours[axis]}` }, "xyz"[axis]);
+  }
   cells = series().map((axes, order) => {
     const row = add(byId("values"), "tr");
     add(row, "th", { scope: "row" }, quantities[order]);
@@ -44,7 +46,9 @@ function show(index) {
   byId("inputs").textContent = inputs;
   scrubber.value = step;
   scrubber.setAttribute("aria-valuetext", data.walk ? `${inputs}. ${byId("distance").textContent}` : inputs);
-  series().forEach((axes, order) => axes.forEach((values, axis) => (cells[order][axis].textContent = format(values[frame]))));
+  for (const [order, axes] of series().entries()) {
+    for (const [axis, values] of axes.entries()) cells[order][axis].textContent = format(values[frame]);
+  }
   moveCursors(frame);
 }
 
@@ -72,7 +76,8 @@ function stepTo(index) {
 
 function onKey(event) {
   const tag = event.target.tagName;
-  if (event.ctrlKey || event.metaKey || event.altKey || tag === "SELECT" || (tag === "BUTTON" && event.key === " ")) return;
+  if (event.ctrlKey || event.metaKey || event.altKey || tag === "SELECT" || (tag === "BUTTON" && event.key === " "))
+    return;
   const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
   const toggleFollowing = data.walk && (() => follow(!following));
   const actions = {

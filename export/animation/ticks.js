@@ -58,10 +58,13 @@ function levelAxis(start, end, pixels, inDegrees) {
   const [low, high] = withRoom(Math.min(start, end), Math.max(start, end));
   const span = high - low;
   const decimal = decimalSteps(span);
-  const turns = decimalSteps(span / 360).filter((step) => step > 1).map((step) => 360 * step);
+  const turns = decimalSteps(span / 360)
+    .filter((step) => step > 1)
+    .map((step) => 360 * step);
   const steps = inDegrees && span >= NARROW_SWING ? [...DEGREE_STEPS, ...turns] : decimal;
   const fits = (step) =>
-    span / step <= MOST_STEPS_ACROSS + ON_TICK && (pixels * step) / span >= widestLabel(ticksWithin(low, high, step)) + LABEL_GAP;
+    span / step <= MOST_STEPS_ACROSS + ON_TICK &&
+    (pixels * step) / span >= widestLabel(ticksWithin(low, high, step)) + LABEL_GAP;
   const ticks = ticksWithin(low, high, steps.find(fits) ?? steps.at(-1));
   return start <= end ? { first: low, last: high, ticks } : { first: high, last: low, ticks };
 }
