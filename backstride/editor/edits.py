@@ -5,7 +5,7 @@ from collections.abc import Callable
 from backstride.editor import building, reshaping
 from backstride.editor.bench import Bench
 from backstride.editor.fields import Fields
-from backstride.editor.restating import Edited, trial_of
+from backstride.editor.restating import Edited, exact, trial_of
 from backstride.editor.views import View, traced, view
 from inverse.program import costs
 from loops import limits
@@ -13,6 +13,7 @@ from loops.errors import BackstrideError, suggestion
 from loops.files import storage
 from loops.files.rewriting import FileText, Value
 from loops.model.stated import unit_name
+from loops.model.walker import Walker
 
 
 def _with_heading(bench: Bench, fields: Fields, key: str, value: Value) -> Edited:
@@ -35,6 +36,24 @@ def _title(bench: Bench, fields: Fields) -> Edited:
 
 def _units(bench: Bench, fields: Fields) -> Edited:
     return _with_heading(bench, fields, "units", unit_name(fields.text("units")))
+
+
+def _walker(bench: Bench, fields: Fields) -> Edited:
+    """Phases are spaced anew only if their number changes, since the file's own may be uneven."""
+    if not bench.stated:
+        raise BackstrideError("Finish the leg before you make a walker of it.")
+    copies, mirror, before = fields.number("copies"), fields.flag("mirror"), bench.stated.walker or Walker()
+    if copies < 1 or copies % 1:
+        raise BackstrideError(f"The number of legs is a whole number from 1, not {copies:g}.")
+    limits.check_count(int(copies), limits.PHASES, "legs round the crank")
+    text = FileText(bench.text)
+    if copies != len(before.phases) or not bench.stated.walker:
+        text.put("walker", text.spelt("walker", "phases"), [exact(360 * k / copies, 360) for k in range(int(copies))])
+    if mirror != before.mirror:
+        text.put("walker", text.spelt("walker", "mirror"), mirror)
+    if copies == 1 and not mirror and before.mass is None and before.centre is None:
+        text.remove("walker", 0)
+    return Edited(Bench(str(text)), fields.inputs())
 
 
 def _whole_text(bench: Bench, fields: Fields) -> Edited:
@@ -65,6 +84,7 @@ _EDITS: dict[str, Callable[[Bench, Fields], Edited]] = {
     "trace": _trace,
     "title": _title,
     "units": _units,
+    "walker": _walker,
     "text": _whole_text,
 }
 

@@ -26,6 +26,7 @@ from inverse.solver import Solver
 from loops.arrays import Floats, as_vectors
 from loops.errors import BackstrideError, without_notes
 from loops.model.stated import GROUND, Driver, driver_name, driver_speed, point_names, traced_points
+from loops.model.walker import Walker
 
 # Vertices and frames are sent to this many significant digits of the size, which is finer than any zoom shows.
 _DIGITS = 6
@@ -66,6 +67,7 @@ class View(TypedDict):
     sliders: list[Record]
     drivers: list[Record]
     dimensions: list[Record]
+    walker: Record | None
     solved: bool
     playable: bool
     pose: Pose
@@ -195,6 +197,15 @@ def _turned_by(outline: Outline, driver: Driver) -> tuple[str | None, str | None
     return links[0], (shared or driver.angle)[0]
 
 
+def _walker(bench: Bench) -> Record | None:
+    """None unless a crank drives it, as one does a walker's legs."""
+    cranks = [bool(driver.angle and not driver.stroke) for driver in bench.outline.drivers.values()]
+    if not bench.stated or not (bench.stated.walker or cranks == [True]):
+        return None
+    walker = bench.stated.walker or Walker()
+    return {"copies": len(walker.phases), "mirror": walker.mirror}
+
+
 def _gait(bench: Bench, rough: bool) -> tuple[list[Figure] | None, str | None]:
     if not bench.solver:
         return None, None
@@ -239,6 +250,7 @@ def view(bench: Bench, inputs: Sequence[float] | None, rough: bool = False) -> V
             }
             for name, (link, d) in bench.dimensions.items()
         ],
+        "walker": _walker(bench),
         "solved": bench.solver is not None,
         "playable": motion is not None,
         "pose": pose(bench, inputs),

@@ -34,6 +34,10 @@ class FileText:
     def keys(self, table: str) -> list[str]:
         return list(self._table(table) or ())
 
+    def spelt(self, table: str, word: str) -> str:
+        """A fixed word as that table has it."""
+        return _spelt(self._table(table) or {}, word)
+
     def put(self, table: str, key: str, value: Value) -> None:
         if (entries := self._table(table)) is None:
             self._insert(f"[{table}]\n", None)
@@ -147,7 +151,7 @@ def _spelt(table: Mapping[str, object], word: str) -> str:
 
 def _plain(value: Value) -> object:
     """A whole number is written without its .0, as people type it."""
-    if isinstance(value, str):
+    if isinstance(value, str | bool):
         return value
     if isinstance(value, Sequence):
         return [_plain(item) for item in value]

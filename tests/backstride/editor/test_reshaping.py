@@ -140,6 +140,18 @@ def test_each_other_assembly_can_be_chosen_with_the_same_lengths(example):
         assert backstride.dimensions(mechanism(chosen)) == pytest.approx(backstride.dimensions(given), abs=1e-9)
 
 
+def test_a_leg_becomes_a_walker_and_a_leg_again(jansen):
+    walker = after(jansen, "walker", copies=3, mirror=True)
+    assert mechanism(walker).walker == backstride.example("jansen-walker").walker
+    assert after(walker, "walker", copies=1, mirror=False).text == jansen.text
+
+
+def test_a_walkers_own_phases_and_mass_stay(jansen):
+    uneven = Bench(jansen.text + "\n[Walker]\nPhases = [0, 170]  # limping\nmass = 2\n")
+    assert changed_lines(uneven, after(uneven, "walker", copies=2, mirror=True)) == ["mirror = true"]
+    assert changed_lines(uneven, after(uneven, "walker", copies=1, mirror=False)) == ["Phases = [0]  # limping"]
+
+
 @pytest.mark.parametrize(
     ("request_", "words"),
     [
@@ -153,6 +165,8 @@ def test_each_other_assembly_can_be_chosen_with_the_same_lengths(example):
         ({"op": "assembly", "points": {"A": [0, 0]}}, "another mechanism"),
         ({"op": "text", "text": "#" * 1_100_000}, "limit"),
         ({"op": "text", "text": "\ud800"}, "not text"),
+        ({"op": "walker", "copies": 2.5, "mirror": True}, "whole number"),
+        ({"op": "walker", "copies": 1e9, "mirror": True}, "limit"),
         ({"op": "mvoe"}, "Did you mean 'move'"),
         ([], "JSON object"),
     ],
