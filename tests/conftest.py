@@ -1,4 +1,6 @@
 import gc
+import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -26,3 +28,15 @@ def run(capsys, tmp_path, monkeypatch):
         return status, *capsys.readouterr()
 
     return command
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not program and not os.environ.get("CI"):
+        pytest.skip("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+        yield playwright.chromium.launch(executable_path=program, args=quiet)
