@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -11,16 +10,11 @@ import pytest
 
 import backstride
 from backstride.commands.parser import build_parser
-from tests.builders import ROOT
+from tests.manual import PAGES, ROOT, steps_of
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMAND = str(Path(sys.executable).with_name("backstride"))
 # These start a process for each command, as a user does. The commands of any other page share one, to import once.
 STARTED_AFRESH = ("README.md", "commands.md")
-
-
-def blocks(page):
-    return re.findall(r"^```(sh|python|toml|csv)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
 def run(words, folder, given=None):
@@ -28,25 +22,23 @@ def run(words, folder, given=None):
     assert done.returncode == 0, f"{words}\n{done.stderr}"
 
 
-def steps_of(page):
-    """A TOML or CSV block that opens with a file's name as a comment is saved under that name."""
-    for language, text in blocks(page):
-        if language == "python":
-            yield "process", [sys.executable, "-c", text]
-        elif language != "sh" and (name := re.match(rf"# (\S+\.{language})", text)):
-            yield "file", [name[1], text]
-        for line in re.findall(r"(?:^|\.venv/bin/)backstride (.*)", text, re.M) if language == "sh" else ():
-            words = shlex.split(line, comments=True)
-            yield ("process", [COMMAND, *words]) if page.name in STARTED_AFRESH else ("command", words)
+def steps_to_take(page):
+    for kind, words in steps_of(page):
+        if kind == "python":
+            yield "process", [sys.executable, "-c", *words]
+        elif kind == "command" and page.name in STARTED_AFRESH:
+            yield "process", [COMMAND, *words]
+        else:
+            yield kind, words
 
 
 def take(steps, folder):
     run([sys.executable, "-P", str(ROOT / "tests/take_steps.py")], folder, json.dumps(list(steps)))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if any(steps_of(page))], ids=lambda page: page.name)
 def test_what_a_page_shows_runs(page, tmp_path):
-    take(steps_of(page), tmp_path)
+    take(steps_to_take(page), tmp_path)
 
 
 @pytest.mark.parametrize(
