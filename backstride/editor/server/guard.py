@@ -19,7 +19,8 @@ _POLICY = (
 _HEADERS = {
     "Content-Security-Policy": _POLICY,
     "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
+    # With "no-referrer" some browsers give the page's own requests the origin "null".
+    "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -32,8 +33,8 @@ class Access:
     def __init__(self, port: int) -> None:
         self.key = secrets.token_hex(_SECRET_BYTES)
         # Browsers leave out the usual port.
-        self.host = LOOPBACK if port == _HTTP_PORT else f"{LOOPBACK}:{port}"
-        self.origin = f"http://{self.host}"
+        self.hosts = [name if port == _HTTP_PORT else f"{name}:{port}" for name in (LOOPBACK, "localhost")]
+        self.origin = f"http://{self.hosts[0]}"
         self.address = f"{self.origin}/?key={self.key}"
         self._ticket: tuple[str, float] | None = None
 
@@ -74,9 +75,9 @@ class Guard:
     def _admit(self, scope: Scope) -> str | Response:
         """The path to route, or else the whole answer."""
         access, headers = self._access, Headers(scope=scope)
-        if headers.getlist("host") != [access.host]:
+        if (host := headers.get("host", "").lower()) not in access.hosts:
             return _refusal(f"The editor answers at {access.origin} alone. Use the address that it printed.")
-        if headers.getlist("origin") not in ([], [access.origin]):
+        if headers.getlist("origin") not in ([], [f"http://{host}"]):
             return _refusal("The editor answers its own page alone.")
         if scope["path"] == "/":
             query = QueryParams(scope["query_string"])

@@ -6,10 +6,12 @@ import time
 from typing import NamedTuple
 from urllib.parse import parse_qs, urlsplit
 
+from backstride.catalogue import example_file
 from loops.errors import without_notes
 
 # Seconds. Slow work has a low priority, and the machine may be busy with other tests.
 PATIENCE = 120
+FOUR_BAR = example_file("four-bar").read_text(encoding="utf-8")
 
 
 class Answer(NamedTuple):

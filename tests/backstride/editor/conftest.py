@@ -4,7 +4,7 @@ import pytest
 
 import backstride
 from loops.errors import without_notes
-from tests.backstride.editor.clients import Client
+from tests.backstride.editor.clients import FOUR_BAR, Client
 
 
 @pytest.fixture
@@ -29,3 +29,29 @@ def start_editor(folder):
             return client
 
         yield start
+
+
+@pytest.fixture(scope="module")
+def shared_editor(tmp_path_factory):
+    """One for a whole file of tests, which spares each the start of a process for slow work. It has no file yet."""
+    base = tmp_path_factory.mktemp("shared")
+    with pytest.MonkeyPatch.context() as patch, without_notes():
+        patch.setenv("XDG_STATE_HOME", str(base / "state"))
+        editor = backstride.edit(base / "leg.toml", browser=False, wait=False)
+    client = Client(editor.address, editor)
+    yield client
+    client.stop()
+
+
+@pytest.fixture
+def four_bar(shared_editor):
+    """The shared editor, with the four-bar example just opened."""
+    shared_editor.call("open", revision=shared_editor.revision, example="four-bar")
+    return shared_editor
+
+
+@pytest.fixture
+def leg_file(folder):
+    """The four-bar example, as a user's own file."""
+    (path := folder / "leg.toml").write_bytes(FOUR_BAR.encode())
+    return path
