@@ -6,6 +6,7 @@ import os
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 from pathlib import Path
 
 from backstride.editor.wording import collecting
@@ -23,15 +24,24 @@ class Conflict(BackstrideError):
 
 @dataclass(frozen=True)
 class Form:
-    """How a text is put into bytes. `mark` is a byte-order mark, or nothing."""
+    """How a text is put into bytes. `mark` is a byte-order mark, or nothing.
+
+    `line_end` is the commonest. A file that has several kinds has `own_ends`: each of its lines, with the end it had.
+    """
 
     encoding: str = "utf-8"
     mark: str = ""
     line_end: str = "\n"
-    has_mixed_ends: bool = False
+    own_ends: tuple[tuple[str, str], ...] = ()
 
     def encode(self, text: str) -> bytes:
-        return (self.mark + text.replace("\n", self.line_end)).encode(self.encoding)
+        *lines, last = text.split("\n")
+        ends = [self.line_end] * len(lines)
+        matcher = SequenceMatcher(None, [line for line, _ in self.own_ends], lines)
+        for _, old_start, old_stop, new_start, new_stop in matcher.get_opcodes():
+            for (_, end), row in zip(self.own_ends[old_start:old_stop], range(new_start, new_stop)):
+                ends[row] = end
+        return "".join([self.mark, *(line + end for line, end in zip(lines, ends)), last]).encode(self.encoding)
 
 
 @dataclass(frozen=True)
@@ -78,11 +88,9 @@ class DiskFile:
     def write(self, text: str, form: Form, over: Snapshot) -> Snapshot:
         """Replaces the file if it is still as in `over`. The result's notes say where the form could not be kept."""
         notes = []
-        if form.has_mixed_ends:
-            notes.append(f"{self.name} had line ends of several kinds. They are now all of the commonest.")
         if not (keeps_encoding := self._reads_back(text, form)) and form.encoding != "utf-8":
             notes.append(f"{self.name} is now in UTF-8, since this text would not read back from {form.encoding}.")
-            form = Form(line_end=form.line_end)
+            form = replace(form, encoding="utf-8", mark="")
         data = form.encode(text)
         storage.check_size(data, self.name, limits.FILE_BYTES)
         with storage.replacing(self.path) as draft:
@@ -97,7 +105,7 @@ class DiskFile:
                 raise Conflict(f"{self.name} changed on disk while it was being saved, and is left as it is.")
         if not keeps_encoding:
             self._encoding = None
-        return Snapshot(_digest(data), text, replace(form, has_mixed_ends=False), notes=tuple(notes))
+        return Snapshot(_digest(data), text, form, notes=tuple(notes))
 
     def _reads_back(self, text: str, form: Form) -> bool:
         """A code page may lack a letter, or be guessed otherwise once the names have changed."""
@@ -119,6 +127,9 @@ def _form_of(data: bytes, encoding: str) -> Form:
     if name in ("utf-16", "utf-32"):
         name += "-be" if data.startswith(_MARK.encode(f"{name}-be")) else "-le"
     text = data.decode(name)
-    ends = Counter(re.findall("\r\n|\r|\n", re.sub("\r+", "\r", text) if "\r\r\n" in text else text))
-    line_end = max(ends, key=ends.__getitem__, default="\n")
-    return Form(name, _MARK if text.startswith(_MARK) else "", line_end, len(ends) > 1)
+    pieces = re.split(r"(\r*\n|\r)", text.lstrip(_MARK))
+    lines, ends = pieces[::2], pieces[1::2]
+    counts = Counter(ends)
+    commonest = max(counts, key=counts.__getitem__, default="\n")
+    own_ends = tuple(zip(lines, ends)) if len(counts) > 1 else ()
+    return Form(name, _MARK if text.startswith(_MARK) else "", commonest, own_ends)
