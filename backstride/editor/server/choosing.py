@@ -1,6 +1,5 @@
 """Chooses the one file that an editor works on, and the text that it starts from."""
 
-import itertools
 import os
 import re
 from dataclasses import dataclass, field
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from backstride.catalogue import example_file, examples
 from backstride.editor.bench import BLANK
+from backstride.editor.server.recovery import Recovery
 from loops import limits
 from loops.errors import BackstrideError, suggestion
 from loops.files import file, storage
@@ -54,9 +54,15 @@ def _files_beside(name: str) -> list[str]:
 
 def _first_free(stem: str, text: str) -> Choice:
     usual = f"{stem}.toml"
-    names = itertools.chain([usual], (f"{stem}-{number}.toml" for number in itertools.count(2)))
-    free = next(name for name in names if not os.path.lexists(name))
-    notices = [] if free == usual else [f"{usual} exists and is left as it is. This one will be saved as {free}."]
+    free, taken = usual, []
+    while os.path.lexists(free):
+        taken.append(free)
+        free = f"{stem}-{len(taken) + 1}.toml"
+    notices = [f"{usual} exists and is left as it is. This one will be saved as {free}."] if taken else []
+    # Whoever repeats the command after a crash is looking for this.
+    for name in taken:
+        if Recovery(Path(os.path.realpath(name))).has_others():
+            notices.append(f"There is unsaved work on {name}. To go on with it, run `backstride edit {name}`.")
     return Choice(Path(free), text, notices)
 
 
