@@ -43,6 +43,8 @@ class Background:
         self._idle: asyncio.subprocess.Process | None = None
         self._alive: set[asyncio.subprocess.Process] = set()
         self._endings: set[asyncio.Task[None]] = set()
+        # Closing waits for a process that is being started, so as to end that too.
+        self._starting = asyncio.Lock()
         self._is_closed = False
 
     async def run(
@@ -50,7 +52,8 @@ class Background:
     ) -> tuple[_Result, list[str]]:
         """The job's result and its notes. It must be fit to pickle. Cancelling the call ends its process."""
         async with self._turns:
-            process, is_free = await self._process(), False
+            async with self._starting:
+                process, is_free = await self._process(), False
             try:
                 async with asyncio.timeout(seconds):
                     kind, content = await _outcome(process, pickle.dumps(job), watch or Watch())
@@ -74,7 +77,8 @@ class Background:
         return result, list(dict.fromkeys(map(for_the_page, notes)))
 
     async def close(self) -> None:
-        self._is_closed = True
+        async with self._starting:
+            self._is_closed = True
         for process in list(self._alive):
             self._end(process)
         await asyncio.gather(*self._endings)

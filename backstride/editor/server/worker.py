@@ -96,6 +96,8 @@ def main() -> None:
         os.dup2(nowhere.fileno(), 0)
         os.dup2(nowhere.fileno(), 1)
     folder = tempfile.mkdtemp(prefix="backstride-")
+    # The user's working folder may be deleted, and a job could then neither leave it nor return.
+    os.chdir(os.path.dirname(folder))
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, jobs, line, folder), daemon=True).start()
     try:
