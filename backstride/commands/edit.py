@@ -1,5 +1,6 @@
 """`backstride edit`: serves the live editor until it is interrupted."""
 
+import gc
 import sys
 from argparse import Namespace
 
@@ -19,6 +20,8 @@ def run(args: Namespace) -> None:
     from backstride.editor.server.serving import serve_until_interrupted
 
     editor = backstride.edit(args.file, port=args.port, browser=not args.no_browser, encoding=args.encoding, wait=False)
+    # A full collection of all that has been imported takes two frames' time, in which a drag would stall.
+    gc.freeze()
 
     def announce() -> None:
         report(args, {"address": editor.address, "file": str(editor.file)}, [editor.address])

@@ -8,7 +8,6 @@ import socket
 import sys
 import threading
 import time
-import webbrowser
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Self
@@ -16,6 +15,7 @@ from typing import Self
 import uvicorn
 
 from backstride.editor.server.background import Background
+from backstride.editor.server.browsing import open_in_browser
 from backstride.editor.server.choosing import choose
 from backstride.editor.server.document import Document
 from backstride.editor.server.guard import LOOPBACK, Access, Guard
@@ -113,8 +113,7 @@ def edit(
     choice, listener = choose(file, encoding), _listening(port)
     editor = Editor(SOLVING.submit(Document, choice, encoding).result(), listener)
     if browser:
-        # Some browsers do not return until they are closed.
-        threading.Thread(target=webbrowser.open, args=[editor._access.ticket_address()], daemon=True).start()
+        open_in_browser(editor._access.ticket_address())
     if wait:
         serve_until_interrupted(editor, lambda: print(editor.address, flush=True))
     return editor
