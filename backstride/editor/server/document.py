@@ -131,9 +131,9 @@ class Document:
         if found.text is None:
             if self._has_diverged:
                 self.notices.append(f"{found.trouble} The text on the screen is kept.")
-        elif found.text == self._base.text:
-            # Only its line ends or its encoding are new.
-            self._base = found
+        elif found.text == self._base.text or found.digest == self._base.digest:
+            # At most its line ends or its encoding are new. Of restored work's base only the digest was known.
+            self._base, self._saved = found, found.text or self._saved
         elif self.text == self._saved != found.text:
             self.notices += [f"{self.file.name} changed on disk, and was loaded again.", *found.notes]
             self.change(found.text)

@@ -62,6 +62,16 @@ def test_restored_work_does_not_overwrite_a_change_made_meanwhile(start_editor, 
     assert client.call("resolve", keep="disk")["text"] == leg_file.read_text() == THEIRS
 
 
+def test_a_file_that_returns_to_what_the_work_began_from_is_what_counts_as_saved(start_editor, leg_file):
+    leave_unsaved(start_editor(leg_file))
+    leg_file.write_text(THEIRS)
+    revision = (client := start_editor(leg_file)).revision
+    leg_file.write_text(FOUR_BAR)
+    assert not client.state_after(revision)["conflict"]
+    undone = client.call("undo")
+    assert undone["text"] == THEIRS and undone["unsaved"]
+
+
 def test_a_file_of_the_same_name_elsewhere_has_work_of_its_own(start_editor, leg_file, tmp_path):
     leave_unsaved(start_editor(leg_file))
     (tmp_path / "leg.toml").write_text(FOUR_BAR)
