@@ -184,10 +184,8 @@ def _page_routes(key: str) -> list[Route]:
 
         return Route(path, endpoint)
 
-    names = [file.name for file in folder.iterdir()] if folder.is_dir() else []
-    return [
-        route("/" if name == _INDEX else f"/{name}", name) for name in names if PurePath(name).suffix in _MEDIA_TYPES
-    ]
+    names = [file.name for file in folder.iterdir() if PurePath(file.name).suffix in _MEDIA_TYPES]
+    return [route("/" if name == _INDEX else f"/{name}", name) for name in names]
 
 
 def application(desk: Desk, background: Background, key: str) -> Starlette:

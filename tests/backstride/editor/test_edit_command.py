@@ -70,6 +70,7 @@ def processes_of_a_search(process, client):
 def test_it_prints_its_address_alone_and_ends_cleanly_on_ctrl_c(launch, folder, tmp_path):
     process = launch(*COMMAND, "jansen", "--no-browser")
     client = Client(process.stdout.readline().strip())
+    assert client.request("GET", f"/?key={client.key}").status == 200
     assert client.call("state")["view"]["solved"]
     status, out, errors = ended_by(process, signal.SIGINT)
     assert (status, out) == (0, "")
@@ -107,9 +108,7 @@ def test_the_function_prints_the_address_and_returns_when_interrupted(launch):
 
 @needs_proc
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL], ids=["stopped", "killed"])
-def test_an_end_during_a_search_keeps_the_work_and_leaves_nothing_else(
-    launch, start_editor, leg_file, tmp_path, number
-):
+def test_an_end_during_a_search_leaves_the_work_and_nothing_else(launch, start_editor, leg_file, tmp_path, number):
     process = launch(*COMMAND, "leg.toml", "--no-browser")
     client = Client(process.stdout.readline().strip())
     text = client.edit("dimension", name="A-B", value=21)["text"]

@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import re
 import socket
 from urllib.parse import urlsplit
 
@@ -67,6 +68,14 @@ def test_another_host_or_origin_changes_nothing_even_with_the_key(four_bar, head
 def test_its_own_page_is_let_in_by_either_name(four_bar, name):
     host = f"{name}:{four_bar.port}"
     assert rename(four_bar, Host=host, Origin=f"http://{host}").json["view"]["name"] == "Renamed"
+
+
+def test_the_address_gives_the_page_whose_files_are_behind_the_key(shared_editor):
+    page = shared_editor.request("GET", "/?" + urlsplit(shared_editor.address).query)
+    assert (page.status, page.headers.get_content_type()) == (200, "text/html")
+    base, *files = re.findall(r'(?:href|src)="([^"#]+)"', page.data.decode())
+    assert base == f"/{shared_editor.key}/" and "main.js" in files
+    assert {shared_editor.request("GET", base + file).status for file in files} == {200}
 
 
 def test_the_browsers_ticket_works_once(shared_editor):

@@ -21,9 +21,8 @@ OVAL = [[40 * math.cos(turn), 15 * math.sin(turn)] for turn in np.linspace(0, ma
 
 
 def mechanism_of(state):
-    return backstride.Mechanism(
-        **{key: value for key, value in tomllib.loads(state["text"]).items() if key != "format"}
-    )
+    tables = tomllib.loads(state["text"])
+    return backstride.Mechanism(**{key: value for key, value in tables.items() if key != "format"})
 
 
 def test_the_other_assembly_is_the_mirror_image_and_can_be_taken(four_bar):
