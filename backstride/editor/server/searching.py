@@ -17,6 +17,7 @@ from backstride.editor.server.background import Background, Watch
 from backstride.editor.server.worker import Line
 from backstride.editor.views import Record
 from loops import limits
+from loops.arrays import as_complex
 from loops.errors import BackstrideError
 from loops.files import file
 from loops.model.stated import unit_name
@@ -49,6 +50,8 @@ class Wish:
 
 
 class Progress(NamedTuple):
+    """`misfit` is a length: about the best design's RMS distance from the target, or more if it breaks a rule."""
+
     done: float = 0.0
     tried: int = 0
     links: int = 0
@@ -187,16 +190,20 @@ def _search(wish: Wish, line: Line) -> list[Offer]:
     from backstride.synthesis.invention import search
     from backstride.synthesis.invention.for_path import synthesize_path
     from backstride.synthesis.machines.rules import USUAL_TRANSMISSION
+    from backstride.synthesis.placement import diameter
     from backstride.targets import polylines
     from backstride.targets.reading import Target
 
+    points = np.array(wish.vertices)
+    size = diameter(as_complex(points))
+
     def report(now: search.Standing) -> None:
-        misfit = float(now.misfit) if math.isfinite(now.misfit) else None
+        # The search's own is a share of the target's size.
+        misfit = float(now.misfit) * size if math.isfinite(now.misfit) else None
         line.report("progress", Progress(now.done, now.tried, now.links, misfit))
         if line.stopped.is_set() and now.links:
             raise KeyboardInterrupt
 
-    points = np.array(wish.vertices)
     width, height = np.ptp(points, axis=0).tolist()
     # Bare rows would leave it to the search to guess whether they close.
     target = Target(

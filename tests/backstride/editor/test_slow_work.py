@@ -201,6 +201,8 @@ def test_a_stopped_search_offers_its_best_and_one_can_be_picked(four_bar):
     four_bar.call("search/stop")
     standing = standing_when(four_bar, lambda now: not now["running"])
     assert standing["error"] is None
+    # Both are lengths, though the search estimates its own from fewer poses, before rounding.
+    assert 0.5 < standing["misfit"] / standing["designs"][0]["rms"] < 2
     four_bar.refusal("search/pick", 409, revision=edited["revision"] - 1, index=0)
     assert "no such design" in four_bar.refusal("search/pick", revision=edited["revision"], index=-1)
     picked = mechanism_of(four_bar.call("search/pick", revision=edited["revision"], index=0))
