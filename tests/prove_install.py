@@ -123,7 +123,9 @@ def wheel(installation):
 
 
 def git(_):
-    return lambda extras: f"backstride[{extras}] @ git+{ROOT.as_uri()}"
+    # pip 23, which comes with Python 3.11, refuses a URL that names no host.
+    url = ROOT.as_uri().replace("file://", "file://localhost", 1)
+    return lambda extras: f"backstride[{extras}] @ git+{url}"
 
 
 SOURCES = {"wheel": wheel, "git": git}
