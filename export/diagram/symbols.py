@@ -88,6 +88,8 @@ def hull(points: Complexes, flat: float) -> list[int]:
     if abs(((points - points[a]) * heading(points[b] - points[a]).conjugate()).imag).max() <= flat:
         return sorted({a, b})
     ring = shapely.get_exterior_ring(shapely.MultiPoint(np.column_stack([points.real, points.imag])).convex_hull)
-    assert ring
+    if ring is None:
+        # `flat` was below the rounding error of points in a line.
+        return sorted({a, b})
     order = [int(abs(points - complex(*corner)).argmin()) for corner in ring.coords[:-1]]
     return order if ring.is_ccw else order[::-1]

@@ -56,3 +56,9 @@ def test_a_cutting_svg_has_one_colour_a_role_and_no_fill(tmp_path):
 def test_sizes_that_cannot_be_cut_are_refused(sizes, message, tmp_path):
     with pytest.raises(backstride.BackstrideError, match=message):
         backstride.parts(backstride.example("eight-bar-leg"), tmp_path / "parts.dxf", **sizes)
+
+
+def test_pins_far_below_the_rounding_of_the_links_still_give_parts(tmp_path):
+    backstride.parts(backstride.example("four-bar"), tmp_path / "parts.dxf", width=1e-9)
+    layers = {entity.dxf.layer for entity in ezdxf.readfile(tmp_path / "parts.dxf").modelspace()}
+    assert {"PART_crank", "PART_coupler", "PART_rocker"} <= layers
