@@ -6,6 +6,8 @@ import { refuse } from "./messages.js";
 import { ask, send, whileBusy, wordsOf } from "./server.js";
 import { shownInputs, state, update } from "./state.js";
 
+const PLATE_SIZES = ["thickness", "width", "pin", "kerf"];
+
 function fileNameIn(disposition) {
   const encoded = /filename\*=utf-8''([^;]+)/i.exec(disposition);
   return encoded ? decodeURIComponent(encoded[1]) : /filename="?([^";]+)/i.exec(disposition)[1];
@@ -17,7 +19,7 @@ function report(notes, refusal) {
 }
 
 async function download({ id, label, thickness: needsThickness }, control) {
-  const fields = { thickness: byId("plate-thickness"), width: byId("plate-width"), pin: byId("plate-pin") };
+  const fields = Object.fromEntries(PLATE_SIZES.map((size) => [size, byId(`plate-${size}`)]));
   const plates = optionalNumbers(fields);
   if (!plates) return;
   if (needsThickness && !plates.thickness) {

@@ -78,9 +78,17 @@ function start() {
   const limits = optionalNumbers({
     seconds: byId("search-seconds"),
     max_size: byId("search-size"),
+    min_length: byId("search-shortest"),
     min_transmission: byId("search-angle"),
+    width: byId("search-width"),
+    pin: byId("search-pin"),
   });
   if (!limits) return;
+  // The parts are then cut to the sizes that the design was found for.
+  if (limits.width && limits.pin) {
+    byId("plate-width").value = limits.width;
+    byId("plate-pin").value = limits.pin;
+  }
   const links = Number(byId("search-links").value) || undefined;
   const flags = { leg: byId("search-leg").checked, points: byId("search-points").checked };
   show({ running: true, designs: [], notes: [] });

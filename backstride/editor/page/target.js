@@ -89,6 +89,6 @@ export function setUpTarget() {
     if (!target) return;
     const [width, height] = bounds(target.vertices).size.map((length) => significant(length, DIGITS));
     showWidth(width);
-    setText("target-size", `× ${height} ${view.units}, ${target.closed ? "closed" : "open"}`);
+    setText("target-size", `It is ${target.closed ? "closed" : "open"}, and ${width} by ${height} ${view.units}.`);
   });
 }

@@ -17,6 +17,7 @@ _IN_THE_PAGE = {
     r"Choose one with --point": "Give the point's name as the layer",
     r"With --points": "As separate points",
     r"--max-size": "the largest size",
+    r"--min-length": "the shortest link",
     r"--(links|seconds)": r"\1",
     r"--width (\S+) --pin (\S+)": r"a width of \1 and a pin of \2",
     r"--(width|pin) (\d)": r"a \1 of \2",

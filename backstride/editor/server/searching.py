@@ -45,8 +45,11 @@ class Wish:
     links: int
     seconds: float
     max_size: float | None
+    min_length: float | None
     min_transmission: float | None
     seed: int
+    # A link's width and a pin's diameter, if the links must stack so that they can be built.
+    stack: tuple[float, float] | None
 
 
 class Progress(NamedTuple):
@@ -172,6 +175,9 @@ def wish_of(fields: Fields, units: str) -> Wish:
         raise BackstrideError(f"A search takes more than 0 and at most {_MOST_SECONDS:,} seconds.")
     if seed < 0 or seed % 1:
         raise BackstrideError("The seed is a whole number, 0 or more.")
+    width, pin = number("width"), number("pin")
+    if (width is None) != (pin is None):
+        raise BackstrideError("For links that can be built, give both the link width and the pin diameter.")
     return Wish(
         vertices=vertices,
         closed=fields.flag("closed"),
@@ -181,8 +187,10 @@ def wish_of(fields: Fields, units: str) -> Wish:
         links=int(links or 8),
         seconds=seconds or USUAL_SECONDS,
         max_size=number("max_size"),
+        min_length=number("min_length"),
         min_transmission=number("min_transmission"),
         seed=int(seed),
+        stack=None if width is None or pin is None else (width, pin),
     )
 
 
@@ -225,11 +233,14 @@ def _search(wish: Wish, line: Line) -> list[Offer]:
         body_clearance=max(height, _LEAST_CLEARANCE * width) if wish.leg else None,
         links=wish.links,
         max_size=wish.max_size,
+        min_length=wish.min_length,
         min_transmission=USUAL_TRANSMISSION if wish.min_transmission is None else wish.min_transmission,
         units=wish.units,
         seconds=wish.seconds,
         seed=wish.seed,
         progress=report,
+        stack=wish.stack,
+        crankshaft=wish.leg and wish.stack is not None,
     )
     return [_offer(design) for design in found.designs]
 

@@ -109,8 +109,8 @@ def test_a_drawing_is_of_the_unsaved_work_in_the_pose_on_the_screen(four_bar):
 
 
 def test_parts_have_the_holes_that_were_asked_for(four_bar):
-    entities = dxf_entities(downloaded(four_bar, "parts-dxf", width=12, pin=5)[1])
-    assert {round(2 * circle.dxf.radius) for circle in entities.query("CIRCLE")} == {5}
+    entities = dxf_entities(downloaded(four_bar, "parts-dxf", width=12, pin=5, kerf=0.2)[1])
+    assert {round(2 * circle.dxf.radius, 6) for circle in entities.query("CIRCLE")} == {4.8}
 
 
 def test_a_format_of_one_curve_gives_several_paths_as_a_zip(four_bar):
@@ -212,6 +212,18 @@ def test_a_stopped_search_offers_its_best_and_one_can_be_picked(four_bar):
     assert four_bar.call("undo")["text"] == edited["text"]
 
 
+def test_a_leg_that_was_found_to_be_built_makes_a_walkers_kit(four_bar):
+    four_bar.call("search", **SEARCH, leg=True, width=8, pin=3, min_length=12)
+    standing_when(four_bar, lambda now: (now["misfit"] or math.inf) < 1 or not now["running"])
+    four_bar.call("search/stop")
+    standing_when(four_bar, lambda now: not now["running"])
+    four_bar.call("search/pick", revision=four_bar.revision, index=0)
+    walker = mechanism_of(four_bar.edit("walker", copies=2, mirror=False))
+    assert min(walker.lengths.values()) >= 12
+    answer = four_bar.post("download", id="kit-csv", width=8, pin=3, thickness=3)
+    assert answer.status == 200 and len(rows(answer.data)) > 5
+
+
 def test_a_search_that_cannot_succeed_says_why_in_the_pages_words(shared_editor):
     shared_editor.call("search", **SEARCH, max_size=1)
     standing = standing_when(shared_editor, lambda now: not now["running"])
@@ -232,6 +244,7 @@ def test_a_search_can_be_stopped_before_it_has_found_anything(start_editor):
         ({"vertices": [[1, 1], [1, 1]]}, "two different points"),
         ({"vertices": [[1, 1], [1]]}, "x and y"),
         ({"vertices": [[0, 0]] * 20_001}, "limit of 20,000"),
+        ({"width": 8}, "both the link width and the pin"),
         ({"links": 5}, "4, 6 or 8"),
         ({"seconds": 3601}, "at most 3,600 seconds"),
         ({"seed": 0.5}, "whole number"),

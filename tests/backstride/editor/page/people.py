@@ -45,7 +45,7 @@ class Person:
 
     def _corner(self):
         box = self.page.locator("#canvas").bounding_box()
-        return np.array([box["x"], box["y"]])
+        return np.array([box["x"], box["y"]], float)
 
     def _centres(self, selector):
         read = "all => all.map(one => [one.dataset.pin, one.cx.baseVal.value, one.cy.baseVal.value])"

@@ -19,7 +19,7 @@ def test_a_leg_is_found_from_a_drawn_path_and_its_drawing_downloaded(sit_down):
     person.page.get_by_role("combobox", name="Links").select_option("4")
     person.field("Seconds").fill("600")
     person.press("Search")
-    person.page.get_by_text("The best is off by").wait_for()
+    person.page.get_by_text(re.compile(r"The best is off by [0-2](\.\d+)? mm")).wait_for()
     person.page.reload()
     person.page.get_by_role("tab", name="Find a leg").click()
     assert 0 < person.field("Progress of the search").evaluate("bar => bar.value") < 1
