@@ -5,9 +5,12 @@ import difflib
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from contextvars import ContextVar
 
 # A message lists no more names than this to choose from.
 _MOST_CHOICES = 20
+# Filters of `warnings` are the whole process's, so one thread's would swallow the notes of another.
+_CAUGHT: ContextVar[list[str] | None] = ContextVar("caught notes", default=None)
 
 
 class BackstrideError(ValueError):
@@ -68,14 +71,27 @@ def locate(error: BackstrideError, file: object, line: int | None = None) -> Non
 
 
 def note(message: str) -> None:
-    warnings.warn(message, BackstrideWarning, stacklevel=2)
+    if (caught := _CAUGHT.get()) is None:
+        warnings.warn(message, BackstrideWarning, stacklevel=2)
+    else:
+        caught.append(message)
+
+
+@contextlib.contextmanager
+def catching_notes() -> Iterator[list[str]]:
+    """The notes that this thread gives within it go to the list, and not to the user."""
+    caught: list[str] = []
+    token = _CAUGHT.set(caught)
+    try:
+        yield caught
+    finally:
+        _CAUGHT.reset(token)
 
 
 @contextlib.contextmanager
 def without_notes() -> Iterator[None]:
     """For work on a mechanism of our own making, of which the user has no need to hear."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", BackstrideWarning)
+    with catching_notes():
         yield
 
 

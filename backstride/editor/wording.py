@@ -2,10 +2,9 @@
 
 import contextlib
 import re
-import warnings
 from collections.abc import Iterator
 
-from loops.errors import BackstrideWarning
+from loops.errors import catching_notes
 
 _SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z`])")
 _FOR_A_TERMINAL = re.compile(r"`backstride |(?<!\S)`?--[a-z]")
@@ -24,10 +23,8 @@ def without_commands(message: str) -> str:
 @contextlib.contextmanager
 def collecting(notes: list[str]) -> Iterator[None]:
     """Adds the notes that are given within it to a list, each once."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", BackstrideWarning)
+    with catching_notes() as caught:
         try:
             yield
         finally:
-            given = (without_commands(str(one.message)) for one in caught if one.category is BackstrideWarning)
-            notes[:] = dict.fromkeys((*notes, *given))
+            notes[:] = dict.fromkeys((*notes, *map(without_commands, caught)))

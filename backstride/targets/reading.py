@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +18,7 @@ from backstride.targets.table.points import read_table
 from backstride.targets.units import chosen_unit
 from loops import limits
 from loops.arrays import Floats
-from loops.errors import BackstrideError, BackstrideWarning, locate, note
+from loops.errors import BackstrideError, catching_notes, locate, note
 from loops.files import storage
 from loops.files.storage import PathLike
 from loops.model.stated import MILLIMETRES, StatedMechanism, point_names, traced_points, unit_name
@@ -98,10 +97,14 @@ def target_for(
 @contextlib.contextmanager
 def as_separate_points(is_so: bool = True) -> Iterator[None]:
     """For reading rows that are not to be joined, so that it does not matter whether they were taken as closed."""
-    with warnings.catch_warnings():
-        if is_so:
-            warnings.filterwarnings("ignore", f".* {_TAKEN_AS_CLOSED}", BackstrideWarning)
-        yield
+    caught: list[str] = []
+    try:
+        with catching_notes() as caught:
+            yield
+    finally:
+        for message in caught:
+            if not (is_so and _TAKEN_AS_CLOSED in message):
+                note(message)
 
 
 def _read(

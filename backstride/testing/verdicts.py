@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +13,7 @@ from backstride.testing.closure import assert_closes, closure_gap, poses_of, siz
 from backstride.testing.special import Known
 from backstride.testing.trial import start_of
 from loops.arrays import Floats
-from loops.errors import BackstrideError, BackstrideWarning
+from loops.errors import BackstrideError, catching_notes
 
 # In sizes: a pose this far from the one meant is another machine, and a slip this large is plain in the sketch.
 _ANOTHER_MACHINE = 0.3
@@ -38,14 +37,13 @@ class _Answer:
 def _ask(mechanism: Mechanism, at: Floats | None) -> _Answer:
     """The poses at some inputs, or at the start."""
     motion, refusal = None, ""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", BackstrideWarning)
+    with catching_notes() as notes:
         try:
             # A copy is solved, since a mechanism gives its notes only once.
             motion = solve(mechanism.replace(), at, time=0.0 if at is None else None)
         except BackstrideError as error:
             refusal = str(error)
-    return _Answer(motion, " ".join([*(str(warning.message) for warning in caught), refusal]).strip())
+    return _Answer(motion, " ".join([*notes, refusal]).strip())
 
 
 def _size(mechanism: Mechanism) -> float:

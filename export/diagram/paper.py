@@ -1,7 +1,6 @@
 """A figure made for paper: of a given width or on a page, at a stated scale, with text and lines of given sizes."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -11,7 +10,7 @@ from export.diagram.margin import border, scale_note, scale_text, title_block
 from export.diagram.scene import Scene
 from export.diagram.symbols import PIN_RADIUS
 from export.shapes import LINK, Drawing, Plain, extent, moved
-from loops.errors import BackstrideError, BackstrideWarning, note
+from loops.errors import BackstrideError, catching_notes, note
 from loops.model.stated import MILLIMETRES
 
 # Sizes on paper are in mm. Those of a page or a room are a width and a height, as one complex number.
@@ -134,9 +133,8 @@ class _Printing:
         if scale not in self._trials:
             # The paths' own notes hold for every trial.
             _ = self.scene.paths
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", BackstrideWarning)
-                self._trials[scale] = self._figure(scale), [str(warning.message) for warning in caught]
+            with catching_notes() as notes:
+                self._trials[scale] = self._figure(scale), notes
         return self._trials[scale]
 
     def _is_dwarfed(self, scale: float) -> bool:

@@ -32,7 +32,7 @@ from backstride.editor.wording import without_commands
 from loops import limits
 from loops.errors import BackstrideError, without_notes
 
-# Notes are caught through `warnings`, whose state is the whole process's. So every editor solves on this one thread.
+# Requests are solved in turn on this one thread, so a document needs no lock, and the server stays free to listen.
 SOLVING = ThreadPoolExecutor(1, "backstride-solving")
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _INDEX = "index.html"

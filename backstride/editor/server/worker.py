@@ -15,11 +15,10 @@ import sys
 import tempfile
 import threading
 import traceback
-import warnings
 from collections.abc import Callable
 from typing import BinaryIO, Literal
 
-from loops.errors import BackstrideError, BackstrideWarning
+from loops.errors import BackstrideError, catching_notes
 
 LENGTH = struct.Struct("!Q")
 # The order to stop early and keep what there is. Any other order is a job.
@@ -70,14 +69,9 @@ def _do(order: bytes, line: Line, folder: str) -> None:
     """A job works in an empty folder, so its files have bare names, in messages too."""
     try:
         job: Callable[[Line], object] = pickle.loads(order)
-        with (
-            tempfile.TemporaryDirectory(dir=folder) as scratch,
-            contextlib.chdir(scratch),
-            warnings.catch_warnings(record=True) as caught,
-        ):
-            warnings.simplefilter("always", BackstrideWarning)
+        with tempfile.TemporaryDirectory(dir=folder) as scratch, contextlib.chdir(scratch), catching_notes() as notes:
             result = job(line)
-        line.report("done", (result, [str(one.message) for one in caught if one.category is BackstrideWarning]))
+        line.report("done", (result, notes))
     except BackstrideError as error:
         line.report("refused", str(error))
     except MemoryError:

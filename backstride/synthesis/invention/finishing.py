@@ -1,7 +1,6 @@
 """From the search's best candidates to mechanisms: polished, rounded, and measured by the ordinary solver."""
 
 import time
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from backstride.synthesis.invention.steering import polished
 from backstride.synthesis.machines.rules import Build, build_of
 from backstride.synthesis.machines.writing import roundings
 from export.parts.stacking.clashes import Layers
-from loops.errors import BackstrideError, BackstrideWarning, without_notes
+from loops.errors import BackstrideError, catching_notes, without_notes
 
 # Polishing may take this share of the time that is left for a design. Rounding needs the rest.
 _POLISHING = 0.5
@@ -64,16 +63,17 @@ def _rounded(hunt: Hunt, candidate: Candidate) -> Finished | None:
 
 def _checked(hunt: Hunt, mechanism: Mechanism, allowed: float) -> Finished | None:
     try:
-        with warnings.catch_warnings():
-            # A file of ours must open with no note about its lengths or its sketch.
-            warnings.simplefilter("error", BackstrideWarning)
+        with catching_notes() as notes:
             solve(mechanism, steps=1)
+        if notes:
+            # A file of ours must open with no note about its lengths or its sketch.
+            return None
         with without_notes():
             if solver_for(mechanism).turns != 1 or not (measure := hunt.measure(mechanism)).misfit <= allowed:
                 return None
             if not hunt.rules.are_kept_by(build := build_of(mechanism)):
                 return None
             layers = hunt.rules.stack.layers_of(mechanism) if hunt.rules.stack else None
-    except (BackstrideError, BackstrideWarning):
+    except BackstrideError:
         return None
     return Finished(mechanism, build, measure, layers) if layers or not hunt.rules.stack else None
