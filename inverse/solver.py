@@ -8,7 +8,7 @@ import numpy as np
 from inverse.assemblies.reference import Reference, find_reference, stated_starts
 from inverse.circuits.circuit import TURN, Circuit
 from inverse.circuits.departure import is_singular, locked, trace_reference
-from inverse.circuits.retracing import Earlier, retraced
+from inverse.circuits.retracing import Earlier
 from inverse.circuits.tracer import Node
 from inverse.derivation.clearance import StraightWays, is_plain, steady_guides, turns_clear
 from inverse.derivation.guides import Guides
@@ -150,10 +150,9 @@ class Solver(Formulation):
     def circuit(self) -> Circuit:
         """For one driver, whose input is the parameter."""
         reference = self.reference
-        circuit = reference.circuit
-        if circuit is None and self.earlier and self.endless[0]:
-            circuit = retraced(self.equations, reference.u, float(reference.inputs[0]), self.earlier)
-        circuit, notes = (circuit, ()) if circuit else trace_reference(self, reference.u, reference.inputs)
+        notes: tuple[str, ...] = ()
+        if (circuit := reference.circuit) is None:
+            circuit, notes = trace_reference(self, reference.u, reference.inputs, self.earlier)
         if circuit is None:
             raise locked(self, reference.u, reference.inputs)
         self.tell(notes + (near_miss(self, circuit) if self.examined else ()))

@@ -71,7 +71,7 @@ class _Latest:
         solver = solver_for(mechanism)
         solver.earlier = self.circuit
         if solver.reference and len(mechanism.drivers) == 1 and solver.span and not solver.turns_freely:
-            self.circuit = as_earlier(solver.circuit) or self.circuit
+            self.circuit = as_earlier(solver.circuit)
         return solver
 
 

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from backstride.editor import building, reshaping
 from backstride.editor.bench import Bench
 from backstride.editor.fields import Fields
-from backstride.editor.restating import Edited, exact, trial_of
-from backstride.editor.views import View, traced, view
-from inverse.program import costs
+from backstride.editor.restating import Edited, exact
+from backstride.editor.views import traced
 from loops import limits
 from loops.errors import BackstrideError, suggestion
 from loops.files import storage
@@ -96,10 +95,3 @@ def edited(bench: Bench, request: object) -> Edited:
     if name != "text" and not bench.is_readable:
         raise BackstrideError(f"Mend the file's text first. {bench.problem.text if bench.problem else ''}")
     return _EDITS[name](bench, fields)
-
-
-def preview(bench: Bench, request: object) -> View:
-    """The view while a pin is dragged. Its figures are from fewer samples, and the text is not written."""
-    with costs.without_pauses():
-        trial, _ = trial_of(reshaping.moved(bench, Fields(request)))
-        return view(trial, None, rough=True)

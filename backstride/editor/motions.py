@@ -15,6 +15,7 @@ from inverse.poses.motion import Kinematics, unknowns_of
 from inverse.poses.sampling import at_inputs, at_times
 from inverse.solver import Solver
 from loops import tolerances
+from loops.arrays import Floats
 from loops.errors import BackstrideError, ReachError
 from loops.model.stated import driver_unit, traced_points
 
@@ -81,6 +82,20 @@ def whole_motion(solver: Solver) -> WholeMotion | None:
         else:
             raise
         return WholeMotion(Kinematics(solver, samples), False, jam)
+
+
+def rough_paths(solver: Solver) -> dict[str, Floats] | None:
+    """Each point's places along a crank's traced circuit, which are good enough to draw. None if there is no trace.
+
+    They come much sooner than `whole_motion`, which solves every pose.
+    """
+    if not solver.has_crank or solver.mechanism.duration or solver.turns_freely:
+        return None
+    circuit, equations = solver.circuit, solver.equations
+    y = circuit.interpolated()[0]
+    if not circuit.turns:
+        y = np.vstack([y, circuit.nodes[-1].y])
+    return dict(zip(equations.names, np.moveaxis(equations.points(y[:, :-1]) + solver.measures.origin, 1, 0)))
 
 
 def jam_in(solver: Solver, motion: WholeMotion | None) -> Jam | None:

@@ -15,6 +15,7 @@ from backstride.editor.motions import (
     WholeMotion,
     gait_figures,
     jam_in,
+    rough_paths,
     transmission_in,
     whole_motion,
 )
@@ -25,7 +26,7 @@ from inverse.poses.legs import leg_places, legs_of
 from inverse.solver import Solver
 from loops.arrays import Floats, as_vectors
 from loops.errors import BackstrideError, without_notes
-from loops.model.stated import GROUND, Driver, driver_name, driver_speed, point_names, traced_points
+from loops.model.stated import GROUND, Driver, crank_of, driver_name, driver_speed, point_names, traced_points
 from loops.model.walker import Walker
 
 # Vertices and frames are sent to this many significant digits of the size, which is finer than any zoom shows.
@@ -58,7 +59,14 @@ class Frames(TypedDict):
     seconds: float
 
 
-class View(TypedDict):
+class Figures(TypedDict):
+    gait: list[Figure] | None
+    no_gait: str | None
+    transmission: Transmission | None
+    notes: list[str]
+
+
+class Picture(TypedDict):
     name: str
     units: str
     size: float
@@ -72,12 +80,12 @@ class View(TypedDict):
     playable: bool
     pose: Pose
     paths: list[Path]
-    gait: list[Figure] | None
-    no_gait: str | None
-    transmission: Transmission | None
     jam: Jam | None
     problem: Record | None
-    notes: list[str]
+
+
+class View(Picture, Figures):
+    pass
 
 
 def traced(bench: Bench) -> tuple[str, ...]:
@@ -103,10 +111,11 @@ def _paths(bench: Bench, motion: WholeMotion | None) -> list[Path]:
     if motion is None:
         return []
     poses = motion.poses[:-1] if motion.closed else motion.poses
-    return [
-        {"point": point, "closed": motion.closed, "vertices": _shortened(poses.position(point), bench.size)}
-        for point in traced(bench)
-    ]
+    return [_path(bench, point, poses.position(point), motion.closed) for point in traced(bench)]
+
+
+def _path(bench: Bench, point: str, places: Floats, closed: bool) -> Path:
+    return {"point": point, "closed": closed, "vertices": _shortened(places, bench.size)}
 
 
 def paths(bench: Bench) -> list[Path]:
@@ -199,8 +208,7 @@ def _turned_by(outline: Outline, driver: Driver) -> tuple[str | None, str | None
 
 def _walker(bench: Bench) -> Record | None:
     """None unless a crank drives it, as one does a walker's legs."""
-    cranks = [bool(driver.angle and not driver.stroke) for driver in bench.outline.drivers.values()]
-    if not bench.stated or not (bench.stated.walker or cranks == [True]):
+    if not bench.stated or not crank_of(bench.stated):
         return None
     walker = bench.stated.walker or Walker()
     return {"copies": len(walker.phases), "mirror": walker.mirror}
@@ -225,9 +233,25 @@ def _transmission(bench: Bench, motion: WholeMotion | None, rough: bool) -> Tran
         return None
 
 
-def view(bench: Bench, inputs: Sequence[float] | None, rough: bool = False) -> View:
-    outline, motion, followed = bench.outline, _motion(bench), set(traced(bench))
+def figures(bench: Bench, rough: bool) -> Figures:
+    """`rough` ones are from fewer samples."""
     gait, no_gait = _gait(bench, rough)
+    transmission = _transmission(bench, _motion(bench), rough)
+    return {"gait": gait, "no_gait": no_gait, "transmission": transmission, "notes": list(bench.notes)}
+
+
+def view(bench: Bench, inputs: Sequence[float] | None) -> View:
+    return {**picture(bench, inputs, rough=False), **figures(bench, rough=False)}
+
+
+def picture(bench: Bench, inputs: Sequence[float] | None, rough: bool) -> Picture:
+    outline, followed = bench.outline, set(traced(bench))
+    if rough and bench.solver and (places := rough_paths(bench.solver)):
+        motion, playable = None, True
+        curves = [_path(bench, point, places[point], bench.solver.turns > 0) for point in traced(bench)]
+    else:
+        motion = _motion(bench)
+        curves, playable = _paths(bench, motion), motion is not None
     problem = bench.problem or bench.misgiving
     # Surplus links may be solved with slightly adjusted dimensions, but the table shows what the user typed.
     typed = {d.name: d.value for d in outline.dimensions}
@@ -252,13 +276,9 @@ def view(bench: Bench, inputs: Sequence[float] | None, rough: bool = False) -> V
         ],
         "walker": _walker(bench),
         "solved": bench.solver is not None,
-        "playable": motion is not None,
+        "playable": playable,
         "pose": pose(bench, inputs),
-        "paths": _paths(bench, motion),
-        "gait": gait,
-        "no_gait": no_gait,
-        "transmission": _transmission(bench, motion, rough),
+        "paths": curves,
         "jam": jam_in(bench.solver, motion) if bench.solver else None,
         "problem": asdict(problem) if problem else None,
-        "notes": list(bench.notes),
     }

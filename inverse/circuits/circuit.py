@@ -68,14 +68,17 @@ class Circuit:
                 found.append(y)
         return found
 
-    @cached_property
-    def table(self) -> tuple[Floats, Floats]:
-        """Closely spaced nodes, and their tangents."""
+    def interpolated(self) -> tuple[Floats, Floats]:
+        """The start of each cell on the cubics between the nodes, and the slope there. They do not quite close."""
         y, tangent = np.array([n.y for n in self.nodes]), np.array([n.tangent for n in self.nodes])
         piece = hermite.arc(y[:-1], y[1:], tangent[:-1], tangent[1:])[:, :, None]
         s = (np.arange(_CELLS) / _CELLS)[:, None]
-        fine = hermite.value(piece, s).reshape(-1, y.shape[1])
-        heading = hermite.slope(piece, s).reshape(-1, y.shape[1])
+        return hermite.value(piece, s).reshape(-1, y.shape[1]), hermite.slope(piece, s).reshape(-1, y.shape[1])
+
+    @cached_property
+    def table(self) -> tuple[Floats, Floats]:
+        """Closely spaced nodes, and their tangents."""
+        (fine, heading), last = self.interpolated(), self.nodes[-1]
         cell = norm(heading) / _CELLS
         heading /= norm(heading)[:, None]
         added = np.arange(1, len(fine))
@@ -86,7 +89,7 @@ class Circuit:
                 fine[rows], heading[rows], keep[rows] = self._settle(fine[rows], heading[rows])
         for crossing in self.crossings:
             keep[added] &= norm(fine[added] - crossing) > _CLEAR_OF_A_CROSSING * cell[added]
-        fine, heading = np.vstack([fine[keep], y[-1]]), np.vstack([heading[keep], tangent[-1]])
+        fine, heading = np.vstack([fine[keep], last.y]), np.vstack([heading[keep], last.tangent])
         inner, highest_before = fine[1:-1, -1], np.maximum.accumulate(fine[:-2, -1])
         rising = np.r_[True, (inner > highest_before) & (inner < self.high), True]
         return fine[rising], heading[rising]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from inverse.circuits.circuit import Circuit, trace
+from inverse.circuits.retracing import Earlier, shortcut_from
 from inverse.circuits.tracer import Tracer
 from inverse.equations.base import Equations
 from inverse.equations.newton import correct, distinct, solve_linear
@@ -32,7 +33,9 @@ def is_singular(formulation: Formulation, u: Floats, q: Floats) -> bool:
     return margin < tolerances.SINGULAR
 
 
-def trace_reference(formulation: Formulation, u: Floats, q: Floats) -> tuple[Circuit | None, tuple[str, ...]]:
+def trace_reference(
+    formulation: Formulation, u: Floats, q: Floats, earlier: Earlier | None = None
+) -> tuple[Circuit | None, tuple[str, ...]]:
     """The circuit of a mechanism with one driver, and a note if the start left its branch open."""
     notes: tuple[str, ...] = ()
     if is_singular(formulation, u, q):
@@ -54,7 +57,8 @@ def trace_reference(formulation: Formulation, u: Floats, q: Floats) -> tuple[Cir
     elif driver.distance:
         bounds = _SHORTEST_RAM, np.inf
     is_crank = bool(driver.angle) and not driver.stroke
-    circuit = trace(Tracer(formulation.equations), u, float(q[0]), bounds, cyclic=is_crank)
+    shortcut = shortcut_from(earlier, formulation.equations) if earlier and driver.angle else None
+    circuit = trace(Tracer(formulation.equations, shortcut=shortcut), u, float(q[0]), bounds, cyclic=is_crank)
     if circuit and formulation.equations.redundant:
         # Surplus links that agree only in one pose allow a tremor, which ends without the input turning back.
         if any(abs(end.tangent[-1]) > _STILL for end in circuit.dead_points):

@@ -95,6 +95,10 @@ class Node:
         return float(self.y[-1])
 
 
+# The nodes that are known to follow one, if there are any.
+Shortcut = Callable[[Node], list[Node]]
+
+
 def between(a: Node, b: Node) -> Floats:
     return hermite.arc(a.y, b.y, a.tangent, b.tangent)
 
@@ -110,8 +114,8 @@ def _length(vector: Floats) -> float:
 
 
 class Tracer:
-    def __init__(self, equations: Equations, path: Path = own_input) -> None:
-        self.equations, self.path = equations, path
+    def __init__(self, equations: Equations, path: Path = own_input, shortcut: Shortcut | None = None) -> None:
+        self.equations, self.path, self._shortcut = equations, path, shortcut
         self._travels = np.append(~equations.periodic, False)
         self._border = np.eye(len(equations.row_stage) + 1)[-1]
 
@@ -174,9 +178,18 @@ class Tracer:
     def march(self, node: Node) -> Iterator[tuple[Node, Node]]:
         """Each step as (from, to), on through dead points, until a slider runs away or nothing can move."""
         length, bend = _FIRST_STEP, np.zeros_like(node.y)
+        has_moved = True
         for _ in range(limits.TRACE_STEPS):
+            if has_moved and self._shortcut and (known := self._shortcut(node)):
+                steps = list(zip([node, *known], known))
+                yield from steps
+                before, node = steps[-1]
+                length = _length(node.y - before.y)
+                bend = (node.tangent - before.tangent) / length
+                continue
             with np.errstate(all="ignore"):
                 taken = self._step(node, length, bend) if length > _SHORTEST else self._hop(node)
+            has_moved = bool(taken)
             if not taken:
                 if length <= _SHORTEST:
                     return
@@ -231,22 +244,33 @@ class Tracer:
             return self._through_crossings(node, new, piece, growth, flipped)
         return [new]
 
-    def are_plain_steps(self, y: Floats, tangents: Floats, jacobians: Floats) -> bool:
-        """Whether each node follows the last by a step that passes the tests of `_step`, with no singular pose."""
+    @np.errstate(all="ignore")
+    def plain_steps(self, y: Floats, tangents: Floats, jacobians: Floats) -> Mask:
+        """Marks the steps between rising nodes that pass the tests of `_step`, with no singular pose."""
         chords, middles = np.diff(y, axis=0), tangents[1:] + tangents[:-1]
         lengths = norm(chords)
         swerves = norm(chords / lengths[:, None] - middles / norm(middles)[:, None])
-        pieces = hermite.arc(y[:-1], y[1:], tangents[:-1], tangents[1:])
-        rise = hermite.slope(pieces[:, :, -1:], _EIGHTHS)
-        return bool(
-            (lengths < _LONGEST).all()
+        rises = hermite.cubic(y[:-1, -1], y[1:, -1], lengths * tangents[:-1, -1], lengths * tangents[1:, -1])
+        rise = hermite.slope(rises[..., None], _EIGHTHS)
+        return (
+            (lengths < _LONGEST)
             # A guess from both ends of a step should be better than one from its start.
-            and (swerves < _MOST_CORRECTION / 2).all()
-            and (norm(np.diff(tangents, axis=0)) < _MOST_BEND).all()
-            and (self.equations.growth(jacobians[:-1], jacobians[1:]) > _LEAST_GROWTH).all()
-            and (rise > 0).all()
-            and (rise.min(1) >= _LEAST_RISE * rise[:, [0, -1]].min(1)).all()
+            & (swerves < _MOST_CORRECTION / 2)
+            & (norm(np.diff(tangents, axis=0)) < _MOST_BEND)
+            & (self.equations.growth(jacobians[:-1], jacobians[1:]) > _LEAST_GROWTH).all(-1)
+            & (self.equations.growth(jacobians[1:], jacobians[:-1]) > _LEAST_GROWTH).all(-1)
+            & (rise.min(1) > np.maximum(0, _LEAST_RISE * rise[:, [0, -1]].min(1)))
         )
+
+    def is_plain_step(self, a: Node, b: Node) -> bool:
+        """The same for one step, in either direction."""
+        if not _length(b.y - a.y) < _LONGEST:
+            return False
+        way = 1 if a.tangent[-1] > 0 else -1
+        y, tangents, jacobians = (
+            np.array(pair[::way]) for pair in [(a.y, b.y), (a.tangent, b.tangent), (a.jacobian, b.jacobian)]
+        )
+        return bool(self.plain_steps(y, way * tangents, jacobians)[0])
 
     def _through_dead_point(self, node: Node, new: Node, length: float, flipped: list[int]) -> list[Node]:
         """The nodes of a step in which the parameter turns back, if one dead point explains the `flipped` blocks."""

@@ -14,6 +14,7 @@ import { edit, showUnchanged } from "./work.js";
 
 // With Alt a pin snaps to so small a share of a pixel that it only keeps long decimals out of the file.
 const UNSNAPPED = 0.1;
+const FIGURES_MILLISECONDS = 200;
 const DEGREES = 180 / Math.PI;
 
 export function panning(start) {
@@ -33,14 +34,21 @@ export function reshaping(point, start) {
   const request = { op: "move", point, inputs: shownInputs() };
   let to = null;
   let isOver = false;
+  let figuresDue = 0;
 
   const preview = latestWins(async (place) => {
     if (isOver) return;
     try {
-      const view = await ask("preview", { ...request, revision: state.work.revision, to: place });
+      const move = { ...request, revision: state.work.revision, to: place };
+      const view = await ask("preview", move);
       if (isOver) return;
       update({ view, pose: view.pose });
       toast("");
+      // The path comes first: while the pin moves on, the figures are renewed only as fast as they can be read.
+      if (place !== to && performance.now() < figuresDue) return;
+      const figures = await ask("figures", move);
+      figuresDue = performance.now() + FIGURES_MILLISECONDS;
+      if (!isOver) update({ figures });
     } catch (error) {
       if (!isOver) refuse(wordsOf(error));
     }

@@ -50,7 +50,7 @@ async function start() {
   const work = await ask("state");
   const isBlank = work.view.problem?.unfinished && !work.view.points.length;
   setUpParts();
-  begin({ work, view: work.view, pose: work.view.pose, tool: isBlank ? "pivot" : "select" });
+  begin({ work, view: work.view, figures: work.view, pose: work.view.pose, tool: isBlank ? "pivot" : "select" });
   if (work.notices.length) showBanner("restored", work.notices.join(" "), { OK: () => hideBanner("restored") });
   measureSheet();
   fit();

@@ -32,7 +32,7 @@ function showJam() {
 }
 
 function showTransmission() {
-  const { transmission } = state.view;
+  const { transmission } = state.figures;
   byId("figures").hidden = !transmission;
   if (!transmission) return;
   setText("transmission", `${transmission.angle.toFixed(1)}°`);
@@ -41,7 +41,8 @@ function showTransmission() {
 }
 
 function showGait() {
-  const { gait, no_gait, size } = state.view;
+  const { gait, no_gait } = state.figures;
+  const { size } = state.view;
   byId("gait-section").hidden = !gait && !no_gait;
   setText("no-gait", no_gait ?? "");
   const cells = (gait ?? []).flatMap(({ name, value, unit }) => [
@@ -52,12 +53,12 @@ function showGait() {
   byId("gait").replaceChildren(...cells);
 }
 
-const notesFor = rebuilder(() => showNotes("notes", state.view.notes));
+const notesFor = rebuilder(() => showNotes("notes", state.figures.notes));
 
 export function setUpResults() {
   onClick("show-suspect", () => focusDimension(state.view.problem.suspect));
   onClick("show-line", () => showLine(state.view.problem.line));
-  onClick("show-worst", () => poseAt([state.view.transmission.input].flat()));
-  for (const show of [showProblem, showJam, showTransmission, showGait]) watch(["view"], show);
-  watch(["view"], () => notesFor(state.view.notes));
+  onClick("show-worst", () => poseAt([state.figures.transmission.input].flat()));
+  for (const show of [showProblem, showJam]) watch(["view"], show);
+  for (const show of [showTransmission, showGait, () => notesFor(state.figures.notes)]) watch(["figures"], show);
 }

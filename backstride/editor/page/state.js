@@ -4,6 +4,8 @@ export const state = {
   work: null,
   // The work's view, or a preview while a pin is dragged.
   view: null,
+  // The gait, the transmission angle and the notes. In a drag they come a moment after the view.
+  figures: null,
   pose: null,
   // The place at the middle of the sheet, pixels to a unit, and the sheet's size in pixels.
   camera: { centre: [0, 0], scale: 1, width: 1, height: 1 },

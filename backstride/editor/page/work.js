@@ -14,13 +14,13 @@ function exists({ kind, name }, view) {
 
 function show(work) {
   const selection = state.selection && exists(state.selection, work.view) ? state.selection : null;
-  update({ work, view: work.view, pose: work.view.pose, selection, hover: null });
+  update({ work, view: work.view, figures: work.view, pose: work.view.pose, selection, hover: null });
   toast(work.notices.join(" "));
 }
 
 // Takes back a preview, or a value that was typed and refused.
 export function showUnchanged(pose = state.pose) {
-  update({ view: { ...state.work.view }, pose });
+  update({ view: { ...state.work.view }, figures: state.work.view, pose });
 }
 
 async function attempt(route, request, onRefusal) {

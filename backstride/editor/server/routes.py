@@ -61,9 +61,10 @@ class _Calls:
 
     def routes(self) -> list[Route]:
         desk = self._desk
-        direct = (desk.edit, desk.preview, desk.pose, desk.frames, desk.undo, desk.redo, desk.resolve, desk.open)
+        looks = (desk.preview, desk.figures, desk.pose, desk.frames)
+        changes = (desk.edit, desk.undo, desk.redo, desk.resolve, desk.open)
         calls: dict[str, Call] = {
-            **{method.__name__: partial(self._at_the_desk, method) for method in direct},
+            **{method.__name__: partial(self._at_the_desk, method) for method in (*looks, *changes)},
             "state": partial(self._after_a_look, desk.state),
             "save": partial(self._after_a_look, desk.save),
             "poll": partial(self._after_a_look, lambda _: {"revision": desk.document.revision}),

@@ -6,9 +6,10 @@ from typing import TypedDict
 from backstride.editor import edits, views
 from backstride.editor.bench import BLANK, Bench
 from backstride.editor.fields import Fields
+from backstride.editor.previewing import Previews
 from backstride.editor.server.choosing import example_text
 from backstride.editor.server.document import Document
-from backstride.editor.views import Frames, Path, Pose, View
+from backstride.editor.views import Figures, Frames, Path, Picture, Pose, View
 from loops import limits
 from loops.errors import BackstrideError
 from loops.files import storage
@@ -42,6 +43,7 @@ class Desk:
     def __init__(self, document: Document) -> None:
         self.document = document
         self._bench = Bench(document.text)
+        self._previews = Previews(self._bench)
         self._ghost: tuple[str, list[Path]] = ("", [])
 
     @property
@@ -63,9 +65,17 @@ class Desk:
         self.document.change(edited.bench.text)
         return self._state(view, edited.notes, edited.made)
 
-    def preview(self, request: object) -> View:
+    def preview(self, request: object) -> Picture:
+        return self._previews_for(request).picture(request)
+
+    def figures(self, request: object) -> Figures:
+        return self._previews_for(request).figures(request)
+
+    def _previews_for(self, request: object) -> Previews:
         self._check_revision(request)
-        return edits.preview(self.bench, request)
+        if self._previews.bench is not self.bench:
+            self._previews = Previews(self.bench)
+        return self._previews
 
     def pose(self, request: object) -> Pose:
         return views.pose(self.bench, Fields(request).inputs())

@@ -4,10 +4,13 @@ import json
 import math
 import tomllib
 
+import shapely
+
 import backstride
 from backstride.catalogue import example_file
 from backstride.editor.bench import Bench
 from backstride.editor.edits import edited
+from backstride.editor.previewing import Previews
 from backstride.editor.views import view
 
 
@@ -17,6 +20,11 @@ def bench_of(example):
 
 def after(bench, op, **fields):
     return edited(bench, {"op": op, **fields}).bench
+
+
+def preview(bench, request):
+    previews = Previews(bench)
+    return {**previews.picture(request), **previews.figures(request)}
 
 
 def seen(bench, inputs=None):
@@ -34,6 +42,12 @@ def mechanism(bench):
 
 def apart(points, name):
     return math.dist(*(points[point] for point in name.split("-")))
+
+
+def between_paths(*paths):
+    """The furthest that a vertex of either is from the other."""
+    lines = [(shapely.LinearRing if path["closed"] else shapely.LineString)(path["vertices"]) for path in paths]
+    return shapely.hausdorff_distance(*lines)
 
 
 def changed_lines(before, now):

@@ -7,8 +7,8 @@ import pytest
 
 import backstride
 from backstride.editor.bench import BLANK, Bench
-from backstride.editor.edits import edited, preview
-from tests.backstride.editor.benches import after, apart, bench_of, mechanism, seen, tables
+from backstride.editor.edits import edited
+from tests.backstride.editor.benches import after, apart, bench_of, mechanism, preview, seen, tables
 from tests.builders import ROOT
 
 

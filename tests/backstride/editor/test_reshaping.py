@@ -5,8 +5,18 @@ import pytest
 
 import backstride
 from backstride.editor.bench import Bench
-from backstride.editor.edits import edited, preview
-from tests.backstride.editor.benches import after, apart, bench_of, changed_lines, mechanism, seen, tables
+from backstride.editor.edits import edited
+from tests.backstride.editor.benches import (
+    after,
+    apart,
+    bench_of,
+    between_paths,
+    changed_lines,
+    mechanism,
+    preview,
+    seen,
+    tables,
+)
 
 PARALLELOGRAM = """
 trace = ["C"]
@@ -50,8 +60,7 @@ def test_what_is_shown_during_a_drag_is_what_is_written(example):
     request = {"op": "move", "point": point, "to": list(np.add(start["pose"]["points"][point], 0.01 * start["size"]))}
     during, written = preview(bench, request), seen(edited(bench, request).bench)
     assert during["paths"][0]["vertices"] != start["paths"][0]["vertices"]
-    away = np.subtract(during["paths"][0]["vertices"], written["paths"][0]["vertices"])
-    assert abs(away).max() < 0.005 * start["size"]
+    assert between_paths(during["paths"][0], written["paths"][0]) < 0.005 * start["size"]
     assert during["transmission"]["angle"] == pytest.approx(written["transmission"]["angle"], abs=0.5)
 
 

@@ -5,9 +5,12 @@ import pytest
 
 import backstride
 from backstride.editor.bench import Bench
-from backstride.editor.edits import preview
-from backstride.editor.views import frames, pose
-from tests.backstride.editor.benches import after, bench_of, mechanism, seen
+from backstride.editor.fields import Fields
+from backstride.editor.reshaping import moved
+from backstride.editor.restating import trial_of
+from backstride.editor.views import frames, pose, view
+from loops.files import file
+from tests.backstride.editor.benches import after, bench_of, between_paths, mechanism, preview, seen
 
 ROCKER = """
 points = {A = [0, 0], D = [100, 0], B = [30, 52], C = [80, 45]}
@@ -87,11 +90,11 @@ def test_each_preview_of_a_drag_shows_the_path_that_its_own_lengths_give():
     (x, y), outcomes = bench.start[point], set()
     for share in [0.002, 0.004, 0.01, 0.05, 0.2, 0.4, 0.003]:
         request = {"point": point, "to": [x + share * bench.size, y]}
-        shown, afresh = preview(bench, request), preview(Bench(bench.text), request)
-        assert shown["jam"] == afresh["jam"]
-        assert np.array(shown["paths"][0]["vertices"]) == pytest.approx(
-            np.array(afresh["paths"][0]["vertices"]), abs=1e-5 * bench.size
-        )
+        shown = preview(bench, request)
+        solved = view(Bench(file.dumps(trial_of(moved(bench, Fields(request)))[0].mechanism)), None)
+        assert (shown["jam"] or {}).get("text") == (solved["jam"] or {}).get("text")
+        # The two have different vertices, so this allows for the chords between them.
+        assert between_paths(shown["paths"][0], solved["paths"][0]) < 1e-3 * bench.size
         outcomes.add(shown["jam"] is None)
     assert outcomes == {True, False}
 
