@@ -22,7 +22,9 @@ from loops.errors import BackstrideError, MechanismError, abridged
 from loops.files import file
 from loops.files.resketch import keeping_source
 from loops.files.rewriting import FileText
-from loops.model.dimensions import Dimension, measure
+from loops.model.dimensions import Dimension, measure, stated_dimensions
+from loops.model.linkshape import LinkShape
+from loops.model.measures import Measures, measures_of
 from loops.model.shaping import link_shape
 from loops.model.stated import GROUND, is_spatial
 from loops.patience import OutOfTime, time_limit
@@ -62,17 +64,32 @@ def in_good_time() -> Iterator[None]:
 
 @dataclass
 class _Latest:
-    """The last circuit that was found for a text or for one of its trials."""
+    """What was last found for a text or for one of its trials, much of which holds for the next."""
 
     circuit: Earlier | None = None
+    measures: Measures | None = None
 
     def solved(self, mechanism: Mechanism) -> Solver:
         """Its solver, with the reference pose found and the reach of a lone driver."""
+        self.measures = measures_of(mechanism, self._unchanged_shapes(mechanism))
         solver = solver_for(mechanism)
         solver.earlier = self.circuit
         if solver.reference and len(mechanism.drivers) == 1 and solver.span and not solver.turns_freely:
             self.circuit = as_earlier(solver.circuit)
         return solver
+
+    def _unchanged_shapes(self, now: Mechanism) -> dict[str, LinkShape]:
+        if not self.measures:
+            return {}
+        was, shapes = self.measures.mechanism, self.measures.shapes
+        moved = {point for point, _ in set(now.points.items()) ^ set(was.points.items())}
+        resized = [set(d.points) for d in set(stated_dimensions(now)) ^ set(stated_dimensions(was))]
+        held = {link: set(now.links[link]) for link in shapes}
+        return {
+            link: shape
+            for link, shape in shapes.items()
+            if not moved & held[link] and not any(points <= held[link] for points in resized)
+        }
 
 
 class Bench:

@@ -101,10 +101,10 @@ class Measures:
                     )
 
 
-def measures_of(mechanism: StatedMechanism) -> Measures:
-    """Made and checked once, and kept on the mechanism, which never changes."""
+def measures_of(mechanism: StatedMechanism, known: Mapping[str, LinkShape] | None = None) -> Measures:
+    """Made and checked once, and kept on the mechanism, which never changes. Any `known` shapes are reused."""
     if "_measures" not in vars(mechanism):
-        measures = Measures(mechanism)
+        measures = Measures(mechanism, link_shapes(mechanism, known))
         measures.check_directions()
         vars(mechanism)["_measures"] = measures
     return vars(mechanism)["_measures"]

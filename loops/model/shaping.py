@@ -29,8 +29,8 @@ class _Misshapen(MechanismError):
     """A link's dimensions make no shape."""
 
 
-def link_shapes(mechanism: StatedMechanism) -> dict[str, LinkShape]:
-    """The shape of every moving link. The frame's dimensions are checked against its coordinates."""
+def link_shapes(mechanism: StatedMechanism, known: Mapping[str, LinkShape] | None = None) -> dict[str, LinkShape]:
+    """The shape of every moving link, unless it is `known`. The frame's dimensions are checked against its points."""
     holders = links_by_point(mechanism.links)
     stated: dict[str, list[Dimension]] = {link: [] for link in mechanism.links}
     for dimension in stated_dimensions(mechanism):
@@ -38,6 +38,9 @@ def link_shapes(mechanism: StatedMechanism) -> dict[str, LinkShape]:
             stated[link].append(dimension)
     shapes = {}
     for link, members in mechanism.links.items():
+        if known and link in known:
+            shapes[link] = known[link]
+            continue
         given = stated[link]
         sketch = {point: np.array(mechanism.points[point]) for point in members if point in mechanism.points}
         if link != GROUND:

@@ -2,7 +2,7 @@
 import { button, byId, html, icon, rebuilder } from "./elements.js";
 import { numberField, numberInput } from "./fields.js";
 import { decimalsFor, trimmed } from "./numbers.js";
-import { isSelected, state, update, watch } from "./state.js";
+import { isSelected, state, update, watch, watchUnhurried } from "./state.js";
 import { edit } from "./work.js";
 
 const DIGITS = 5;
@@ -77,7 +77,7 @@ export function setUpDimensions() {
   byId("title").addEventListener("change", () => edit({ op: "title", name: byId("title").value }));
   byId("units").addEventListener("change", () => edit({ op: "units", units: byId("units").value }));
   watch(["work"], showHeading);
-  watch(["view", "selection"], () => {
+  watchUnhurried(["view", "selection"], () => {
     for (const row of rows()) row.show();
   });
 }

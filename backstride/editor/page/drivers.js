@@ -4,7 +4,7 @@ import { numberField, numberInput } from "./fields.js";
 import { refuse, toast } from "./messages.js";
 import { clamped, decimalsFor, roundStep, snapped, trimmed } from "./numbers.js";
 import { ask, latestWins, wordsOf } from "./server.js";
-import { state, update, watch } from "./state.js";
+import { state, update, watchUnhurried } from "./state.js";
 
 // A slider has at least so many steps, of a round size.
 const STEPS = 360;
@@ -78,7 +78,7 @@ const rowsFor = rebuilder(() => {
 });
 
 export function setUpDrivers() {
-  watch(["view", "pose"], () => {
+  watchUnhurried(["view", "pose"], () => {
     for (const row of rowsFor(state.view.drivers.map(({ name, unit }) => [name, unit]))) row.show();
   });
 }

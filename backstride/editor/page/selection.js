@@ -3,7 +3,7 @@ import { lengthText } from "./dimensions.js";
 import { button, byId, html, rebuilder } from "./elements.js";
 import { numberField, numberInput } from "./fields.js";
 import { GROUND } from "./figure.js";
-import { isSelected, placeOf, state, update, watch } from "./state.js";
+import { isSelected, placeOf, state, update, watchUnhurried } from "./state.js";
 import { remove } from "./tools.js";
 import { edit } from "./work.js";
 
@@ -95,5 +95,5 @@ function showSelection() {
 export function setUpSelection() {
   const list = byId("selected");
   list.addEventListener("change", () => update({ selection: choices()[list.selectedIndex - 1] ?? null }));
-  watch(["view", "pose", "selection"], showSelection);
+  watchUnhurried(["view", "pose", "selection"], showSelection);
 }

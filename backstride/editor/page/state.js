@@ -31,6 +31,12 @@ export function watch(keys, show) {
   watchers.push({ keys, show });
 }
 
+// For the panels. In a drag they are redrawn with the figures, so that the sheet need not wait for their layout.
+export function watchUnhurried(keys, show) {
+  watch(keys, () => state.reshaping || show());
+  watch(["figures", "reshaping"], show);
+}
+
 export function update(changes) {
   const changed = Object.keys(changes).filter((key) => state[key] !== changes[key]);
   Object.assign(state, changes);

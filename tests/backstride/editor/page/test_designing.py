@@ -3,6 +3,7 @@ import re
 
 import numpy as np
 import pytest
+import shapely
 from playwright.sync_api import expect
 
 import backstride
@@ -90,7 +91,7 @@ def test_the_path_and_the_figures_follow_a_drag_and_a_lock_holds(sit_down):
     start = person.pin(foot)
     person.hold(start, start + (8, 0), start + (30, 0))
     assert person.curves("ghost")[0] == pytest.approx(before)
-    assert abs(person.curves("path")[0] - before).max() > 10
+    assert shapely.hausdorff_distance(*map(shapely.LineString, (person.curves("path")[0], before))) > 10
     assert person.gait() != gait
     person.page.keyboard.press("Escape")
     person.let_go()
