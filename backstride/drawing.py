@@ -158,6 +158,21 @@ def draw(
     _write_all(scene, options, paper, dict(zip(outputs, suffixes)), r12, fusion, animate)
     if axes is not None:
         _draw_into(axes, scene, options, paper)
+    elif not has_still and (animate or set(suffixes) & set(FILMS)):
+        _note_left_out(options, workspace)
+
+
+def _note_left_out(options: Options, workspace: bool) -> None:
+    asked = {
+        "--table" if options.table else "--dimensions": options.dimensions,
+        "--marks": options.marks is not None,
+        "--centres": options.centres,
+        "--four-bar": options.four_bar,
+        "--path-only": options.path_only,
+        "--workspace": workspace,
+    }
+    if left_out := [option for option, wanted in asked.items() if wanted]:
+        note(f"An animation ignores {listed(left_out)}. Add a still picture as an output, such as a .png or a .dxf.")
 
 
 def _check_axes(axes: object) -> None:
