@@ -1,5 +1,7 @@
 """`edit`: starts the editor's server, and stops it."""
 
+from __future__ import annotations
+
 import asyncio
 import contextlib
 import errno
