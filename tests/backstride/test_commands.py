@@ -22,7 +22,10 @@ def document(run, *words):
     return json.loads(out, parse_constant=pytest.fail)
 
 
-def test_solve_gives_the_same_as_the_function(run):
+@pytest.mark.parametrize("compiling", ["never", "always"])
+def test_solve_gives_the_same_as_the_function(compiling, run, monkeypatch):
+    # Left to itself, it may start to compile between the two calls, which changes the last digits.
+    monkeypatch.setenv("BACKSTRIDE_COMPILE", compiling)
     found = document(run, "solve", "five-bar", "--at", "-30,110", "--at=10,95")
     motion = backstride.solve(backstride.example("five-bar"), found["inputs"])
     assert (
