@@ -28,21 +28,21 @@ export const state = {
 const watchers = [];
 
 export function watch(keys, show) {
-  watchers.push({ keys, show });
+  watchers.push({ keys, keysInDrag: keys, show });
 }
 
 // For the panels. In a drag they are redrawn with the figures, so that the sheet need not wait for their layout.
 export function watchUnhurried(keys, show) {
-  watch(keys, () => state.reshaping || show());
-  watch(["figures", "reshaping"], show);
+  const keysInDrag = ["figures", "reshaping"];
+  watchers.push({ keys: [...keys, ...keysInDrag], keysInDrag, show });
 }
 
 export function update(changes) {
   const changed = Object.keys(changes).filter((key) => state[key] !== changes[key]);
   Object.assign(state, changes);
   if (!state.work) return;
-  for (const { keys, show } of watchers) {
-    if (keys.some((key) => changed.includes(key))) show();
+  for (const { keys, keysInDrag, show } of watchers) {
+    if ((state.reshaping ? keysInDrag : keys).some((key) => changed.includes(key))) show();
   }
 }
 
