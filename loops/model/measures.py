@@ -21,9 +21,9 @@ _FAR = 8
 class Measures:
     """A mechanism's dimensions, and the places of each link's points for any values of them."""
 
-    def __init__(self, mechanism: StatedMechanism, shapes: dict[str, LinkShape] | None = None) -> None:
+    def __init__(self, mechanism: StatedMechanism, shapes: dict[str, LinkShape]) -> None:
         self.mechanism = mechanism
-        self.shapes = shapes or link_shapes(mechanism)
+        self.shapes = shapes
         frame = np.array([mechanism.points[point] for point in mechanism.links[GROUND]])
         extents = [frame, *(shape.coordinates for shape in self.shapes.values())]
         # The largest link sets the scale of every tolerance. It is the same in any pose.
