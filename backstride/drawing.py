@@ -159,10 +159,10 @@ def draw(
     if axes is not None:
         _draw_into(axes, scene, options, paper)
     elif not has_still and (animate or set(suffixes) & set(FILMS)):
-        _note_left_out(options, workspace)
+        _note_unanimated(options, workspace)
 
 
-def _note_left_out(options: Options, workspace: bool) -> None:
+def _note_unanimated(options: Options, workspace: bool) -> None:
     asked = {
         "--table" if options.table else "--dimensions": options.dimensions,
         "--marks": options.marks is not None,

@@ -67,9 +67,9 @@ def test_every_example_answers_in_words(name, run):
 
 
 def test_an_animation_says_which_options_it_leaves_out_unless_a_still_takes_them(run):
-    status, _, err = run(*["draw", "jansen", "--animate", "--dimensions", "--marks", "12", "-o", "leg.svg"])
+    status, _, err = run("draw", "jansen", "--animate", "--dimensions", "--marks", "12", "-o", "leg.svg")
     assert status == 0 and "ignores --dimensions and --marks." in err
-    status, _, err = run(*["draw", "jansen", "--dimensions", "-o", "leg.html", "-o", "leg.dxf"])
+    status, _, err = run("draw", "jansen", "--dimensions", "-o", "leg.html", "-o", "leg.dxf")
     assert status == 0 and "ignores" not in err
 
 
