@@ -9,7 +9,6 @@ from export.animation.page import page
 from export.animation.takes import SCREEN, SLIDE, whole_take
 from export.diagram.look import Look
 from export.diagram.scene import Scene
-from export.writers.gif import require_pillow
 from export.writers.svg import as_file
 from loops.files.storage import PathLike, replacing
 
@@ -21,7 +20,6 @@ def film_files(scene: Scene, look: Look, outputs: Mapping[PathLike, str], animat
     moving = {path: suffix for path, suffix in outputs.items() if suffix in FILMS or (animate and suffix == ".svg")}
     wanted, contents = set(moving.values()), {}
     if ".gif" in wanted:
-        require_pillow()
         contents[".gif"] = animated_gif(film(scene, whole_take(scene, SLIDE), look))
     if wanted - {".gif"}:
         shot = film(scene, whole_take(scene, SCREEN), look)

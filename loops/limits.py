@@ -11,6 +11,8 @@ PHASES = 360
 NAME_CHARACTERS = 100
 LAW_CHARACTERS = 500
 MAGNITUDE = 1e12
+# The least that a number may be if it must be above zero. Powers and quotients of those between stay finite.
+SMALLEST = 1 / MAGNITUDE
 SAMPLES = 50_000_000
 # Poses times points: 6.4 GB of positions in the plane.
 POSITIONS = 400_000_000

@@ -4,24 +4,28 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from export.shapes import Drawing
-from export.writers.plotting import require_matplotlib
+from export.writers.extras import require_libraries
 from loops.errors import BackstrideError, listed
-from loops.files.storage import PathLike, check_writable, replacing, write_text
+from loops.files.storage import PathLike, check_outputs, replacing, write_text
 
 DRAWINGS = (".dxf", ".svg", ".png", ".pdf")
 
 
 def check_formats(outputs: Sequence[PathLike], allowed: Sequence[str], chart: bool = False) -> list[str]:
-    """The outputs' extensions. What can be seen to fail is refused before any of them is written."""
+    """The outputs' extensions, after every check that can be made before any of them is written.
+
+    It refuses a format that is not `allowed`, a missing optional library, and whatever `check_outputs` does.
+    With `chart`, a picture of any format needs matplotlib.
+    """
     if not outputs:
         raise BackstrideError(f"Name at least one file to write, ending in {listed(allowed, 'or')}.")
     suffixes = [Path(path).suffix.lower() for path in outputs]
     for path, suffix in zip(outputs, suffixes):
         if suffix not in allowed:
             raise BackstrideError(f"Cannot write {path}: its name must end in {listed(allowed, 'or')}.")
-        check_writable(path)
-        if chart or suffix in (".png", ".pdf"):
-            require_matplotlib()
+    check_outputs(outputs)
+    for path in outputs:
+        require_libraries(path, chart)
     return suffixes
 
 

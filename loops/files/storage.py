@@ -5,6 +5,7 @@ import contextlib
 import os
 import re
 import stat
+import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -101,12 +102,32 @@ def _code_page(data: bytes) -> str:
     return guess.encoding if guess else "cp1252"
 
 
-def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
-    """Refuses an output that is one of the inputs, under whatever name."""
-    sources = [source for source in inputs if os.path.exists(source)]
-    for output in outputs:
-        if os.path.exists(output) and any(os.path.samefile(output, source) for source in sources):
+def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike] = ()) -> None:
+    """Refuses an output that is an input, that is named twice under whatever spelling, or that cannot be written.
+
+    Give it all the outputs of a command at once, before any is written.
+    """
+    sources = {_identity(source) for source in inputs if os.path.exists(source)}
+    named: dict[tuple[int, int] | str, str] = {}
+    for output in map(os.fspath, outputs):
+        if (file := _identity(output)) in sources:
             raise BackstrideError(f"{output} is an input and would be overwritten. Choose another name.")
+        if file in named:
+            spelling = "" if named[file] == output else f", once as {named[file]}"
+            raise BackstrideError(f"{output} is named twice as an output{spelling}. Give each output its own name.")
+        named[file] = output
+        check_writable(output)
+
+
+def _identity(path: PathLike) -> tuple[int, int] | str:
+    """A value that is equal for all the names of one file, whether or not it exists yet."""
+    with contextlib.suppress(OSError):
+        # Some network drives give every file the number 0.
+        if (status := os.stat(path)).st_ino:
+            return status.st_dev, status.st_ino
+    name = os.path.realpath(path)
+    ignores_case = sys.platform in ("win32", "darwin")
+    return unicodedata.normalize("NFC", name).lower() if ignores_case else name
 
 
 def check_writable(path: PathLike) -> None:

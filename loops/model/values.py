@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import cast
 
 from loops import limits
-from loops.errors import MechanismError, suggestion
+from loops.errors import BackstrideError, MechanismError, suggestion
 
 Key = tuple[str, ...]
 DECIMAL_COMMA = "Write decimals with a point, as in 1.5: a decimal comma reads as two numbers."
@@ -33,6 +33,56 @@ def number(value: object, key: Key) -> float:
             f"{label(key)} must be a finite number within ±{limits.MAGNITUDE:g}, not {str(value)[:30]}.", key=key
         )
     return float(value)
+
+
+def in_range(
+    value: object, what: str, low: float = -limits.MAGNITUDE, high: float = limits.MAGNITUDE, unit: str = ""
+) -> float:
+    """An option's value as a float from `low` to `high`, both included. `what` begins the refusal's sentence.
+
+    Every number that a public function takes passes through this, `positive` or `whole`.
+
+    >>> in_range(95, "The transmission angle", 0, 90, "degrees")
+    Traceback (most recent call last):
+    loops.errors.BackstrideError: The transmission angle must be from 0 to 90 degrees, not 95.
+    """
+    found = number(value, (what,))
+    if not low <= found <= high:
+        if high >= limits.MAGNITUDE:
+            allowed = f"at least {low:g}"
+        elif low <= -limits.MAGNITUDE:
+            allowed = f"at most {high:g}"
+        else:
+            allowed = f"from {low:g} to {high:g}"
+        raise BackstrideError(f"{what} must be {f'{allowed} {unit}'.rstrip()}, not {found:g}.")
+    return found
+
+
+def positive(value: object, what: str, high: float = limits.MAGNITUDE, unit: str = "") -> float:
+    """An option's value as a float above zero, and not so near to zero that dividing by it overflows.
+
+    >>> positive(1e-300, "The thickness", unit="mm")
+    Traceback (most recent call last):
+    loops.errors.BackstrideError: The thickness must be at least 1e-12 mm, not 1e-300.
+    """
+    if (found := number(value, (what,))) <= 0:
+        raise BackstrideError(f"{what} must be above zero, not {found:g}.")
+    return in_range(found, what, limits.SMALLEST, high, unit)
+
+
+def whole(value: object, what: str, least: int = 1, most: int | None = None) -> int:
+    """An option's value as an int from `least` to `most`, both included.
+
+    >>> whole(2.5, "The number of starts")
+    Traceback (most recent call last):
+    loops.errors.BackstrideError: The number of starts must be a whole number, at least 1, not 2.5.
+    """
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        if least <= int(value) and (most is None or int(value) <= most):
+            return int(value)
+    allowed = f", at least {least:,}" if most is None else f" from {least:,} to {most:,}"
+    given = repr(value) if isinstance(value, str) else str(value)
+    raise BackstrideError(f"{what} must be a whole number{allowed}, not {given[:30]}.")
 
 
 def one_or_more_numbers(value: object, key: Key) -> float | tuple[float, ...]:
