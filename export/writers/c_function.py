@@ -37,20 +37,23 @@ _FORMS = {
 # Adding a negative is written as subtracting, and the other way about.
 _OPPOSITE = {"add": "subtract", "subtract": "add"}
 
-FIND_CELL = """\
+
+def find_cell(prefix: str) -> str:
+    """The C of the binary search that tables are looked up with."""
+    return f"""\
 /* How many of the rising knots are at most x. */
-static int find_cell(const double knots[], int count, double x)
-{
+static int {prefix}_find_cell(const double knots[], int count, double x)
+{{
     int low = 0, high = count;
-    while (low < high) {
+    while (low < high) {{
         const int middle = low + (high - low) / 2;
         if (x < knots[middle])
             high = middle;
         else
             low = middle + 1;
-    }
+    }}
     return low;
-}
+}}
 """
 
 
@@ -67,13 +70,14 @@ def _tidied(dimension: complex) -> complex:
 
 
 class CFunction:
-    """`static int name(const double q[], double points[][2])`, which returns 1 if the pose is sound.
+    """`static int prefix_name(const double q[], double points[][2])`, which returns 1 if the pose is sound.
 
     `points` gives each place its index's name in C, and the name for its variables.
     """
 
-    def __init__(self, routine: Routine, name: str, points: Mapping[str, str]) -> None:
-        self._routine, self._name, self._points = routine, name, points
+    def __init__(self, routine: Routine, prefix: str, name: str, points: Mapping[str, str]) -> None:
+        self.name = f"{prefix}_{name}"
+        self._routine, self._prefix, self._points = routine, prefix, points
         self._program = program = lowered(routine.program, by_library, [_tidied(complex(z)) for z in routine.arguments])
         self._uses = Counter(operand for operation in program.operations for operand in operation.operands)
         self._named: dict[int, str] = {}
@@ -105,13 +109,13 @@ class CFunction:
                 scope = {"repeat": (*scope, index), "leave": scope, "again": scope[:-1]}[operation.operator]
         self._outliving.update(result for result in self._program.results if scopes[result])
 
-    def tables(self) -> Iterator[tuple[str, str]]:
-        """Each one's declaration, and its values."""
+    def tables(self) -> Iterator[str]:
+        """The definition of each table that the function reads."""
         used = {op.detail for op in self._program.operations if op.operator in ("cell", "entry")}
         for number in sorted(used):
             rows = _filled(", ".join(map(literal, self._routine.tables[number])) or "0.0")
             size = max(1, len(self._routine.tables[number]))
-            yield f"static const double {self._name}_table{number}[{size}]", f"{{\n{rows}\n}}"
+            yield f"static const double {self.name}_table{number}[{size}] = {{\n{rows}\n}};\n"
 
     def text(self) -> str:
         program, body = self._program, list(self._body())
@@ -123,7 +127,7 @@ class CFunction:
         body.append(f"    return {self._written[program.sound][0]};")
         early = [_filled(f"{kind} {', '.join(names)};") for kind, names in self._early.items()]
         lines = "\n".join([*early, *body]).strip("\n")
-        return f"static int {self._name}(const double q[], double points[][2])\n{{\n{lines}\n}}\n"
+        return f"static int {self.name}(const double q[], double points[][2])\n{{\n{lines}\n}}\n"
 
     def _body(self) -> Iterator[str]:
         operations, indent, remark = self._program.operations, "    ", ""
@@ -198,7 +202,7 @@ class CFunction:
 
     def _expression(self, operation: Operation) -> tuple[str, int]:
         operands = [self._written[operand] for operand in operation.operands]
-        table = f"{self._name}_table{operation.detail}"
+        table = f"{self.name}_table{operation.detail}"
         match operation.operator:
             case "input":
                 return f"q[{operation.detail}]", _ATOM
@@ -207,7 +211,8 @@ class CFunction:
             case "constant":
                 return literal(operation.constant.real), _PREFIX if operation.constant.real < 0 else _ATOM
             case "cell":
-                return f"find_cell({table}, {len(self._routine.tables[operation.detail])}, {operands[0][0]})", _ATOM
+                count = len(self._routine.tables[operation.detail])
+                return f"{self._prefix}_find_cell({table}, {count}, {operands[0][0]})", _ATOM
             case "entry":
                 return f"{table}[{operands[0][0]}]", _ATOM
         operator = operation.operator

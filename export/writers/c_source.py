@@ -1,14 +1,14 @@
-"""Writes a mechanism's poses as one C99 file that needs only math.h."""
+"""Writes a mechanism's poses as one file that is both C99 and C++, and needs only math.h."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from export.writers.c_function import FIND_CELL, CFunction
+from export.writers.c_function import CFunction, find_cell
 from export.writers.c_legs import about_legs, leg_declarations, leg_definition, leg_function
 from export.writers.c_words import comment, identifier, literal
-from inverse.poses.standalone import ways_to_a_pose
+from inverse.poses.standalone import Way, ways_to_a_pose
 from inverse.solver import Solver
 from loops import limits, tolerances
 from loops.model.stated import driver_name, driver_unit
@@ -22,37 +22,45 @@ class Source:
     leg_function: str | None
 
 
-def c_source(solver: Solver, prefix: str) -> Source:
-    """`prefix` is an identifier, and begins every name that the file shows to others."""
-    ways, upper = ways_to_a_pose(solver), prefix.upper()
-    taken = Names(numbered)
+def c_sources(solver: Solver, prefixes: Sequence[str]) -> list[Source]:
+    """The source under each prefix: an identifier that begins every global name, so that files never clash."""
+    ways = ways_to_a_pose(solver)
+    return [_source(solver, ways, prefix) for prefix in prefixes]
+
+
+def _source(solver: Solver, ways: Sequence[Way], prefix: str) -> Source:
+    upper, taken = prefix.upper(), Names(numbered)
     words = [taken.new(identifier(point, "point")) for point in solver.measures.pins]
     points = {f"{upper}_POINT_{word}": word for word in words}
-    functions = [CFunction(way.routine, way.name, points) for way in ways]
+    functions = [CFunction(way.routine, prefix, way.name, points) for way in ways]
     entry = f"int {prefix}_pose(const double inputs[], double points[{upper}_POINTS][2])"
     parts = [comment("\n".join(_about(solver, prefix))) + "\n", "#include <math.h>\n"]
-    parts += [_enumerations(solver, upper, list(points)), f"{entry};\n"]
+    parts += [_enumerations(solver, upper, list(points)), _in_cpp('extern "C" {'), f"{entry};\n"]
     if solver.mechanism.walker:
         parts.append(leg_declarations(solver, prefix))
-    parts.append(f"#ifndef {upper}_DECLARATIONS_ONLY\n")
+    parts += [_in_cpp("}"), f"#ifndef {upper}_DECLARATIONS_ONLY\n"]
     parts.append(comment("The tolerances need IEEE doubles. Where double has 32 bits, this line does not compile."))
     parts.append(f"typedef char {prefix}_needs_64_bit_doubles[sizeof(double) >= 8 ? 1 : -1];\n")
     if tables := [table for function in functions for table in function.tables()]:
-        parts += [comment("The tables at the end hold an entry for each cell of the traced motion.")]
-        parts += ["".join(f"{declaration};\n" for declaration, _ in tables), FIND_CELL]
+        # C++ cannot declare a static table ahead of its values, so they come before the functions.
+        parts += [comment("The tables hold an entry for each cell of the traced motion."), *tables, find_cell(prefix)]
     for way, function in zip(ways, functions):
         parts += [comment(way.about), function.text()]
-    body = "".join(f"    {line}".rstrip() + "\n" for line in _entry(solver, upper, [way.name for way in ways]))
+    body = "".join(f"    {line}".rstrip() + "\n" for line in _entry(solver, upper, [each.name for each in functions]))
     parts.append(f"{entry}\n{{\n{body}}}\n")
     if solver.mechanism.walker:
         parts.append(leg_definition(solver, prefix))
-    parts += [*(f"{declaration} = {values};\n" for declaration, values in tables), "#endif\n"]
+    parts.append("#endif\n")
     return Source(f"{prefix}_pose", "\n".join(parts), leg_function(prefix) if solver.mechanism.walker else None)
+
+
+def _in_cpp(line: str) -> str:
+    return f"#ifdef __cplusplus\n{line}\n#endif\n"
 
 
 def _about(solver: Solver, prefix: str) -> Iterator[str]:
     mechanism, upper = solver.mechanism, prefix.upper()
-    yield f"Poses of {mechanism.name or 'a linkage'}, written by Backstride. C99; link with -lm.\n"
+    yield f"Poses of {mechanism.name or 'a linkage'}, written by Backstride. C99 or C++; link with -lm.\n"
     yield (
         f"{prefix}_pose(inputs, points) gives every point's x and y, in {mechanism.units}. It returns {upper}_SOLVED, "
         "or another status and leaves the points as they were. It keeps no state and allocates nothing.\n"

@@ -20,6 +20,8 @@ from tests.builders import four_bar, links, slider_crank, with_hostile_names
 
 COMPILER = shutil.which("cc")
 STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Werror", "-O1"]
+CPP_COMPILER = shutil.which("g++") or shutil.which("c++")
+STRICT_CPP = ["-std=c++11", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Werror"]
 SOLVED, OUT_OF_REACH = 0, 1
 pytestmark = [
     pytest.mark.skipif(COMPILER is None, reason="There is no C compiler."),
@@ -100,23 +102,28 @@ def test_out_of_reach_is_a_status_and_leaves_the_points_alone(mechanism, inside,
     assert (statuses == OUT_OF_REACH).all() and (np.array(list(points.values())) == 7).all()
 
 
-def test_a_backward_leg_with_a_second_driver():
-    leg = backstride.example("eight-bar-leg")
+def with_second_driver(leg):
     pose = backstride.solve(leg, steps=1)
-    mechanism = backstride.Mechanism(
+    return backstride.Mechanism(
         points={point: pose.position(point)[0] for point in leg.points} | {"O": (-30, 0)},
         links={**leg.links, "ground": ["O", "B"], "lever": ["O", "A"]},
         drivers=[*leg.drivers, Driver(angle=["O", "A"])],
     )
+
+
+def test_a_backward_leg_with_a_second_driver():
+    mechanism = with_second_driver(backstride.example("eight-bar-leg"))
     assert backstride.explain(mechanism).method == "closure"
     assert_agrees(mechanism, np.column_stack([np.linspace(0, 400, 50), np.linspace(0, 0.2, 50)]))
 
 
+TRUSS = backstride.Mechanism(
+    points={"A": (1e4, 0), "B": (1e4 + 4, 0), "C": (1e4, 3)}, links=links(ground="A B", left="A C", right="B C")
+)
+
+
 def test_a_structure_and_a_far_origin():
-    truss = backstride.Mechanism(
-        points={"A": (1e4, 0), "B": (1e4 + 4, 0), "C": (1e4, 3)}, links=links(ground="A B", left="A C", right="B C")
-    )
-    assert_agrees(truss, np.empty((1, 0)))
+    assert_agrees(TRUSS, np.empty((1, 0)))
     bar = backstride.example("four-bar")
     assert_agrees(bar.replace(points={name: np.add(place, (1e4, -2e4)) for name, place in bar.points.items()}))
 
@@ -138,6 +145,48 @@ def test_two_files_link_into_one_program(run):
     )
     subprocess.run([COMPILER, *STRICT, "main.c", "left leg.c", "b.c", "-o", "walk", "-lm"], check=True)
     assert subprocess.check_output(["./walk"]) == b"-254.364"
+
+
+def test_each_output_has_its_own_name(run):
+    status, out, _ = run("code", "jansen-walker", "-o", "one.c", "-o", "two.c", "-o", "two!.c", "--json")
+    assert (status, json.loads(out)["functions"]) == (0, ["one_pose", "two_pose", "two_2_pose"])
+    assert Path("two.c").read_text() == backstride.code(backstride.example("jansen-walker"), name="two")
+    assert run("code", "jansen", "-o", "one.c", "-o", "two.c", "--name", "leg")[0] == 0
+    assert Path("one.c").read_text() == Path("two.c").read_text()
+
+
+@pytest.mark.skipif(CPP_COMPILER is None, reason="There is no C++ compiler.")
+@pytest.mark.parametrize("is_linked", [True, False], ids=["linked as C", "included as C++"])
+def test_every_kind_of_code_works_from_cpp(is_linked, tmp_path):
+    leg = backstride.example("eight-bar-leg")
+    kinds = {
+        "walker": backstride.example("jansen-walker"),
+        "leg": leg,
+        "folding": four_bar(20, 50, 20),
+        "butterfly": backstride.example("double-butterfly"),
+        "two": with_second_driver(leg),
+        "truss": TRUSS,
+        "hostile": with_hostile_names(),
+    }
+    texts = [backstride.code(mechanism, tmp_path / f"{name}.c") for name, mechanism in kinds.items()]
+    for way in ("at_rest", "by_dyads", "by_plan", "by_loops", "by_carrying", "pose_of_leg"):
+        assert f"_{way}(" in "".join(texts)
+    head, calls, expected = ["#include <cstdio>"], [], []
+    for name, mechanism in kinds.items():
+        starts, last = solver_for(mechanism).starts, point_names(mechanism)[-1]
+        head += [f"#define {name.upper()}_DECLARATIONS_ONLY"] * is_linked + [f'#include "{name}.c"']
+        call = "walker_pose_of_leg(0, " if mechanism.walker else f"{name}_pose("
+        calls.append(
+            f"{{ double q[] = {{{', '.join(map(str, [*starts, 0.0]))}}}, p[{name.upper()}_POINTS][2]; "
+            f'if ({call}q, p)) return 1; std::printf("%.12f ", p[{name.upper()}_POINTS - 1][1]); }}'
+        )
+        expected.append(backstride.solve(mechanism, starts[None]).position(last)[0, 1])
+    (tmp_path / "sketch.cpp").write_text("\n".join([*head, "int main() {", *calls, "}\n"]))
+    if is_linked:
+        subprocess.run([COMPILER, "-c", *(f"{name}.c" for name in kinds)], cwd=tmp_path, check=True)
+    objects = tmp_path.glob("*.o")
+    subprocess.run([CPP_COMPILER, *STRICT_CPP, "sketch.cpp", *objects, "-o", "sketch"], cwd=tmp_path, check=True)
+    assert list(map(float, subprocess.check_output([tmp_path / "sketch"]).split())) == pytest.approx(expected, abs=1e-7)
 
 
 @pytest.mark.parametrize(
