@@ -21,6 +21,7 @@ from backstride.synthesis.adjustment.redesign import DesignSpace
 from backstride.synthesis.adjustment.search import Progress, Search, fitted_inputs, least_angle
 from backstride.synthesis.adjustment.shortfalls import is_exact, note_bounds, note_placed_outside_bounds, note_poor_fit
 from backstride.synthesis.adjustment.similarity import Similarity, moved
+from backstride.synthesis.scaling import note_unscaled
 from backstride.targets.reading import Target, target_for
 from inverse.analysis.walker_slips import note_walker_slips
 from inverse.poses.sampling import numbers
@@ -44,6 +45,8 @@ _PULL_FOR_GOALS = 3e-3
 _MISS_BETWEEN_ROWS = 0.05
 # In degrees. A leg that is turned by less still stands as it did, for a fit's own changes tilt it as much.
 _NOTABLE_TURN = 10.0
+# And a smaller turn than this changes the effect of a weight by under 2% of it.
+_NOTABLE_TILT = 1.0
 
 
 @dataclass(frozen=True)
@@ -110,7 +113,7 @@ def fit(
     returns the best so far.
 
     With `place`, the whole mechanism is first shifted, turned, scaled and, if that is better, mirrored onto the
-    target. `vary`, `bounds` and `spread` are then about the placed mechanism.
+    target, with its loads. `vary`, `bounds` and `spread` are then about the placed mechanism.
     """
     solver, point = solver_for(mechanism), chosen_point(mechanism, point)
     goals = [goals] if isinstance(goals, str) else goals
@@ -134,11 +137,7 @@ def fit(
         placement = Placer(mechanism, point, path).best()
         mechanism = moved(mechanism, placement)
         solver = solver_for(mechanism)
-        if (goals or mechanism.walker) and abs(placement.turn) > _NOTABLE_TURN:
-            note(
-                f"Placing turned the leg by {placement.turn:.0f} deg, but a gait still takes -y as down and mirrors "
-                "a twin in the upright. Check in a drawing that the frame is above the foot."
-            )
+        _note_left_by(placement, mechanism, is_leg=bool(goals or mechanism.walker))
     before, usual = None, _FLOOR_ANGLE
     # A design nearby may close where this one does not.
     with contextlib.suppress(AssemblyError):
@@ -208,6 +207,21 @@ def fit(
         placement,
         {name: space.stated[name].value for name in space.names} if placement else None,
     )
+
+
+def _note_left_by(placement: Similarity, placed: Mechanism, is_leg: bool) -> None:
+    """What could not be moved with the mechanism: the way that is down, and the sizes of masses and loads."""
+    if is_leg and abs(placement.turn) > _NOTABLE_TURN:
+        note(
+            f"Placing turned the leg by {placement.turn:.0f} deg, but a gait still takes -y as down and mirrors "
+            "a twin in the upright. Check in a drawing that the frame is above the foot."
+        )
+    if (placed.gravity or any(load.force for load in placed.loads)) and abs(placement.turn) > _NOTABLE_TILT:
+        note(
+            f"Placing turned the mechanism by {placement.turn:.0f} deg, and every force in [[loads]] with it, but "
+            "gravity still acts toward -y. Turn back any force that stands for a weight."
+        )
+    note_unscaled(placed, placement.scale)
 
 
 def _target_path(target: ArrayLike | Target, units: str, full_turn: bool) -> TargetPath:

@@ -15,13 +15,15 @@ from backstride.studies.subject import chosen_point
 from inverse.poses.course import Course
 from loops import limits
 from loops.arrays import Floats, norm
-from loops.errors import BackstrideError, note, suggestion
+from loops.errors import BackstrideError, listed, note, suggestion
 from loops.model.stated import GROUND, Driver, driver_speed, runs_strokes
 from loops.model.values import number
 
 # The highest place is sought at every tenth of a degree of a turn, then twice among steps a hundred times finer.
 _FIRST_GRID = 3601
 _FINER_GRID = 201
+# A size that changes by a smaller share leaves masses and loads as good as they were.
+_NOTABLE_SCALING = 0.01
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,23 @@ def scaled(mechanism: Mechanism, factor: float, centre: Floats) -> Mechanism:
     )
 
 
+def note_unscaled(mechanism: Mechanism, factor: float) -> None:
+    """Names the masses and loads that `scaled` leaves, as they depend on the material or the job, not just on size."""
+    loads, masses = mechanism.loads, mechanism.masses.values()
+    stated = {
+        "masses": masses or (mechanism.walker and mechanism.walker.mass),
+        "inertias": any(mass.inertia for mass in masses),
+        "forces": any(load.force for load in loads),
+        "torques": any(load.torque for load in loads),
+        "stiffnesses": any(load.stiffness for load in loads),
+    }
+    if abs(factor - 1) > _NOTABLE_SCALING and (kept := [name for name, is_stated in stated.items() if is_stated]):
+        note(
+            f"Lengths are scaled by {factor:.4g}, but the {listed(kept)} are kept as they were. "
+            "Check them against the new size."
+        )
+
+
 def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, about: str | None = None) -> Scaling:
     """Scales every length so that the highest y of `point` (z in space) is `height`, in the mechanism's units.
 
@@ -109,8 +128,7 @@ def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, a
         )
     factor = float(wanted / rise)
     result = scaled(mechanism, factor, centre)
-    if mechanism.masses or mechanism.loads:
-        note("Masses, forces and stiffnesses are kept as they were. Check them against the new size.")
+    note_unscaled(mechanism, factor)
     links = solver_for(result).measures.stated.values()
     lengths = {f"{a}-{b}": float(norm(at[a] - at[b])) for at in links for a, b in combinations(at, 2)}
     return Scaling(factor, about, lengths, result)

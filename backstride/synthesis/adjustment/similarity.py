@@ -17,7 +17,8 @@ from inverse.formulation import unexamined
 from loops import tolerances
 from loops.arrays import Complexes, as_complex, as_vectors
 from loops.errors import BackstrideError, ReachError
-from loops.model.stated import Driver, point_names
+from loops.model.loading import Load
+from loops.model.stated import Driver, driver_speed, point_names
 
 # Two branches of a motion part at once and stay apart, so these few poses tell them from each other.
 _CHECKED_POSES = 24
@@ -49,6 +50,7 @@ def moved_places(places: Complexes, by: Similarity) -> Complexes:
 def moved(mechanism: Mechanism, by: Similarity) -> Mechanism:
     """For a planar mechanism with one driver. At every time, each point is at the image of where it was.
 
+    Loads are mirrored and turned with it, and keep their sizes. Gravity is left as it is.
     The result states all its dimensions and is sketched in its exact start pose, which settles each triangle's hand.
     """
     solver = solver_for(mechanism)
@@ -71,7 +73,11 @@ def _sense(driver: Driver, by: Similarity) -> int:
 def _turned(mechanism: Mechanism, by: Similarity, turns: int) -> Mechanism:
     """For a similarity that keeps the size. `turns` are the crank's in a cycle."""
     places = as_vectors(moved_places(as_complex(list(mechanism.points.values())), by))
-    mechanism = mechanism.replace(points=dict(zip(mechanism.points, places)), angles=_angles(mechanism, by))
+    mechanism = mechanism.replace(
+        points=dict(zip(mechanism.points, places)),
+        angles=_angles(mechanism, by),
+        loads=[_turned_load(load, by) for load in mechanism.loads],
+    )
     driver, walker = mechanism.drivers[0], mechanism.walker
     if not driver.angle:
         return mechanism
@@ -94,6 +100,14 @@ def _angles(mechanism: Mechanism, by: Similarity) -> dict[str, float]:
     return {name: -angle if by.mirrored and angle % 180 else angle for name, angle in mechanism.angles.items()}
 
 
+def _turned_load(load: Load, by: Similarity) -> Load:
+    """A force turns with the mechanism, and a mirror reverses a torque, or a torsion spring's preload."""
+    if load.force is not None:
+        force = moved_places(as_complex([load.force]), replace(by, scale=1.0, shift=(0.0, 0.0)))
+        return replace(load, force=as_vectors(force)[0] + 0.0)
+    return replace(load, torque=-load.torque) if by.mirrored and load.torque else load
+
+
 def _turned_driver(driver: Driver, sense: int, offset: float) -> Driver:
     """An angle driver whose input is `offset + sense * input` at every time."""
     assert driver.start is not None
@@ -105,7 +119,7 @@ def _turned_driver(driver: Driver, sense: int, offset: float) -> Driver:
         return driver
     if driver.rpm is not None:
         return replace(driver, rpm=-driver.rpm)
-    return replace(driver, speed=-1.0 if driver.speed is None else -driver.speed)
+    return replace(driver, speed=-math.radians(driver_speed(driver)) if driver.speed is None else -driver.speed)
 
 
 def _check_same_motion(mechanism: Mechanism, image: Mechanism, by: Similarity) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import backstride
-from backstride import BackstrideError, Driver, Mechanism, Slider, Walker
+from backstride import BackstrideError, Driver, Load, Mass, Mechanism, Slider, Walker
 from backstride.synthesis.adjustment.objectives import TargetPath
 from backstride.synthesis.adjustment.placing import Placer
 from backstride.synthesis.adjustment.shortfalls import note_poor_fit
@@ -54,6 +54,7 @@ MACHINES = {
     "start": driven(BAR, 200, angle=["A", "B"], start=250, speed=2),
     "law": driven(BAR, [10], angle=["A", "B"], law="90 + 40*sin(3*t)"),
     "stroke": driven(BAR, 60, angle=["A", "B"], stroke=[170, 20], speed=-0.5),
+    "falling stroke": driven(BAR, 60, angle=["A", "B"], stroke=[290, -100]),
     "relative": driven(BAR, 100, angle=["A", "B"], relative_to=["A", "D"]),
     "slider": SLIDER.replace(draw_at=30),
     "slide": driven(SLIDER, 52, slide="C", stroke=[40, 70]),
@@ -82,6 +83,48 @@ def test_each_leg_of_a_mirrored_walker_is_the_image_of_its_own():
     legs = [backstride.solve(each, time=[0, 1]).legs for each in (walker, moved(walker, by))]
     for before, after in zip(*legs, strict=True):
         np.testing.assert_allclose(after.position("P"), image(before.position("P"), by), atol=1e-6)
+
+
+LOADS = {
+    "masses": {"rod": Mass(mass=0.3, centre="P", inertia=2e-4), "crank": 0.1, "C": 0.2},
+    "loads": [
+        Load(point="P", force=[1.5, -4]),
+        Load(link="crank", torque=0.2),
+        Load(link="rod", against="crank", torque=-0.05, stiffness=0.02),
+        Load(spring=["H", "P"], stiffness=40, length=25),
+        Load(spring=["G", "B"], stiffness=15),
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("by", "gravity"),
+    [
+        (Similarity(1.0, 0.0, True, (7.0, 3.0)), 9.81),
+        (Similarity(1.0, 130.0, False, (0.0, 0.0)), None),
+        (Similarity(1.0, -55.0, True, (-20.0, 90.0)), None),
+    ],
+    ids=["mirrored", "turned", "both"],
+)
+@pytest.mark.parametrize("name", ["slider", "slide"])
+def test_the_forces_of_a_moved_mechanism_are_the_image_of_its_own(name, by, gravity):
+    machine = MACHINES[name].replace(gravity=gravity, **LOADS)
+    before, after = (backstride.forces(each, time=[0, 0.3, 1.7]) for each in (machine, moved(machine, by)))
+    np.testing.assert_allclose(after.powers, before.powers, atol=1e-9)
+    np.testing.assert_allclose(after.springs, before.springs * [-1 if by.mirrored else 1, 1, 1], atol=1e-9)
+    for point, forces in before.pins.items():
+        for link, force in forces.items():
+            np.testing.assert_allclose(after.pins[point][link], image(force, by) - by.shift, atol=1e-8)
+
+
+def test_a_scaled_spring_stretches_in_proportion_and_what_is_left_is_named():
+    machine, times = SLIDER.replace(gravity=9.81, trace=["P"], **LOADS), [0, 0.3]
+    target = image(backstride.solve(SLIDER, steps=90).position("P"), MIRRORED)
+    found, notes = notes_of(backstride.fit, machine, target, vary=["A-B"], spread=1e-6, starts=1, place=True)
+    before, after = (backstride.forces(each, time=times).springs for each in (machine, found.mechanism))
+    np.testing.assert_allclose(after, before * [-1, 0.3, 0.3], rtol=2e-3, atol=1e-9)
+    assert "masses, inertias, forces, torques and stiffnesses are kept as they were" in notes
+    assert "turned the mechanism by -55 deg" in notes and "gravity still acts toward -y" in notes
 
 
 def test_scaling_to_a_height_keeps_the_pose_that_is_drawn():
