@@ -7,13 +7,15 @@ import numpy as np
 
 from export.simulation.machine import Heft, Link, Machine, Motor, Slide
 from export.simulation.survey import ends_of, nudges, surveyed_inputs, top_speeds
-from inverse.forces.loading import si_factors
-from inverse.forces.lumps import Lump
-from inverse.poses.legs import Leg, leg_inputs, leg_places, legs_of
-from inverse.poses.motion import Poses
+from inverse.forces.applied import centre_of
+from inverse.forces.loading import si_factors, start_places
+from inverse.forces.lumps import Lump, carriers_of
+from inverse.forces.springs import free_length, torque_of
+from inverse.poses.legs import Leg, leg_inputs, leg_places, legs_of, reflected
+from inverse.poses.motion import Kinematics
 from inverse.poses.sampling import at_inputs
 from inverse.solver import Solver
-from loops.arrays import Complexes, Floats
+from loops.arrays import Complexes, Floats, as_complex
 from loops.chain import Rail, holder_of
 from loops.model.loading import Load
 from loops.model.stated import GROUND, crank_of, driver_name, links_with, metres_in_a_unit, point_names
@@ -21,8 +23,6 @@ from loops.names import Names, primed
 
 # MuJoCo's own name for the body that holds all others.
 _WORLD = "world"
-# A torsion spring's turns are counted at so many poses on the way to a leg's phase.
-_POSES_ON_THE_WAY = 720
 
 
 class _Copy:
@@ -42,10 +42,20 @@ class _Copy:
             if index and link not in self.shared:
                 self.links[link] = link_pool.new(link + suffix)
         self.start = {point: complex(track[0]) for point, track in self.tracks(solver.starts[None]).items()}
+        # The stated leg, where it has the shape that this one starts in, or its mirror image.
+        self.stated_pose = Kinematics(solver, at_inputs(solver, leg_inputs(solver, leg, solver.starts[None])))
 
     def tracks(self, inputs: Floats) -> dict[str, Complexes]:
         """In metres, under the file's names."""
         return {point: track * self.metres for point, track in leg_places(self.solver, self.leg, inputs).items()}
+
+    def centre(self, lump: Lump) -> complex:
+        """Where a mass is in this leg's start pose, in metres."""
+        if lump.link == GROUND:
+            return lump.centre * self.metres
+        places = {point: as_complex(self.stated_pose.position(point)) for point in self.points}
+        centre = centre_of(lump, self.solver, start_places(self.solver), places)
+        return complex((reflected(self.solver, centre) if self.leg.mirrored else centre)[0]) * self.metres
 
     def has_own(self, link: str) -> bool:
         """Whether it brings one more of a link. A twin shares its crank, and all legs the frame."""
@@ -66,9 +76,6 @@ def machine_of(solver: Solver, lumps: Sequence[Lump], radius: float) -> Machine:
     legs = enumerate(legs_of(mechanism.walker))
     copies = [_Copy(solver, leg, index, own_names, point_pool, link_pool) for index, leg in legs]
     tracks, rates = _motion(solver, copies)
-    stated = {
-        point: complex(z[0]) * metres for point, z in leg_places(solver, Leg(0.0, False), solver.starts[None]).items()
-    }
     return Machine(
         name=mechanism.name,
         size=solver.size * metres,
@@ -77,10 +84,10 @@ def machine_of(solver: Solver, lumps: Sequence[Lump], radius: float) -> Machine:
         tracks=tracks,
         rates=rates,
         pins=_pins(solver, copies),
-        links=_links(copies, lumps, stated),
+        links=_links(copies, lumps),
         slides=[_slide(copy, rail) for copy in copies for rail in solver.chain.rails if rail.end],
         motors=list(_motors(copies[0])),
-        loads=[own for copy in copies for load in mechanism.loads if (own := _load(copy, load, stated))],
+        loads=[own for copy in copies for load in mechanism.loads if (own := _load(copy, load))],
         has_change_points=len(solver.scale) == 1 and bool(solver.change_points),
     )
 
@@ -104,31 +111,22 @@ def _pins(solver: Solver, copies: Sequence[_Copy]) -> dict[str, str]:
     return {copy.points[point]: pin if pin == pivot else copy.points[pin] for copy in copies for point, pin in pins}
 
 
-def _links(copies: Sequence[_Copy], lumps: Sequence[Lump], stated: dict[str, complex]) -> dict[str, Link]:
+def _links(copies: Sequence[_Copy], lumps: Sequence[Lump]) -> dict[str, Link]:
     links: dict[str, Link] = {}
     for copy in copies:
         for link, points in copy.solver.mechanism.links.items():
             before = links.get(copy.links[link], Link((), Heft(), None if link in copy.shared else copy.index))
-            hefts = [_heft(copy, lump, stated) for lump in lumps if lump.link == link]
+            hefts = _hefts(copy, link, lumps) if copy.has_own(link) else ()
             members = (*before.points, *(copy.points[point] for point in points))
             links[copy.links[link]] = Link(members, sum(hefts, before.heft), before.leg)
     return links
 
 
-def _heft(copy: _Copy, lump: Lump, stated: dict[str, complex]) -> Heft:
-    """What a lump adds in this leg. Its centre is given in the `stated` leg's start pose."""
-    if not copy.has_own(lump.link):
-        return Heft()
-    if lump.point is not None:
-        return Heft(lump.mass, copy.start[lump.point])
-    first, *others = copy.solver.mechanism.links[lump.link]
-    centre = lump.centre * copy.metres
-    if lump.link != GROUND:
-        second = max(others, key=lambda point: abs(stated[point] - stated[first]))
-        share = (centre - stated[first]) / (stated[second] - stated[first])
-        span = copy.start[second] - copy.start[first]
-        centre = copy.start[first] + span * (share.conjugate() if copy.leg.mirrored else share)
-    return Heft(lump.mass, centre, lump.inertia)
+def _hefts(copy: _Copy, link: str, lumps: Sequence[Lump]) -> Iterator[Heft]:
+    """What the lumps add to a link of this leg."""
+    for lump in lumps:
+        if link in (carriers := carriers_of(lump, copy.solver.mechanism)):
+            yield Heft(lump.mass / len(carriers), copy.centre(lump), lump.inertia)
 
 
 def _slide(copy: _Copy, rail: Rail) -> Slide:
@@ -156,30 +154,18 @@ def _motors(copy: _Copy) -> Iterator[Motor]:
             yield replace(motor, slide=_slide(copy, solver.chain.rails[drive.joint]))
 
 
-def _load(copy: _Copy, load: Load, stated: dict[str, complex]) -> Load | None:
+def _load(copy: _Copy, load: Load) -> Load | None:
     """This leg's copy of a load, unless it acts on what the leg shares. A spring gets its free length, in metres."""
     if load.point is not None:
         return replace(load, point=copy.points[load.point]) if copy.has_own_point(load.point) else None
     if load.spring is not None:
         first, second = load.spring
-        length = abs(stated[second] - stated[first]) if load.length is None else load.length * copy.metres
-        return replace(load, spring=(copy.points[first], copy.points[second]), length=length)
+        return replace(load, spring=(copy.points[first], copy.points[second]), length=free_length(load, copy.solver))
     assert load.link is not None
     against = load.against or GROUND
     if not (load.stiffness or copy.has_own(load.link) or copy.has_own(against)):
         return None
-    torque = (load.torque or 0.0) - (load.stiffness or 0.0) * _twist(copy, load.link, against)
+    torque = float(torque_of(load, copy.stated_pose)[0])
     return replace(
         load, link=copy.links[load.link], against=copy.links[against], torque=-torque if copy.leg.mirrored else torque
     )
-
-
-def _twist(copy: _Copy, link: str, against: str) -> float:
-    """The radians by which a link turns on another, as the stated leg moves from its start to this leg's shape."""
-    solver = copy.solver
-    if not solver.mechanism.walker:
-        return 0.0
-    way = np.linspace(solver.starts[0], leg_inputs(solver, copy.leg, solver.starts)[0], _POSES_ON_THE_WAY)
-    poses = Poses(solver, at_inputs(solver, way))
-    between = np.unwrap(np.radians(poses.angle(link) - poses.angle(against)))
-    return float(between[-1] - between[0])

@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from inverse.forces.applied import add_loads, add_masses, centre_of, start_places
+from inverse.forces.applied import add_loads, add_masses, centre_of
 from inverse.forces.balance import Reactions, reactions_to
 from inverse.forces.friction import rubbing_power
-from inverse.forces.loading import Loading, places_in
-from inverse.forces.lumps import Lump
+from inverse.forces.loading import Loading, places_in, start_places
+from inverse.forces.lumps import Lump, carriers_of
 from inverse.poses.legs import Leg, leg_inputs, reflected
 from inverse.poses.motion import Kinematics
 from inverse.poses.sampling import at_inputs
@@ -45,8 +45,8 @@ class Side:
     @cached_property
     def own_lumps(self) -> list[Lump]:
         """A twin has no crank or frame of its own."""
-        shared = (GROUND, self.solver.chain.drives[0].body) if self.mirrored else ()
-        return [lump for lump in self.lumps if lump.link not in shared]
+        shared = {GROUND, self.solver.chain.drives[0].body} if self.mirrored else set()
+        return [lump for lump in self.lumps if shared.isdisjoint(carriers_of(lump, self.solver.mechanism))]
 
     def turned(self, vectors: Complexes) -> Complexes:
         """From the leg's axes to the walker's, or back."""
@@ -74,7 +74,8 @@ class Side:
 
     @property
     def mass(self) -> float:
-        return len(self.phases) * sum(lump.mass for lump in self.own_lumps)
+        """In kg. What the frame carries is there once, and the rest once for each leg."""
+        return sum(lump.mass * (1 if lump.link == GROUND else len(self.phases)) for lump in self.own_lumps)
 
     @property
     def swaying(self) -> Complexes:

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import combinations
 
 import numpy as np
 
 from inverse.poses.motion import Poses
+from inverse.poses.sampling import at_inputs
 from inverse.solver import Solver
 from loops.arrays import Complexes, ComplexOrArray, FloatOrArray, Floats, as_complex, cross
 from loops.model.stated import GROUND, metres_in_a_unit, point_names
@@ -24,6 +26,16 @@ def places_in(poses: Poses) -> dict[str, Complexes]:
     mechanism = poses.mechanism
     origin, metres = complex(*mechanism.points[mechanism.links[GROUND][0]]), metres_in_a_unit(mechanism)
     return {point: (as_complex(poses.position(point)) - origin) * metres for point in point_names(mechanism)}
+
+
+def start_places(solver: Solver) -> dict[str, Complexes]:
+    return places_in(Poses(solver, at_inputs(solver, solver.starts[None])))
+
+
+def baseline(solver: Solver, start: Places, link: str) -> tuple[str, str]:
+    """The two points of a link that are furthest apart."""
+    pairs = combinations(solver.mechanism.links[link], 2)
+    return max(pairs, key=lambda pair: abs(start[pair[0]][0] - start[pair[1]][0]))
 
 
 @dataclass

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from loops.model.stated import GROUND, StatedMechanism, crank_of, links_with
+
 
 @dataclass(frozen=True)
 class Lump:
@@ -15,3 +17,17 @@ class Lump:
     centre: complex
     inertia: float
     point: str | None = None
+
+
+def carriers_of(lump: Lump, mechanism: StatedMechanism) -> list[str]:
+    """The links that a mass counts toward, in equal shares.
+
+    One that rides on a pin goes with the frame, or with a walker's crank, since legs share those. Otherwise it goes
+    with every link that is pinned there.
+    """
+    if lump.point is None:
+        return [lump.link]
+    holders, crank = links_with(mechanism, lump.point), crank_of(mechanism)
+    if GROUND in holders:
+        return [GROUND]
+    return [crank.link] if mechanism.walker and crank and crank.link in holders else holders

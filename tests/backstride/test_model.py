@@ -210,6 +210,16 @@ def test_the_effort_of_forces_balances_a_force_actuator(driver):
     assert abs(simulation.data.qacc).max() < 1e-3 * limp
 
 
+def test_a_torsion_spring_is_wound_as_in_forces_with_two_drivers():
+    drivers = [Driver(angle=["O", "A"]), Driver(angle=["A", "B"], relative_to=["O", "A"])]
+    arm = sketched({"O": (0, 0), "A": (40, 0), "B": (70, 0)}, drivers=drivers, ground="O", inner="O A", outer="A B")
+    arm = arm.replace(loads=[Load(link="outer", stiffness=1e-4)])
+    simulation = Simulation(arm)
+    simulation.run(0.4, np.radians([150, 140]))
+    efforts = backstride.forces(arm, [150, 140], static=True).efforts[0]
+    assert simulation.data.actuator_force == pytest.approx(efforts, rel=0.01)
+
+
 @pytest.mark.parametrize("actuator, control", [("position", 1), ("velocity", 1), ("force", 0.01)])
 @pytest.mark.parametrize("driver", [Driver(slide="C", stroke=[45, 70]), Driver(distance=["A", "C"], stroke=[70, 45])])
 def test_a_stroke_stops_the_motion(driver, actuator, control):
@@ -220,6 +230,18 @@ def test_a_stroke_stops_the_motion(driver, actuator, control):
 
 def walker(**table):
     return example("jansen-walker", walker=Walker(**{"phases": [0, 120, 240], "mirror": True} | table))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(("point", "count"), [("B", 1), ("A", 3), ("D", 6)], ids=["frame", "crank", "leg"])
+def test_model_and_motor_count_a_mass_on_a_pin_alike(point, count, order):
+    """There are 36 links in the legs, and 3 cranks."""
+    machine = walker()
+    masses = dict.fromkeys(machine.links, 0.01) | {"ground": 0.0, point: 1.0}
+    machine = machine.replace(links=dict(list(machine.links.items())[::order]), masses=masses)
+    assert backstride.model(machine, floor=False).mass == pytest.approx(count + 0.39)
+    with pytest.raises(BackstrideError, match=f"legs alone have {count}.39 kg"):
+        backstride.motor(machine, mass=0.5)
 
 
 def test_every_leg_of_a_fixed_walker_is_in_its_place():

@@ -44,7 +44,7 @@ def about_motion(
         yield f"Gravity is {gravity:g} m/s^2." if gravity else "There is no gravity. The file or --gravity can give it."
     if mechanism.drivers:
         timed = motion.times is not None
-        speeds = listed(_speed(mechanism, driver, timed) for driver in mechanism.drivers)
+        speeds = _speeds(mechanism, timed)
         yield f"{'Inertia and power are' if lumps and not static else 'Power is'} at {speeds}."
     if lumps and static:
         yield "Inertia is left out."
@@ -64,8 +64,13 @@ def about_walk(walk: Walk, diameter: float) -> Iterator[str]:
     yield f"Gravity is {conditions.gravity:g} m/s^2. {inertia} left out, so leave a margin."
 
 
-def _speed(mechanism: StatedMechanism, driver: Driver, timed: bool) -> str:
-    if timed and (driver.law or driver.stroke):
+def _speeds(mechanism: StatedMechanism, timed: bool) -> str:
+    """Each driver's steady speed; or, in a sweep in time that has a law or a stroke, the timing as a whole."""
+    if timed and any(driver.law or driver.stroke for driver in mechanism.drivers):
         return "the file's timing"
+    return listed(_speed(driver, mechanism.units) for driver in mechanism.drivers)
+
+
+def _speed(driver: Driver, units: str) -> str:
     speed = driver_speed(driver)
-    return f"{figure(speed / 6)} rpm" if driver.angle else f"{figure(speed)} {mechanism.units}/s"
+    return f"{figure(speed / 6)} rpm" if driver.angle else f"{figure(speed)} {units}/s"

@@ -186,3 +186,41 @@ def test_a_change_point_between_two_poses_is_noted():
     with pytest.warns(BackstrideWarning, match="soar toward the change point"):
         found = backstride.forces(parallelogram, [170, 190])
     np.testing.assert_allclose(found.efforts, -1)
+
+
+def arm(**keys):
+    """Two links in a row, each with its own motor, and a torsion spring from the frame to the outer one."""
+    return Mechanism(
+        points={"O": (0, 0), "A": (40, 0), "B": (70, 10)},
+        links=links(ground="O", inner="O A", outer="A B"),
+        drivers=[Driver(angle=["O", "A"], **keys), Driver(angle=["A", "B"], relative_to=["O", "A"], start=20, speed=2)],
+        loads=[Load(link="outer", stiffness=0.5, torque=0.1)],
+    )
+
+
+def test_a_torsion_spring_counts_whole_turns_with_several_drivers():
+    at = np.array([[0, 20], [150, 170], [-400, -100], [700, 20]])
+    twists = np.radians(at.sum(1) - 20)
+    np.testing.assert_allclose(backstride.forces(arm(), at).springs[:, 0], 0.1 - 0.5 * twists)
+    times = np.array([-1, 0, 0.5, 4])
+    found = backstride.forces(arm(start=0, law="270 + 60*t^2"), time=times)
+    np.testing.assert_allclose(found.springs[:, 0], 0.1 - 0.5 * (np.radians(270 + 60 * times**2) + 2 * times))
+
+
+def test_a_torsion_spring_past_a_blocked_way_is_noted():
+    points = {"A": (0, 0), "E": (60, 0), "B": (0, 30), "C": (30, 55), "D": (60, 30)}
+    five_bar = Mechanism(
+        points=points,
+        links=links(ground="A E", left="A B", upper="B C", lower="C D", right="E D"),
+        drivers=[Driver(angle=["A", "B"]), Driver(angle=["E", "D"])],
+        loads=[Load(link="left", stiffness=1)],
+    )
+    with pytest.warns(BackstrideWarning, match="blocks the straight way to 1 pose"):
+        found = backstride.forces(five_bar, [[80, 90], [420, 90]])
+    np.testing.assert_allclose(found.springs[:, 0], np.radians([10, 30]))
+
+
+def test_the_timing_of_several_drivers_is_named_once():
+    assert "Power is at the file's timing." in backstride.forces(arm(law="30*t"), time=1).assumptions
+    both = arm().replace(drivers=[Driver(angle=ends, stroke=[0, 40]) for ends in (["O", "A"], ["A", "B"])])
+    assert "Power is at the file's timing." in backstride.forces(both, steps=3).assumptions
