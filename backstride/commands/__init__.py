@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 
 from backstride.commands.parser import build_parser, check_command
+from backstride.commands.progress import INTERRUPTED
 from loops.errors import BackstrideError, BackstrideWarning, locate
 from loops.files.streams import OutputLost, guarded_outputs
 
@@ -52,11 +53,29 @@ def _outcome(words: Sequence[str]) -> tuple[int, str]:
         return 1, str(error)
     except MemoryError:
         return 1, "There is not enough memory. Ask for fewer poses."
-    except KeyboardInterrupt:
-        return 130, "Interrupted."
     except OutputLost as error:
         # A reader such as `head` leaves because it has seen enough.
         return (0, "") if error.reader_left else (1, str(error))
+    except BaseException as error:
+        if not _comes_of_interrupt(error):
+            raise
+        return INTERRUPTED, "Interrupted."
+
+
+def _comes_of_interrupt(error: BaseException | None) -> bool:
+    """Ctrl-C during a library's import may come out as another error, such as ImportError."""
+    while error and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__
+    return error is not None
+
+
+def _print_notes(caught: Sequence[warnings.WarningMessage]) -> None:
+    """A library's warning means nothing to a user, so it is shown only if Python's -W asks, and never as a note."""
+    for warning in {str(warning.message): warning for warning in caught}.values():
+        if issubclass(warning.category, BackstrideWarning):
+            print(f"note: {warning.message}", file=sys.stderr)
+        elif sys.warnoptions:
+            warnings.showwarning(warning.message, warning.category, warning.filename, warning.lineno)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -64,8 +83,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", BackstrideWarning)
             status, refusal = _outcome(sys.argv[1:] if argv is None else argv)
-        for message in dict.fromkeys(str(warning.message) for warning in caught):
-            print(f"note: {message}", file=sys.stderr)
+        _print_notes(caught)
         if refusal:
             print(f"backstride: {refusal}", file=sys.stderr)
     return status

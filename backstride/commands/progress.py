@@ -1,6 +1,8 @@
 """Shows progress on standard error: in place on a terminal, and a line now and then in a log."""
 
+import contextlib
 import math
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -11,7 +13,7 @@ _LOG_PAUSE = 5.0
 _BAR_CELLS = 20
 # The exit status that a shell gives after Ctrl-C.
 INTERRUPTED = 130
-_CLEAR_LINE = "\033[K"
+_USUAL_COLUMNS = 80
 
 
 def bar(share: float) -> str:
@@ -25,17 +27,29 @@ def bar(share: float) -> str:
 def ticker() -> Callable[[str], None]:
     live, last = sys.stderr.isatty(), -math.inf
     pause = _TERMINAL_PAUSE if live else _LOG_PAUSE
-    ending = f"{_CLEAR_LINE}\r" if live else "\n"
 
     def show(text: str) -> None:
         nonlocal last
         if time.monotonic() - last > pause:
             last = time.monotonic()
-            print(text, end=ending, file=sys.stderr, flush=True)
+            if live:
+                _replace_line(text)
+            else:
+                print(text, file=sys.stderr, flush=True)
 
     return show
 
 
 def end_ticker() -> None:
     if sys.stderr.isatty():
-        print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+        _replace_line("")
+
+
+def _replace_line(text: str) -> None:
+    """Overwrites the terminal's line. Spaces clear it, since Windows' old console prints escape codes as they are."""
+    columns = 0
+    with contextlib.suppress(OSError):
+        columns = os.get_terminal_size(sys.stderr.fileno()).columns
+    # Writing in the last column would move the cursor down a line.
+    width = (columns or _USUAL_COLUMNS) - 1
+    print(text[:width].ljust(width), end="\r", file=sys.stderr, flush=True)

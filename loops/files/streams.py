@@ -17,17 +17,21 @@ class OutputLost(Exception):
     def __init__(self, cause: OSError) -> None:
         reason = "it is closed" if cause.errno == errno.EBADF else cause.strerror or str(cause)
         super().__init__(f"Cannot write to standard output: {reason}.")
-        self.reader_left = isinstance(cause, BrokenPipeError)
+        # Windows reports a pipe with no reader as an invalid argument.
+        self.reader_left = cause.errno == errno.EPIPE or (sys.platform == "win32" and cause.errno == errno.EINVAL)
 
 
 class _Guarded:
-    """Stands in for a stream. A failure raises OutputLost if the stream is `needed`, and is passed over if not."""
+    """Stands in for a stream. A failure raises OutputLost if the stream is `needed`, and is passed over if not.
 
-    def __init__(self, stream: TextIO | None, needed: bool) -> None:
+    An `encoding` replaces the system's when the stream goes to a file or a pipe.
+    """
+
+    def __init__(self, stream: TextIO | None, needed: bool, encoding: str | None = None) -> None:
         self._stream = None if getattr(stream, "closed", False) else stream
         self._needed = needed
         if isinstance(self._stream, io.TextIOWrapper):
-            self._stream.reconfigure(errors="backslashreplace")
+            self._stream.reconfigure(encoding=None if self.isatty() else encoding, errors="backslashreplace")
 
     def write(self, text: str) -> int:
         try:
@@ -62,8 +66,11 @@ class _Guarded:
 
 @contextlib.contextmanager
 def guarded_outputs() -> Iterator[None]:
-    """Within it, what cannot be printed raises OutputLost, and what cannot go to standard error is dropped."""
-    output = cast(TextIO, _Guarded(sys.stdout, needed=True))
+    """Within it, what cannot be printed raises OutputLost, and what cannot go to standard error is dropped.
+
+    Redirected output is UTF-8, as every file that is written with -o is.
+    """
+    output = cast(TextIO, _Guarded(sys.stdout, needed=True, encoding="utf-8"))
     errors = cast(TextIO, _Guarded(sys.stderr, needed=False))
     with contextlib.redirect_stdout(output), contextlib.redirect_stderr(errors):
         yield
