@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from loops.errors import BackstrideError, note
+from loops.signals import clean_stop
 
 PathLike = str | os.PathLike[str]
 
@@ -166,16 +167,17 @@ def replacing(path: PathLike) -> Iterator[Path]:
     check_writable(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".draft-{os.urandom(6).hex()}{target.suffix}")
-    try:
-        yield draft
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    except OSError as error:
-        raise BackstrideError(f"Cannot write {path}: {error.strerror}.") from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+    with clean_stop():
+        try:
+            yield draft
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        except OSError as error:
+            raise BackstrideError(f"Cannot write {path}: {error.strerror}.") from None
+        finally:
+            with contextlib.suppress(OSError):
+                draft.unlink()
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import os
 import pickle
-import signal
 import subprocess
 import sys
 from collections.abc import Callable
@@ -102,8 +101,8 @@ class Background:
 
 
 async def _start() -> asyncio.subprocess.Process:
-    # In a group of its own it is deaf to Ctrl-C, and can be ended with all that it starts. A session of its own would
-    # do too, but Linux shares the cores equally between sessions, whatever their priority.
+    # In a group of its own it is deaf to Ctrl-C from the start. A session of its own would do too, but Linux shares
+    # the cores equally between sessions, whatever their priority.
     if sys.platform == "win32":
         group, flags = None, subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.BELOW_NORMAL_PRIORITY_CLASS
     else:
@@ -142,9 +141,6 @@ async def _ended(process: asyncio.subprocess.Process) -> None:
     with contextlib.suppress(TimeoutError):
         await asyncio.wait_for(process.wait(), _GRACE)
     with contextlib.suppress(ProcessLookupError, PermissionError):
-        if sys.platform != "win32":
-            # If it has crashed, it has not ended the search's workers.
-            os.killpg(process.pid, signal.SIGTERM)
         process.kill()
     with contextlib.suppress(TimeoutError):
         await asyncio.wait_for(process.wait(), _GRACE)

@@ -10,7 +10,7 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
@@ -25,6 +25,7 @@ from backstride.editor.server.routes import SOLVING, application
 from backstride.editor.server.states import Desk
 from loops.errors import BackstrideError, note
 from loops.files.storage import PathLike
+from loops.signals import signal_handler
 
 _HIGHEST_PORT = 65535
 # Seconds. The page's connections stay open between drags, so that a drag never waits for a new one.
@@ -123,21 +124,11 @@ def edit(
 
 def serve_until_interrupted(editor: Editor, announce: Callable[[], None]) -> None:
     """It is announced only once a signal would stop it cleanly."""
-    with editor, contextlib.suppress(KeyboardInterrupt), _signals_interrupting():
+    interrupting = signal_handler(signal.default_int_handler, (signal.SIGINT, signal.SIGTERM))
+    with editor, contextlib.suppress(KeyboardInterrupt), interrupting:
         announce()
         while editor._thread.is_alive():
             time.sleep(_LISTENING)
-
-
-@contextlib.contextmanager
-def _signals_interrupting() -> Iterator[None]:
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
 
 def _listening(port: int) -> socket.socket:

@@ -9,15 +9,16 @@ import os
 import pickle
 import queue
 import shutil
-import signal
 import struct
 import sys
 import tempfile
 import threading
 import traceback
 from collections.abc import Callable
+from functools import partial
 from typing import BinaryIO, Literal
 
+from backstride.lifeline import end_with_parent
 from loops.errors import BackstrideError, catching_notes
 
 LENGTH = struct.Struct("!Q")
@@ -45,24 +46,13 @@ def framed(data: bytes) -> bytes:
     return LENGTH.pack(len(data)) + data
 
 
-def _listen(orders: BinaryIO, jobs: queue.SimpleQueue[bytes], line: Line, folder: str) -> None:
-    try:
-        while len(head := orders.read(LENGTH.size)) == LENGTH.size:
-            if (order := orders.read(*LENGTH.unpack(head))) == STOP:
-                line.stopped.set()
-            else:
-                line.stopped.clear()
-                jobs.put(order)
-    finally:
-        _end(folder)
-
-
-def _end(folder: str) -> None:
-    shutil.rmtree(folder, ignore_errors=True)
-    if sys.platform != "win32" and os.getpgrp() == os.getpid():
-        # The search's own workers are in the group.
-        os.killpg(os.getpid(), signal.SIGTERM)
-    os._exit(0)
+def _listen(orders: BinaryIO, jobs: queue.SimpleQueue[bytes], line: Line) -> None:
+    while len(head := orders.read(LENGTH.size)) == LENGTH.size:
+        if (order := orders.read(*LENGTH.unpack(head))) == STOP:
+            line.stopped.set()
+        else:
+            line.stopped.clear()
+            jobs.put(order)
 
 
 def _do(order: bytes, line: Line, folder: str) -> None:
@@ -83,7 +73,6 @@ def _do(order: bytes, line: Line, folder: str) -> None:
 def main() -> None:
     if sys.platform != "win32":
         os.nice(_NICENESS)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     # Libraries print, and start processes. Neither may touch the server's pipes.
     orders, line = os.fdopen(os.dup(0), "rb"), Line(os.fdopen(os.dup(1), "wb"))
     with open(os.devnull, "r+b") as nowhere:
@@ -93,12 +82,14 @@ def main() -> None:
     # The user's working folder may be deleted, and a job could then neither leave it nor return.
     os.chdir(os.path.dirname(folder))
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(orders, jobs, line, folder), daemon=True).start()
+    tidy = partial(shutil.rmtree, folder, ignore_errors=True)
+    end_with_parent(partial(_listen, orders, jobs, line), tidy)
     try:
         while True:
             _do(jobs.get(), line, folder)
     finally:
-        _end(folder)
+        tidy()
+        os._exit(1)
 
 
 if __name__ == "__main__":
