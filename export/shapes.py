@@ -44,6 +44,8 @@ TEXT = Style(None, fill=INK)
 GHOST = Style("#b6bcc4", 0.22, index=9)
 GHOST_PIN = Style("#b6bcc4", 0.2, "#ffffff", index=9)
 DRIVER = Style("#1f5fa8", 0.3, index=5)
+LOAD = Style("#8d4b12", 0.3, index=34)
+SPRING = Style("#8d4b12", 0.22, index=34)
 MEASURE = Style("#2c6e49", 0.13, index=94)
 CONSTRUCTION = Style("#8a3ffc", 0.22, index=6, dashed=True)
 PATHS = tuple(

@@ -10,7 +10,7 @@ from export.animation.walk import Walk, walk_of
 from export.diagram.bodies import Pose
 from export.diagram.figure import Figure
 from export.diagram.labels import Sheet
-from export.diagram.layout import figure_of, path_shapes, poses_in
+from export.diagram.layout import figure_of, label_loads, path_shapes, poses_in
 from export.diagram.look import Look, in_black
 from export.diagram.naming import add_link_labels
 from export.diagram.scene import Scene
@@ -78,7 +78,7 @@ def film(scene: Scene, take: Take, look: Look) -> Film:
 
 
 def _labels(sheet: Sheet, figure: Figure, poses: list[Pose]) -> dict[Plain, list[Plain]]:
-    """Each label in every pose. A point's keeps its offset from it, and a link's rides on the link."""
+    """Each label in every pose. A point's or a load's keeps its offset from it, and a link's rides on the link."""
     labels: dict[Plain, list[Plain]] = {}
     points = figure.named_points if sheet.look.labels else []
     for link, placed in add_link_labels(sheet, figure, points).items() if sheet.look.link_labels else ():
@@ -86,6 +86,9 @@ def _labels(sheet: Sheet, figure: Figure, poses: list[Pose]) -> dict[Plain, list
     for point in points:
         for label in sheet.label(point, figure.pose[point]):
             labels[label] = [moved(label, pose[point] - figure.pose[point]) for pose in poses]
+    for symbol, placed in label_loads(sheet, figure) if sheet.look.labels else ():
+        shifts = [symbol.label_place(pose, figure.m) - symbol.label_place(figure.pose, figure.m) for pose in poses]
+        labels |= {label: [moved(label, shift) for shift in shifts] for label in placed}
     return labels
 
 

@@ -52,6 +52,11 @@ class Body:
         return [self.outline(at), *webs, *bridges, *gussets]
 
 
+def place_key(place: complex, m: float) -> tuple[float, float]:
+    """A key that sorts places from left to right and then upward, whatever their rounding errors."""
+    return round(place.real / m, 4), round(place.imag / m, 4)
+
+
 def bodies_of(
     mechanism: StatedMechanism,
     links: Mapping[str, Sequence[str]],
@@ -68,8 +73,8 @@ def bodies_of(
         corners = [points[index] for index in symbols.hull(np.array([pose[point] for point in points]), ON_LINE * m)]
         inner = [p for p in points if p in named and all(abs(pose[p] - pose[c]) > _ON_EDGE * m for c in corners)]
         regions[link] = hull_of([pose[point] for point in corners])
-        if len(corners) == len(points) and _is_bent_bar(mechanism, link):
-            bodies[link] = Body(points, shapes.LINK)
+        if len(corners) == len(points) and (bends := _bent_bar(mechanism, link, points)):
+            bodies[link] = Body(bends, shapes.LINK)
         elif len(corners) > 2:
             bodies[link] = Body(corners, shapes.PLATES[0], [w for p in inner for w in _webs(p, corners, pose, m)])
         else:
@@ -82,15 +87,18 @@ def bodies_of(
     return {link: bodies[link] for link in order}
 
 
-def _is_bent_bar(mechanism: StatedMechanism, link: str) -> bool:
-    """Whether it is typed as three or more arms end to end, with both tips free. No edge joins those tips."""
-    points = mechanism.links[link]
-    if len(points) < 4 or any(len(links_with(mechanism, tip)) > 1 for tip in (points[0], points[-1])):
-        return False
-    lengths = [
-        set(d.points) for d in stated_dimensions(mechanism) if d.kind == "length" and set(d.points) <= set(points)
-    ]
-    return len(lengths) == len(points) - 1 and all({a, b} in lengths for a, b in zip(points, points[1:]))
+def _bent_bar(mechanism: StatedMechanism, link: str, points: Sequence[str]) -> list[str] | None:
+    """A link's points from tip to tip, if it is typed as three or more arms end to end, with both tips free."""
+    if len(points) < 4 or len(points) < len(mechanism.links[link]):
+        return None
+    arms = [set(d.points) for d in stated_dimensions(mechanism) if d.kind == "length" and set(d.points) <= set(points)]
+    tips = [point for point in points if sum(point in arm for arm in arms) == 1]
+    if len(tips) != 2 or len(arms) != len(points) - 1 or any(len(links_with(mechanism, tip)) > 1 for tip in tips):
+        return None
+    bends = tips[:1]
+    while following := [point for point in points if {bends[-1], point} in arms and point not in bends]:
+        bends.append(following[0])
+    return bends if len(bends) == len(points) else None
 
 
 def _webs(point: str, corners: Sequence[str], pose: Pose, m: float) -> list[tuple[str, str]]:

@@ -28,7 +28,7 @@ _PANELS = 3
 
 
 def construction(scene: Scene, plan: Plan, loops: Sequence[Loop]) -> Drawing:
-    figure = figure_of(scene, scene.views[0])
+    figure = figure_of(scene, scene.views[0], loads=())
     sheet = Sheet(scene.module)
     _loops_panel(sheet, figure, loops)
     for stage in [stage for stage in plan.stages if stage.assumed][:_PANELS]:

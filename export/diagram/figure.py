@@ -8,12 +8,14 @@ import numpy as np
 
 from export import shapes
 from export.diagram import symbols
-from export.diagram.bodies import ON_LINE, Pose, bodies_of
+from export.diagram.bodies import ON_LINE, Pose, bodies_of, place_key
 from export.diagram.labels import Sheet
+from export.diagram.loads import LinearSpring, symbols_of
 from export.diagram.symbols import heading, line
 from export.shapes import Circle, Plain, Polyline
 from loops.arrays import Complexes, dot
 from loops.chain import guide_of
+from loops.model.loading import Load
 from loops.model.stated import (
     GROUND,
     Driver,
@@ -32,6 +34,8 @@ from loops.model.stated import (
 _SAME_PLACE = 0.1
 # Rounding may put a point of a guide this share of its length to either side of it.
 _ROUNDING = 1e-9
+# The ways that a foot may point, and how much each counts against it.
+_DOWNS = {-1j: 0.0, 1j: 0.2, -1: 0.3, 1: 0.3}
 
 
 def pins_of(mechanism: StatedMechanism) -> list[str]:
@@ -65,22 +69,30 @@ def _shown_links(mechanism: StatedMechanism, repeated: Collection[str]) -> dict[
     return {link: [point for point in points if is_shown(link, point)] for link, points in kept.items()}
 
 
+def _by_place(links: Mapping[str, Sequence[str]], pose: Pose, m: float) -> dict[str, Sequence[str]]:
+    """Links and their points from left to right, so that the file's order decides nothing that is drawn."""
+    keys = {point: place_key(place, m) for point, place in pose.items()}
+    ordered = {link: sorted(points, key=keys.__getitem__) for link, points in links.items()}
+    return dict(sorted(ordered.items(), key=lambda item: [keys[point] for point in item[1]]))
+
+
 def _named_points(
-    mechanism: StatedMechanism, shown: Mapping[str, Sequence[str]], pins: Collection[str], guide_points: bool
+    mechanism: StatedMechanism, shown: Mapping[str, Sequence[str]], used: Collection[str], guide_points: bool
 ) -> list[str]:
-    """All but the points that only say where a guide runs or which way a block faces."""
+    """All but the points that only say where a guide runs or which way a block faces, and are not `used` besides."""
     helpers = {point for slider in mechanism.sliders for point in (*slider.along, *slider.points[1:])}
     if guide_points:
         # A link with one other point is a plain block or rod, whose length means nothing.
         helpers -= {point for points in shown.values() if len(points) > 2 for point in points}
-    helpers |= set(mechanism.links[GROUND]) - {mechanism.walker and mechanism.walker.centre}
+    guiding = {point for slider in mechanism.sliders for point in (*slider.along, *slider.points)}
+    helpers |= guiding.intersection(mechanism.links[GROUND]) - {mechanism.walker and mechanism.walker.centre}
     held = {point for points in shown.values() for point in points}
-    wanted = {*pins, *(mechanism.trace or ())}
+    wanted = {*used, *(mechanism.trace or ())}
     return [point for point in point_names(mechanism) if point in held and (point in wanted or point not in helpers)]
 
 
 class Member(NamedTuple):
-    """The lines of one link or ram, a link's outline first. They may touch the pins of `points`, and no others."""
+    """The lines of one link, ram or spring, a link's outline first. They may touch only the pins of `points`."""
 
     name: str
     points: frozenset[str]
@@ -92,6 +104,7 @@ class Figure:
 
     Every pose gives the same list of shapes with other coordinates, so that poses can be animated. The `repeated`
     links are those of a walker's further legs. With `guide_points`, the points that shape a moving guide are shown.
+    The ends of the springs among the `loads` count as pins.
     """
 
     def __init__(
@@ -102,20 +115,28 @@ class Figure:
         module: float,
         repeated: Collection[str] = (),
         guide_points: bool = False,
+        loads: Sequence[Load] = (),
     ) -> None:
         self.mechanism, self.pose, self.m = mechanism, pose, module
-        self.pins = pins_of(mechanism)
-        self.pivots = [pose[point] for point in self.pins if point in mechanism.links[GROUND]]
+        self.shown = _by_place(_shown_links(mechanism, repeated), pose, module)
+        self.pins = list(dict.fromkeys([*pins_of(mechanism), *(end for load in loads for end in load.spring or ())]))
+        self.pivots = [pose[point] for point in self.shown[GROUND] if point in self.pins]
         self.twin_pivots: list[complex] = []
         self._travels = [travel_of(slider, tracks) for slider in mechanism.sliders]
         self._barrels = {
             d: 0.55 * abs(tracks[d.distance[1]] - tracks[d.distance[0]]).min() for d in mechanism.drivers if d.distance
         }
-        self.shown = _shown_links(mechanism, repeated)
-        self.named_points = _named_points(mechanism, self.shown, self.pins, guide_points)
+        used = [*self.pins, *(load.point for load in loads if load.point)]
+        self.named_points = _named_points(mechanism, self.shown, used, guide_points)
         self._bodies = bodies_of(mechanism, self.shown, pose, self.named_points, self.pins, module)
         further = {link: points for link, points in mechanism.links.items() if link in repeated}
-        self._repeats = bodies_of(mechanism, further, pose, (), (), module)
+        self._repeats = bodies_of(mechanism, _by_place(further, pose, module), pose, (), (), module)
+        # In space a force or a torque has no meaning, as its keys are those of the plane.
+        drawn = [load for load in loads if load.spring or not is_spatial(mechanism)]
+        found = [symbol for load in drawn for symbol in symbols_of(load, self.shown, pose, tracks, module)]
+        springs = [symbol for symbol in found if isinstance(symbol, LinearSpring)]
+        self._repeated_springs = [spring for spring in springs if not set(spring.ends) <= set(self.named_points)]
+        self.loads = [symbol for symbol in found if symbol not in self._repeated_springs]
 
     def links(self, at: Pose) -> dict[str, Polyline]:
         """Each moving link's outline, from the bottom up."""
@@ -131,7 +152,9 @@ class Figure:
             if (guide := guide_of(self.mechanism, slider)) in found:
                 _, points, strokes = found[guide]
                 found[guide] = Member(guide, points.union(slider.points), strokes + self._guide(slider, travel, at))
-        members = list(found.values())
+        springs = (symbol for symbol in self.loads if isinstance(symbol, LinearSpring))
+        members = [Member(f"spring {'-'.join(s.ends)}", frozenset(s.ends), [s.stroke(at, self.m)]) for s in springs]
+        members += found.values()
         for driver, barrel in self._barrels.items():
             first, last = driver.distance or ()
             ram = symbols.ram(at[first], at[last], barrel, self.m)
@@ -139,7 +162,7 @@ class Figure:
         return members
 
     def fittings(self, at: Pose) -> list[Plain]:
-        """What lies on top of the links: slider blocks, the drivers' arrows, and the pins."""
+        """What lies on top of the links: slider blocks, the arrows of drivers and loads, spirals, and the pins."""
         drawn: list[Plain] = []
         for slider, _ in self._sliders():
             start, end = (at[point] for point in slider.along)
@@ -149,11 +172,14 @@ class Figure:
             drawn += [symbols.block(first, last, along, self.m) for first, last in covered]
         for driver in self.mechanism.drivers:
             drawn += self._arrow(driver, at)
+        for symbol in self.loads:
+            if not isinstance(symbol, LinearSpring):
+                drawn += symbol.drawn(at, self.m)
         for point in self.named_points:
             if point in self.pins:
                 drawn.append(Circle("JOINTS", shapes.PIN, at[point], symbols.PIN_RADIUS * self.m))
             else:
-                drawn.append(Circle("MARKS", shapes.TEXT, at[point], 0.65 * self.m))
+                drawn.append(Circle("MARKS", shapes.TEXT, at[point], symbols.DOT_RADIUS * self.m))
         return drawn
 
     def moving(self, at: Pose) -> list[Plain]:
@@ -163,6 +189,7 @@ class Figure:
     def repeats(self, at: Pose) -> list[Plain]:
         """What `moving` leaves out, as it belongs to further legs of a walker."""
         drawn: list[Plain] = [body.outline(at) for body in self._repeats.values()]
+        drawn += [spring.stroke(at, self.m) for spring in self._repeated_springs]
         for link, points in self.shown.items():
             if link != GROUND:
                 hub = next((point for point in points if point in self.shown[GROUND]), points[0])
@@ -206,7 +233,9 @@ class Figure:
             link = self.mechanism.links[links_with(self.mechanism, *driver.angle)[0]]
             holder = links_with(self.mechanism, *driver.relative_to)[0] if driver.relative_to else GROUND
             base = self.mechanism.links[holder]
-            hub = next((point for point in link if point in base), driver.angle[0])
+            # In space a hinge has two points.
+            hinge = sorted((point for point in link if point in base), key=lambda point: place_key(self.pose[point], m))
+            hub = driver.angle[0] if driver.angle[0] in hinge or not hinge else hinge[0]
             tip = driver.angle[1] if hub != driver.angle[1] else driver.angle[0]
             radius = float(np.clip(0.55 * abs(self.pose[tip] - self.pose[hub]), 3 * m, 9 * m))
             return symbols.turning_arrow(at[hub], heading(at[tip] - at[hub]), radius, sense, m)
@@ -236,7 +265,7 @@ class Figure:
         return guides
 
     def add_frame(self, sheet: Sheet) -> None:
-        """Draws fixed guides and pivots, each pivot's foot pointing where there is most room."""
+        """Draws fixed guides, pivots and the frame's other points, with each foot pointing where there is most room."""
         mechanism, m = self.mechanism, self.m
         for _, start, end in self.fixed_guides():
             below = -1j * heading(end - start) * (1 if (end - start).real >= 0 else -1)
@@ -254,9 +283,16 @@ class Figure:
         for place in self.pivots + self.twin_pivots:
             if all(abs(place - other) > _SAME_PLACE * m for other in placed):
                 placed.append(place)
-                options = [symbols.pivot(place, down, m) for down in (-1j, 1j, -1, 1)]
-                # Only the foot is tested, since the legs start on the pin.
-                crowding = sheet.crowding([option[1:] for option in options]) + np.array([0, 0.2, 0.3, 0.3])
-                sheet.add(options[0 if is_spatial(mechanism) else int(crowding.argmin())])
+                self._add_foot(sheet, [symbols.pivot(place, down, m) for down in _DOWNS])
                 if place in self.twin_pivots:
                     sheet.add([Circle("JOINTS", shapes.PIN, place, symbols.PIN_RADIUS * m)])
+        for point in self.shown[GROUND]:
+            place, is_centre = self.pose[point], bool(mechanism.walker and mechanism.walker.centre == point)
+            is_alone = all(abs(place - other) > _SAME_PLACE * m for other in placed)
+            if point in self.named_points and is_alone and not is_centre:
+                self._add_foot(sheet, [symbols.fixed_point(place, down, m) for down in _DOWNS])
+
+    def _add_foot(self, sheet: Sheet, options: Sequence[Sequence[Plain]]) -> None:
+        """Adds the least crowded of a symbol's ways. Its first line is not tested, since that touches the point."""
+        crowding = sheet.crowding([option[1:] for option in options]) + np.array(list(_DOWNS.values()))
+        sheet.add(options[0 if is_spatial(self.mechanism) else int(crowding.argmin())])

@@ -94,7 +94,10 @@ class Sheet:
 
     def label(self, text: str, anchor: complex, style: Style = shapes.TEXT, scale: float = 1.0) -> list[Plain]:
         """Adds a point's label as near as is clear, with a leader if that is far. Returns what it added."""
-        letters = lettering(text, style, scale * self.text_height, self.look.subscripts)
+        return self.label_with(text, lettering(text, style, scale * self.text_height, self.look.subscripts), anchor)
+
+    def label_with(self, text: str, letters: Sequence[Plain], anchor: complex) -> list[Plain]:
+        """The same for `letters` that are set already. `text` is what a note calls them."""
         placed = self._beside(letters, anchor) or self.with_leader(letters, anchor, 1.4 * self.module)
         return self.keep(text, placed)
 

@@ -7,24 +7,26 @@ import numpy as np
 
 from export import shapes
 from export.diagram import overlays, walker
-from export.diagram.arrows import Arrow, add_arrows, add_springs
+from export.diagram.arrows import Arrow, add_arrows
 from export.diagram.bodies import Pose
 from export.diagram.dimensions.dimensioning import add_dimensions, add_legend
 from export.diagram.dimensions.wanted import Specification, Wanted
 from export.diagram.figure import Figure
 from export.diagram.hiding import still
 from export.diagram.labels import Sheet, cleared_for_text
+from export.diagram.loads import LoadSymbol
 from export.diagram.look import Look, hatched_plates, in_black
-from export.diagram.naming import add_link_labels
+from export.diagram.naming import add_helper_numbers, add_link_labels, body_numbers
 from export.diagram.scene import Scene
 from export.diagram.views import View
 from export.paths.sampled import SHORTEST_MM
 from export.paths.splines import fit_splines
 from export.shapes import Circle, Drawing, Plain, Polyline, Shape, Spline, Text, extent
 from inverse.analysis.centres import Centre
-from inverse.poses.motion import Kinematics
+from inverse.poses.motion import Kinematics, solver_behind
 from loops.arrays import Floats
 from loops.errors import BackstrideError, note
+from loops.model.loading import Load
 from loops.model.stated import GROUND, MILLIMETRES, is_spatial
 
 # A caption is this share of a label's height.
@@ -38,7 +40,8 @@ class Options:
     """`marks` are poses at equal steps, `band` a half-width along a path, and `others` more curves to show.
 
     With `table`, no dimension is drawn on the links. `room` is the width and height that the figure is to fit.
-    Only if the command `offers_text_height` may a note advise that option.
+    Only if the command `offers_text_height` may a note advise that option. `arrows` are drawn in place of the
+    file's forces, and `springs` are the ends of all the linear springs that act then, the file's and any others.
     """
 
     dimensions: bool = False
@@ -64,10 +67,12 @@ def poses_in(scene: Scene, view: View, motion: Kinematics) -> list[Pose]:
     return [{point: complex(place[index]) for point, place in places.items()} for index in range(len(motion))]
 
 
-def figure_of(scene: Scene, view: View, guide_points: bool = False) -> Figure:
+def figure_of(scene: Scene, view: View, guide_points: bool = False, loads: Sequence[Load] | None = None) -> Figure:
+    """The figure of the first pose, with the file's loads unless others are given."""
     tracks = {point: view(track) for point, track in scene.tracks.items()}
     pose, repeated = poses_in(scene, view, scene.poses[:1])[0], scene.walking.repeats if scene.walking else ()
-    figure = Figure(scene.mechanism, pose, tracks, scene.module, repeated, guide_points)
+    loads = scene.mechanism.loads if loads is None else loads
+    figure = Figure(scene.mechanism, pose, tracks, scene.module, repeated, guide_points, loads)
     figure.twin_pivots = walker.twin_pivots(scene, figure)
     return figure
 
@@ -124,7 +129,11 @@ def finished(sheet: Sheet, units: str, title: str, offers_text_height: bool = Fa
 
 def _add_mechanism(sheet: Sheet, scene: Scene, view: View, options: Options) -> tuple[list[Wanted], list[str]]:
     """Returns the dimensions that are left for a table, and the notes on all of them."""
-    figure, first = figure_of(scene, view, guide_points=options.dimensions), len(sheet.shapes)
+    loads = None
+    if options.arrows:
+        loads = [load for load in scene.mechanism.loads if load.link]
+        loads += [Load(spring=ends, stiffness=0.0) for ends in options.springs]
+    figure, first = figure_of(scene, view, options.dimensions, loads), len(sheet.shapes)
     _add_poses(sheet, scene, view, figure)
     if options.band:
         sheet.add(overlays.band(view(options.band[0] * scene.factor), options.band[1] * scene.factor))
@@ -132,11 +141,15 @@ def _add_mechanism(sheet: Sheet, scene: Scene, view: View, options: Options) -> 
         sheet.add([Polyline(f"PATH_{name}", shapes.CONSTRUCTION, view(curve * scene.factor))])
     figure.add_frame(sheet)
     centres = overlays.add_centres(sheet, figure, options.centres, options.four_bar, scene.factor)
-    add_springs(sheet, figure.pose, options.springs)
     tips = add_arrows(sheet, figure.pose, options.arrows)
     rows, notes, points = [], [], figure.named_points if options.look.labels else []
     if options.look.link_labels:
         add_link_labels(sheet, figure, points)
+    numbers = None
+    if centres and options.look.link_labels == "numbers":
+        chain = solver_behind(scene.poses).chain
+        numbers = body_numbers(scene.mechanism, chain)
+        add_helper_numbers(sheet, figure, chain, points)
     if options.dimensions:
         specification = Specification(scene, figure)
         rows, notes = specification.wanted, specification.notes
@@ -147,11 +160,22 @@ def _add_mechanism(sheet: Sheet, scene: Scene, view: View, options: Options) -> 
         sheet.label(point, figure.pose[point])
     for text, place, style in tips:
         sheet.label_far(text, place, style, _FORCE_TEXT)
-    for name, place in centres if options.look.labels else ():
-        sheet.label(name, place, shapes.solid(shapes.CONSTRUCTION), 0.7)
+    if options.look.labels:
+        label_loads(sheet, figure)
+        overlays.label_centres(sheet, centres, numbers)
     if len(scene.views) > 1:
         add_caption(sheet, view.name, sheet.shapes[first:])
     return rows, notes
+
+
+def label_loads(sheet: Sheet, figure: Figure) -> list[tuple[LoadSymbol, list[Plain]]]:
+    """Writes each load's size or stiffness beside its symbol. Returns the symbols with their labels."""
+    ink = shapes.solid(shapes.LOAD)
+    return [
+        (symbol, sheet.label_far(symbol.text, symbol.label_place(figure.pose, figure.m), ink, _FORCE_TEXT))
+        for symbol in figure.loads
+        if symbol.text
+    ]
 
 
 def _add_poses(sheet: Sheet, scene: Scene, view: View, figure: Figure) -> None:
@@ -162,7 +186,9 @@ def _add_poses(sheet: Sheet, scene: Scene, view: View, figure: Figure) -> None:
     if scene.walking:
         sheet.add([*walker.ground_under(scene, figure), *walker.other_legs(scene, figure, scene.poses[:1])[0]])
     for pose in poses_in(scene, view, scene.poses[1:]):
-        ghosts = [shape for shape in figure.moving(pose) if shape.layer in ("LINKS", "JOINTS")]
+        ghosts = [
+            shape for shape in figure.moving(pose) if shape.layer in ("LINKS", "JOINTS") or shape.style == shapes.SPRING
+        ]
         sheet.add(
             replace(shape, layer="POSES", style=shapes.GHOST) for shape in ghosts if not _is_fixed_pin(shape, figure)
         )

@@ -47,11 +47,16 @@ def lettering(name: str, style: Style, height: float, subscripts: bool) -> list[
     parts = re.fullmatch(r"([^_]+)_(.+)", name) or re.fullmatch(r"(\D+)(\d+)", name)
     if not subscripts or not parts:
         return [Text("LABELS", style, name, 0j, height)]
+    return subscripted(parts[1], parts[2], style, height)
+
+
+def subscripted(main: str, subscript: str, style: Style, height: float) -> list[Text]:
+    """Two texts about the origin. Many fonts, and DXF R12, have no subscript characters."""
     small = _SUBSCRIPT_SIZE * height
-    main_width, small_width = text_width(parts[1], height), text_width(parts[2], small)
+    main_width, small_width = text_width(main, height), text_width(subscript, small)
     return [
-        Text("LABELS", style, parts[1], complex(-small_width / 2), height, align="right"),
-        Text("LABELS", style, parts[2], complex(main_width / 2, -_SUBSCRIPT_DROP * height), small, align="left"),
+        Text("LABELS", style, main, complex(-small_width / 2), height, align="right"),
+        Text("LABELS", style, subscript, complex(main_width / 2, -_SUBSCRIPT_DROP * height), small, align="left"),
     ]
 
 

@@ -8,12 +8,14 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from export import shapes
+from export.diagram import symbols
 from export.diagram.figure import Figure
 from export.diagram.labels import Sheet, box_of
 from export.diagram.look import lettering
 from export.diagram.regions import areas, dots, geometry, hull_of
 from export.shapes import Circle, Plain, Polyline, moved
 from loops.arrays import Complexes, as_complex
+from loops.chain import Chain, Rail
 from loops.model.stated import GROUND, StatedMechanism, links_with
 
 _INK = shapes.solid(shapes.DRIVER)
@@ -34,8 +36,20 @@ def link_numbers(mechanism: StatedMechanism) -> dict[str, int]:
     return {link: number for number, link in enumerate(dict.fromkeys([GROUND, *driven, *mechanism.links]), 1)}
 
 
+def body_numbers(mechanism: StatedMechanism, chain: Chain) -> dict[str, int]:
+    """The links' numbers, followed by those of slider blocks and of the two halves of each ram."""
+    helpers = (body for rail in _helper_rails(chain) for body in (rail.guide, rail.block))
+    return {body: number for number, body in enumerate(dict.fromkeys([*link_numbers(mechanism), *helpers]), 1)}
+
+
+def _helper_rails(chain: Chain) -> list[Rail]:
+    """Those of slider blocks and rams. The slides that let a driver turn a floating link have a body with no pin."""
+    pinned = {body for body, pins in chain.bodies.items() if pins}
+    return [rail for rail in chain.rails if rail.block in chain.helpers and pinned >= {rail.guide, rail.block}]
+
+
 def link_regions(figure: Figure) -> dict[str, BaseGeometry]:
-    """What each moving link and ram covers."""
+    """What each moving link, ram and spring covers."""
     regions = {}
     for member in figure.members(figure.pose):
         regions[member.name] = shapely.union_all(
@@ -47,9 +61,7 @@ def link_regions(figure: Figure) -> dict[str, BaseGeometry]:
 def add_link_labels(sheet: Sheet, figure: Figure, points: Sequence[str]) -> dict[str, list[Plain]]:
     """They keep out of the places that the labels of `points` would take. Returns each link's."""
     labels = {}
-    trial, regions, numbers = sheet.copy(), link_regions(figure), link_numbers(figure.mechanism)
-    for point in points:
-        trial.label(point, figure.pose[point])
+    trial, regions, numbers = _with_labels(sheet, figure, points), link_regions(figure), link_numbers(figure.mechanism)
     outlines = figure.links(figure.pose)
     fixed = [figure.pose[point] for point in figure.shown[GROUND] if point in figure.pins]
     fixed = fixed or [(start + end) / 2 for _, start, end in figure.fixed_guides()]
@@ -73,6 +85,31 @@ def add_link_labels(sheet: Sheet, figure: Figure, points: Sequence[str]) -> dict
         trial.add(placed)
         labels[link] = sheet.keep(text, placed)
     return labels
+
+
+def add_helper_numbers(sheet: Sheet, figure: Figure, chain: Chain, points: Sequence[str]) -> None:
+    """Numbers the blocks and the halves of rams, which are no links of the file but have instant centres."""
+    trial, numbers, m = _with_labels(sheet, figure, points), body_numbers(figure.mechanism, chain), sheet.module
+    for rail in _helper_rails(chain):
+        start, point = figure.pose[rail.start], figure.pose[rail.point]
+        along = symbols.heading(figure.pose[rail.end or rail.point] - start)
+        if rail.guide in chain.helpers:
+            places = {rail.guide: [start + 3 * m * along], rail.block: [point - 3 * m * along]}
+        else:
+            places = {rail.block: symbols.block(point, point, along, m).points.tolist()}
+        for body, anchors in places.items():
+            anchor = anchors[int(trial.clutter(dots(anchors)).argmin())]
+            placed = trial.with_leader(_letters(sheet, str(numbers[body])), anchor, 0)
+            trial.add(placed)
+            sheet.keep(str(numbers[body]), placed)
+
+
+def _with_labels(sheet: Sheet, figure: Figure, points: Sequence[str]) -> Sheet:
+    """A copy of the sheet on which the points are labelled."""
+    trial = sheet.copy()
+    for point in points:
+        trial.label(point, figure.pose[point])
+    return trial
 
 
 def _letters(sheet: Sheet, text: str) -> list[Plain]:

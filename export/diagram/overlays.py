@@ -1,7 +1,8 @@
 """What can be laid over a diagram: instant centres, an equivalent four-bar, an error band and a workspace."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from export import shapes
 from export.diagram.figure import Figure
 from export.diagram.labels import Sheet
+from export.diagram.look import lettering, subscripted
 from export.diagram.regions import polylines, rulings
 from export.diagram.symbols import heading, line
 from export.shapes import Circle, Plain, Polyline, Style, arrowhead
@@ -26,12 +28,20 @@ _CRACK = 0.3
 _HATCH = 2.5
 
 
+class CentreLabel(NamedTuple):
+    """Where to name the instant centre of two links: at it, or if it `is_far` at the tip of an arrow toward it."""
+
+    links: tuple[str, str]
+    place: complex
+    is_far: bool = False
+
+
 def add_centres(
     sheet: Sheet, figure: Figure, centres: Sequence[Centre], four_bar: Sequence[Centre], factor: float
-) -> list[tuple[str, complex]]:
+) -> list[CentreLabel]:
     """Draws the marks, and returns the labels that they need."""
     m, middle = sheet.module, complex(np.mean(list(figure.pose.values())))
-    names: dict[str, complex] = {}
+    labels: dict[tuple[frozenset[str], bool], CentreLabel] = {}
 
     def place(centre: Centre) -> complex | None:
         point = complex(*centre.point) * factor if centre.point else None
@@ -43,7 +53,7 @@ def add_centres(
         if point is not None and (not on_pin or centre in four_bar):
             ring = Style(shapes.CONSTRUCTION.stroke, 0.25, index=6)
             sheet.add([Circle("CONSTRUCTION", ring, point, (1.7 if on_pin else 0.7) * m)])
-            names[f"I({', '.join(centre.links)})"] = point
+            labels[frozenset(centre.links), False] = CentreLabel(centre.links, point)
     for a, b in zip(four_bar, [*four_bar[1:], *four_bar[:1]]):
         far, start, end = b, place(a), place(b)
         if start is None:
@@ -52,12 +62,26 @@ def add_centres(
             way = heading(complex(*far.point) * factor - start if far.point else complex(*far.direction or ()))
             end = start + 35 * m * way
             sheet.add([arrowhead("CONSTRUCTION", shapes.CONSTRUCTION, end, way, 2.4 * m)])
-            names.setdefault(f"to I({', '.join(far.links)})", end)
+            labels.setdefault((frozenset(far.links), True), CentreLabel(far.links, end, is_far=True))
         if start is not None and end is not None:
             sheet.add([line("CONSTRUCTION", shapes.CONSTRUCTION, start, end)])
     if hidden := sum(place(centre) is None for centre in centres):
         note(f"{counted(hidden, 'instant centre')} left out, at infinity or far off. `analyze --centres` lists all.")
-    return list(names.items())
+    return list(labels.values())
+
+
+def label_centres(sheet: Sheet, labels: Sequence[CentreLabel], numbers: Mapping[str, int] | None) -> None:
+    """Writes I(ground, rod), or I with the links' `numbers` as its subscript. A comma parts those past 9."""
+    ink = shapes.solid(shapes.CONSTRUCTION)
+    for links, place, is_far in labels:
+        symbol = "to I" if is_far else "I"
+        if numbers:
+            low, high = sorted(numbers[link] for link in links)
+            pair = f"{low},{high}" if high > 9 else f"{low}{high}"
+            sheet.label_with(symbol + pair, subscripted(symbol, pair, ink, 0.9 * sheet.text_height), place)
+        else:
+            text = f"{symbol}({', '.join(links)})"
+            sheet.label_with(text, lettering(text, ink, 0.7 * sheet.text_height, False), place)
 
 
 def band(points: Complexes, radii: Floats) -> list[Plain]:

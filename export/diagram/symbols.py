@@ -1,5 +1,7 @@
 """The textbook symbols, each drawn once. `m` is the drawing's module, and directions are unit numbers."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -8,9 +10,12 @@ from export.shapes import Plain, Polyline, Style, arrowhead
 from loops.arrays import Complexes
 
 PIN_RADIUS = 1.05
+DOT_RADIUS = 0.65
 BRIDGE_RADIUS = 2.1
 BLOCK_HALF_WIDTH = 1.8
 BLOCK_OVERHANG = 3.0
+# Its turns lie close together, so its line is finer than a linear spring's.
+_SPIRAL = replace(shapes.SPRING, width=0.17)
 
 
 def line(layer: str, style: Style, *points: complex) -> Polyline:
@@ -33,6 +38,12 @@ def pivot(centre: complex, down: complex, m: float) -> list[Plain]:
     legs = centre + down * m * np.array([3.8 - 2.2j, 0, 3.8 + 2.2j])
     left, right = centre + down * m * np.array([3.8 - 3.6j, 3.8 + 3.6j])
     return [line("FRAME", shapes.FRAME, *legs), *hatched(left, right, down, m)]
+
+
+def fixed_point(centre: complex, down: complex, m: float) -> list[Plain]:
+    """The hatching under a point of the frame that nothing is pinned to."""
+    left, right = centre + down * m * np.array([DOT_RADIUS - 2.2j, DOT_RADIUS + 2.2j])
+    return hatched(left, right, down, m)
 
 
 def block(first: complex, last: complex, along: complex, m: float) -> Polyline:
@@ -72,13 +83,43 @@ def straight_arrow(middle: complex, direction: complex, m: float) -> list[Plain]
 
 def turning_arrow(centre: complex, direction: complex, radius: float, sense: float, m: float) -> list[Plain]:
     """An arc across the driven link: counter-clockwise for `sense` +1."""
-    half = min(1.1, 5.5 * m / radius)
-    arc: Complexes = centre + radius * direction * np.exp(1j * sense * np.linspace(-half, half - 1.2 * m / radius, 13))
-    way = heading(arc[-1] - centre) * 1j * sense * np.exp(0.6j * sense * m / radius)
-    return [
-        Polyline("DRIVERS", shapes.DRIVER, arc),
-        arrowhead("DRIVERS", shapes.DRIVER, arc[-1] + 2.2 * m * way, way, 2.4 * m),
-    ]
+    return _curved_arrow("DRIVERS", shapes.DRIVER, centre, radius * direction, min(1.1, 5.5 * m / radius), sense, m)
+
+
+def _curved_arrow(
+    layer: str, style: Style, centre: complex, arm: complex, half: float, sense: float, m: float
+) -> list[Plain]:
+    """It spans `half` radians to each side of the end of `arm`."""
+    arc: Complexes = centre + arm * np.exp(1j * sense * np.linspace(-half, half - 1.2 * m / abs(arm), 13))
+    way = heading(arc[-1] - centre) * 1j * sense * np.exp(0.6j * sense * m / abs(arm))
+    return [Polyline(layer, style, arc), arrowhead(layer, style, arc[-1] + 2.2 * m * way, way, 2.4 * m)]
+
+
+def spring(start: complex, end: complex, longest: float, m: float) -> Polyline:
+    """A zigzag with a straight lead at each end. Its coils are counted at its `longest`, and close up from there."""
+    coiled = min(0.6, 30 * m / max(longest, m))
+    coils = max(4, round(coiled * longest / (3 * m)))
+    shares = 0.5 + coiled * np.r_[-0.5, (np.arange(2 * coils) + 0.5) / (2 * coils) - 0.5, 0.5]
+    sides = np.array([0, *coils * [1, -1], 0]) * 1.4j * m * heading(end - start)
+    return line("FORCES", shapes.SPRING, start, *(start + shares * (end - start) + sides), end)
+
+
+def spiral(centre: complex, way: complex, sweep: float, radius: float, m: float) -> Polyline:
+    """A torsion spring. It begins beside a pin, toward `way`, and winds `sweep` radians counter-clockwise."""
+    shares = np.linspace(0, 1, 73)
+    radii = (PIN_RADIUS + 0.8) * m * (1 - shares) + radius * shares
+    return Polyline("FORCES", _SPIRAL, centre + way * radii * np.exp(1j * sweep * shares))
+
+
+def force(tail: complex, direction: complex, length: float, style: Style, m: float) -> list[Plain]:
+    tip = tail + length * direction
+    shaft = line("FORCES", style, tail, tip - 1.8 * m * direction)
+    return [shaft, arrowhead("FORCES", style, tip, direction, 2.2 * m)]
+
+
+def torque(centre: complex, radius: float, sense: float, m: float) -> list[Plain]:
+    """Most of a circle, open below: counter-clockwise for `sense` +1."""
+    return _curved_arrow("FORCES", shapes.LOAD, centre, 1j * radius, 2.2, sense, m)
 
 
 def hull(points: Complexes, flat: float) -> list[int]:

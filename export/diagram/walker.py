@@ -27,12 +27,13 @@ def other_legs(scene: Scene, figure: Figure, motion: Kinematics) -> list[list[Pl
 
 
 def _lighter(drawn: list[Plain]) -> list[Plain]:
-    """Outlines and pins alone, without the thin lines that explain a link."""
+    """Outlines, linear springs and pins alone, without the thin lines that explain a link."""
     lighter: list[Plain] = []
     for shape in drawn:
-        if isinstance(shape, Polyline) and shape.layer == "LINKS" and shape.style != shapes.FRAME:
+        is_link = shape.layer == "LINKS" and shape.style != shapes.FRAME
+        if isinstance(shape, Polyline) and (is_link or shape.style == shapes.SPRING):
             lighter.append(replace(shape, layer="LEGS", style=shapes.GHOST))
-        elif isinstance(shape, Circle):
+        elif isinstance(shape, Circle) and shape.layer != "FORCES":
             lighter.append(replace(shape, layer="LEGS", style=shapes.GHOST_PIN, radius=0.6 * shape.radius))
     return lighter
 
