@@ -12,6 +12,7 @@ from backstride.base.stock import stock_for
 from backstride.kits import KitOptions, checked_assembly, kit_notes, need_for_a_kit
 from backstride.mechanism import Mechanism
 from backstride.solving import solver_for
+from backstride.stability import stability_of
 from export.parts.cutting import Stock, cutting_sheet
 from export.parts.kit.listing import KitList, list_of
 from export.parts.kit.output import KitFiles, Planned, planned_side_view, write_all
@@ -74,6 +75,7 @@ def parts(
     With a `thickness` it makes a kit, and an output may be a parts list (.csv) or solids (.3mf, .stl or .step).
     A fit is what a hole's diameter has over its pin's. `motor_shaft` is a diameter and a size across the flat, and
     `sheet` a width and a height. Solids are assembled unless `laid_out`. `side_view` is a file for the stack.
+    A walker's `kit["stands"]` is whether it walks without falling, with its feet where the stack puts them.
     """
     options = KitOptions(thickness, gap, running_fit, tight_fit, motor_shaft, sheet, laid_out)
     options.check(outputs, side_view)
@@ -88,10 +90,11 @@ def parts(
     assembly = checked_assembly(scene, options.sizes(stock, scene.units), options) if wants_a_stack else None
     if assembly and thickness is not None:
         nesting = nesting_of(assembly, options.sheet_size())
-        kit, files = list_of(nesting), KitFiles(nesting, laid_out, r12)
+        stability = stability_of(scene, assembly)
+        kit, files = list_of(nesting, stability.tilt), KitFiles(nesting, laid_out, r12)
         planned: list[Planned] = [file for path in outputs for file in files.planned(path)]
         report = stack_report(scene, stock.width, stock.pin)
-        notes = list(kit_notes(scene, assembly, report))
+        notes = [*kit_notes(scene, assembly, report), *stability.notes]
     else:
         kit, drawing = None, cutting_sheet(scene, stock)
         planned = [(path, partial(write_drawing, drawing, path, r12)) for path in outputs]

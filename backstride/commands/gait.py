@@ -41,7 +41,7 @@ _ROWS = {
     "slip": "foot slip",
     "body_clearance": "body clearance",
     "pitch": "pitch (deg)",
-    "tips": "tips",
+    "tips": "tips fore or aft",
 }
 # A longer list of phases or feet would push the columns apart.
 _MOST_LISTED = 6
@@ -78,7 +78,7 @@ def run(args: Namespace) -> None:
     rows = [[label, *(_shown(getattr(one, key)) for one in gaits)] for key, label in _ROWS.items()]
     heading = ["", *(one.name for one in gaits)]
     document = gaits[0] if len(gaits) == 1 else {"gaits": gaits}
-    report(args, document, [*table([heading, *rows]), *_blanks(gaits), _WHOLE_TORQUE])
+    report(args, document, [*table([heading, *rows]), *_blanks(gaits), *gaits[0].assumptions, _WHOLE_TORQUE])
 
 
 def _shown(value: object) -> object:

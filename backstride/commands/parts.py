@@ -87,6 +87,10 @@ def _kit_lines(kit: KitList, units: str) -> Iterator[str]:
     for index, sheet in enumerate(kit["sheets"], 1):
         size = " x ".join(f"{side:.5g}" for side in sheet["size"])
         yield f"Sheet {index}: {counted(sheet['parts'], 'part')} on {size} {units}, {sheet['share_used']:.0%} used."
+    if kit["stands"]:
+        yield f"The walker stands: at a slow walk on a level floor it rolls by up to {kit['roll']:g} deg."
+    elif kit["stands"] is not None:
+        yield "The walker falls over as it walks."
 
 
 def _stack_lines(kit: KitList, layers: int, units: str) -> Iterator[str]:

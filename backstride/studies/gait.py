@@ -28,6 +28,10 @@ from loops.model.walker import Walker
 SAMPLES = 7200
 # Feet are told from other points on every so many of those samples.
 _EVERY = 10
+_FROM_THE_SIDE = (
+    "Seen from the side only, so the machine may still fall sideways. `backstride parts --thickness` says whether its "
+    "kit stands."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +55,11 @@ class Curves:
 
 @dataclass(frozen=True)
 class Gait:
-    """Lengths are in `units`. Torques are one leg's, in newtons times `units`. docs/walkers.md defines each figure."""
+    """Lengths are in `units`. Torques are one leg's, in newtons times `units`. docs/walkers.md defines each figure.
+
+    All is seen from the side, so `tips` is only of falling forward or backward. A machine that does not tip may still
+    fall on its side: the `kit["stands"]` of `parts` tells.
+    """
 
     name: str
     point: str
@@ -81,6 +89,7 @@ class Gait:
     pitch: float | None
     tips: bool | None
     curves: Curves = field(repr=False, compare=False)
+    assumptions: tuple[str, ...] = (_FROM_THE_SIDE,)
 
     __repr__ = short_repr
 
@@ -110,7 +119,7 @@ def gait(
     `rpm` replaces the driver's speed, and is negative for clockwise.
 
     The result's lengths are in the mechanism's units, and its torques in newtons times those. They are one leg's:
-    `motor` gives the whole walker's.
+    `motor` gives the whole walker's. It looks only from the side, so ask `parts` whether the machine stands.
 
     >>> import backstride
     >>> jansen = backstride.gait(backstride.example("jansen"))

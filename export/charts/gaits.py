@@ -107,4 +107,4 @@ def _chart_pitch(axes: "Axes", curves: GaitCurves) -> None:
     for start, length in tipping:
         axes.axvspan(start, start + length, color="0.85", linewidth=0)
     if tipping:
-        axes.set_title("tips where shaded", loc="right", fontsize="small")
+        axes.set_title("tips fore or aft where shaded", loc="right", fontsize="small")

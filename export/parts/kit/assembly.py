@@ -60,7 +60,7 @@ class Assembly:
 
     def level(self, layer: int) -> float:
         """Of its underside, above the shaft's end."""
-        return self.shaft_out + layer * (self.sizes.thickness + self.sizes.gap)
+        return self.shaft_out + self.sizes.level(layer)
 
 
 def build_of(scene: Scene, sizes: Sizes) -> Build:

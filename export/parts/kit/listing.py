@@ -1,5 +1,6 @@
 """A kit as plain data: what to cut, and what goes in which layer on which pin."""
 
+import math
 from collections import Counter
 from typing import TypedDict
 
@@ -10,6 +11,7 @@ from export.parts.kit.contents import Part, Role
 from export.parts.kit.members import Job, Member, Rod
 from export.parts.kit.nesting import extent_of
 from export.parts.kit.sheets import Nesting
+from inverse.analysis.body_dynamics import Tilt
 
 # Sizes are given to this many digits, which takes off the rounding noise of sums.
 _DIGITS = 10
@@ -28,11 +30,15 @@ class PartRow(TypedDict):
 
 
 class PlateRow(TypedDict):
-    """`pins` has the pin in each hole, by the name engraved beside it, and `slides` those in its slots."""
+    """`pins` has the pin in each hole, by the name engraved beside it, and `slides` those in its slots.
+
+    `z` is the height of its lower face above the bottom of the stack.
+    """
 
     name: str
     part: str
     layer: int | None
+    z: float | None
     turned_over: bool
     pins: dict[str, str]
     slides: list[str]
@@ -57,7 +63,11 @@ class SheetRow(TypedDict):
 
 
 class KitList(TypedDict):
-    """`layer_count` and `height` are None, and there are no pins, if the plates have no valid order."""
+    """`layer_count` and `height` are None, and there are no pins, if the plates have no valid order.
+
+    `stands` is whether a walker walks on a level floor without falling, and `roll` its largest tilt to the side in
+    degrees, rounded up to a tenth. Both are None for another mechanism, and with no order.
+    """
 
     thickness: float
     gap: float
@@ -66,13 +76,15 @@ class KitList(TypedDict):
     motor_shaft: list[float] | None
     layer_count: int | None
     height: float | None
+    stands: bool | None
+    roll: float | None
     parts: list[PartRow]
     plates: list[PlateRow]
     pins: list[PinRow]
     sheets: list[SheetRow]
 
 
-def list_of(nesting: Nesting) -> KitList:
+def list_of(nesting: Nesting, tilt: Tilt | None = None) -> KitList:
     assembly = nesting.assembly
     sizes, stack = assembly.sizes, assembly.stack
     counts = Counter(copy.part for copy in assembly.kit.placed)
@@ -86,6 +98,8 @@ def list_of(nesting: Nesting) -> KitList:
         motor_shaft=[sizes.shaft.diameter, sizes.shaft.across_flat] if has_shaft and sizes.shaft.across_flat else None,
         layer_count=stack.count if stack else None,
         height=_tidy(sizes.height(stack.count)) if stack else None,
+        stands=tilt.stands if tilt else None,
+        roll=math.ceil(10 * tilt.roll) / 10 if tilt else None,
         parts=[_part_row(assembly, part, counts[part]) for part in in_order],
         plates=[_plate_row(assembly, member) for member in assembly.plates],
         pins=[_pin_row(assembly, rod) for rod in assembly.rods],
@@ -120,10 +134,12 @@ def _plate_row(assembly: Assembly, member: Member) -> PlateRow:
     for rod in rods:
         if rod.spot in member.holes:
             pins[holes[abs(places - rod.spot.track[0]).argmin()].point] = rod.name
+    layer = assembly.stack.layers[member] if assembly.stack else None
     return PlateRow(
         name=copy.name,
         part=copy.part.name,
-        layer=assembly.stack.layers[member] if assembly.stack else None,
+        layer=layer,
+        z=None if layer is None else _tidy(assembly.sizes.level(layer)),
         turned_over=copy.turned_over,
         pins=pins,
         slides=[rod.name for rod in rods if rod.spot not in member.holes],

@@ -23,11 +23,15 @@ Job = Literal["pin", "axle", "tie", "throw", "journal", "shaft"]
 
 @dataclass(frozen=True, eq=False)
 class Spot:
-    """A place that plates share. It is the file's `point`, and has a `name` of its own among a walker's legs."""
+    """A place that plates share. It is the file's `point`, and has a `name` of its own among a walker's legs.
+
+    `leg` counts a walker's copies from 0. It is 0 too for a place on the frame or the crank.
+    """
 
     name: str
     point: str
     track: Complexes
+    leg: int = 0
 
 
 @dataclass(frozen=True, eq=False)

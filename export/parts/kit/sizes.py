@@ -65,6 +65,10 @@ class Sizes:
     def spacer(self, rod: Section) -> float:
         return rod.diameter + self.wall
 
+    def level(self, layer: int) -> float:
+        """The height of a layer's lower face above the bottom of the stack."""
+        return layer * (self.thickness + self.gap)
+
     def height(self, layers: int) -> float:
         """Of so many layers, with the gaps between them."""
         return layers * self.thickness + (layers - 1) * self.gap

@@ -145,7 +145,7 @@ def _leg_spots(
         for link, shared in ((GROUND, on_frame), (crank.link, on_crank)):
             if point in links.mechanism.links[link]:
                 return shared.spot(point, tracks[point], mirrored)
-        return Spot(f"{point}_{number}", point, tracks[point])
+        return Spot(f"{point}_{number}", point, tracks[point], number - 1)
 
     return links.spots(spot_at)
 
