@@ -29,6 +29,7 @@ from loops.arrays import Floats
 from loops.errors import AssemblyError, BackstrideError, listed, note
 from loops.files.storage import PathLike
 from loops.model.stated import MILLIMETRES
+from loops.model.values import in_range, whole
 
 # The usual least angle. A target path says what is wanted already, so it gets a floor and a warning instead.
 _USUAL_ANGLE = 30.0
@@ -126,8 +127,9 @@ def fit(
         raise BackstrideError("A fit needs a target path (--target) or gait goals (--goal).")
     if not full_turn and (goals or min_transmission):
         raise BackstrideError("Gait goals and a least transmission angle need a crank that turns fully.")
-    if starts < 1 or seed < 0 or not 0 <= (min_transmission or 0) < 90:
-        raise BackstrideError("starts must be at least 1, seed at least 0, and the transmission angle from 0 to 90.")
+    starts, seed = whole(starts, "The number of starts"), whole(seed, "The seed", 0)
+    if min_transmission is not None:
+        min_transmission = in_range(min_transmission, "The least transmission angle", 0, 90, "deg")
     check_stance(stance)
     if isinstance(target, str | os.PathLike):
         target = target_for(mechanism, point, target)

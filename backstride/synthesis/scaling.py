@@ -17,7 +17,7 @@ from loops import limits
 from loops.arrays import Floats, norm
 from loops.errors import BackstrideError, listed, note, suggestion
 from loops.model.stated import GROUND, Driver, driver_speed, runs_strokes
-from loops.model.values import number
+from loops.model.values import in_range, positive
 
 # The highest place is sought at every tenth of a degree of a turn, then twice among steps a hundred times finer.
 _FIRST_GRID = 3601
@@ -120,15 +120,15 @@ def scale_to_height(mechanism: Mechanism, point: str | None, height: float, *, a
     if (about := about or fixed[0]) not in fixed:
         raise BackstrideError(f"'{about}' is not a point of ground. {suggestion(about, fixed)}")
     centre, top = np.array(mechanism.points[about]), _highest(mechanism, point)
-    rise, wanted = top - centre[-1], number(height, ("height",)) - centre[-1]
+    rise, wanted = top - centre[-1], in_range(height, "The height") - centre[-1]
     if not rise * wanted > 0:
         raise BackstrideError(
             f"No scale about {about}, at height {centre[-1]:g}, brings {point} from {top:.6g} to {height:g}. "
             "Choose another point to scale about."
         )
-    factor = float(wanted / rise)
+    factor = positive(wanted / rise, f"The scale for a height of {height:g}")
     result = scaled(mechanism, factor, centre)
-    note_unscaled(mechanism, factor)
     links = solver_for(result).measures.stated.values()
     lengths = {f"{a}-{b}": float(norm(at[a] - at[b])) for at in links for a, b in combinations(at, 2)}
+    note_unscaled(mechanism, factor)
     return Scaling(factor, about, lengths, result)

@@ -19,7 +19,8 @@ from loops.model.stated import GROUND
 # In modules.
 _FORCE_LENGTH = 11.0
 _TORQUE_RADIUS = 3.4
-_SPIRAL_RADII = (3.5, 6.0)
+_SMALLEST_SPIRAL = 3.5
+_LARGEST_SPIRAL = 6.0
 _SPIRAL_TURNS = 2
 
 Links = Mapping[str, Sequence[str]]
@@ -151,7 +152,7 @@ def _torsion_spring(
 
     tip, other_tip = tip_of(link), tip_of(against) if is_pinned and against != GROUND else None
     between = np.angle(tracks[tip] - centres) - np.angle(tracks[other_tip] - centres if other_tip else -1j)
-    radius = float(np.clip(0.5 * abs(pose[tip] - centre), *(size * m for size in _SPIRAL_RADII)))
+    radius = min(max(0.5 * abs(pose[tip] - centre), _SMALLEST_SPIRAL * m), _LARGEST_SPIRAL * m)
     return TorsionSpring(text, hub, tip, other_tip, radius, heading(complex(np.exp(1j * between).mean())))
 
 

@@ -16,6 +16,7 @@ from inverse.poses.motion import Kinematics
 from loops.arrays import Complexes, Floats, as_vectors
 from loops.errors import BackstrideError, note
 from loops.model.stated import MILLIMETRES, StatedMechanism, is_spatial, point_names
+from loops.model.values import in_range
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,9 +127,9 @@ class Scene:
         millimetre = 1 / MILLIMETRES[self.units]
         # A mechanism under 10 mm across would look faceted at the usual tolerance.
         usual = max(min(DEFAULT_TOLERANCE_MM * millimetre, self.natural_module / 10), FINEST_TOLERANCE_MM * millimetre)
-        tolerance = usual if self.tolerance is None else self.tolerance
-        if not FINEST_TOLERANCE_MM * millimetre <= tolerance < np.inf:
-            raise BackstrideError(f"The tolerance must be at least {FINEST_TOLERANCE_MM * millimetre:g} {self.units}.")
+        tolerance = usual
+        if self.tolerance is not None:
+            tolerance = in_range(self.tolerance, "The tolerance", FINEST_TOLERANCE_MM * millimetre, unit=self.units)
 
         def path(point: str) -> TracedPath:
             def curve(shares: Floats) -> Floats:

@@ -28,7 +28,7 @@ def heading(span: complex) -> complex:
 
 def hatched(start: complex, end: complex, outward: complex, m: float) -> list[Plain]:
     """A line of the frame, with hatching on one side."""
-    count = int(np.clip(abs(end - start) / (1.3 * m), 2, 400))
+    count = int(np.clip(round(abs(end - start) / (1.3 * m), 6), 2, 400))
     slant = (outward - heading(end - start) * 0.8) * 1.3 * m
     feet = start + (end - start) * np.arange(1, count + 1) / count
     return [line("FRAME", shapes.FRAME, start, end), *(line("FRAME", shapes.THIN, f, f + slant) for f in feet)]

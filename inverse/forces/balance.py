@@ -71,14 +71,15 @@ def reactions_to(applied: Loading, solver: Solver) -> Reactions:
     equations = _Equations(mechanism, places, bearers, arm)
     loads = equations.loads(applied)
     answer = equations.solve(unit_loadings, loads)
+    on_bearers = {
+        point: (_passed_by(point, unit_loadings), applied.on_pins.get(point, 0))
+        for point, links in holders.items()
+        if len(links) > 1
+    }
 
     def joint_forces(force: Callable[[Ways], Complexes]) -> JointForces:
-        pins: dict[str, dict[str, Complexes]] = {}
+        pins = {point: {bearers[point]: force(passed) + load} for point, (passed, load) in on_bearers.items()}
         guides: dict[str, dict[str, Complexes]] = {}
-        for point, links in holders.items():
-            if len(links) > 1:
-                passed = {i: unit.on_pins[point] for i, unit in enumerate(unit_loadings) if point in unit.on_pins}
-                pins[point] = {links[0]: force(passed) + applied.on_pins.get(point, 0)}
         for index in range(0, len(on_links), 2):
             pins[on_links[index].point][on_links[index].other] = force({index: 1, index + 1: 1j})
         for index, push in enumerate(from_guides, len(on_links)):
@@ -89,8 +90,13 @@ def reactions_to(applied: Loading, solver: Solver) -> Reactions:
     for index, driver in enumerate(mechanism.drivers):
         efforts[:, index] = answer.known({len(on_links) + len(from_guides) + index: arm if driver.angle else 1}).real
     known = joint_forces(answer.known)
-    evenly = joint_forces(answer.least) if answer.has_self_stress else known
+    evenly = joint_forces(answer.evened(list(on_bearers.values())).least) if answer.has_self_stress else known
     return Reactions(efforts, *known, evenly, equations.size_of(applied), answer.is_redundant)
+
+
+def _passed_by(point: str, unit_loadings: list[Loading]) -> Ways:
+    """The unknowns that act on a pin, which it passes to its bearer."""
+    return {index: unit.on_pins[point] for index, unit in enumerate(unit_loadings) if point in unit.on_pins}
 
 
 def _pin_pushes(holders: dict[str, list[str]], places: Places) -> Iterator[_Push]:
@@ -125,13 +131,14 @@ def _drive(mechanism: StatedMechanism, driver: Driver, places: Places, arm: floa
 
 
 class _Equations:
-    """Three for each moving link: the sums of forces along x and y, and of moments about its first point over `arm`."""
+    """Three for each moving link: the sums of forces along x and y, and of moments about its middle over `arm`."""
 
     def __init__(self, mechanism: StatedMechanism, places: Places, bearers: dict[str, str], arm: float) -> None:
         self._places, self._bearers, self._arm = places, bearers, arm
-        self._pivots = {link: places[points[0]] for link, points in mechanism.links.items() if link != GROUND}
-        self._first_rows = {link: 3 * index for index, link in enumerate(self._pivots)}
-        self._shape = len(next(iter(places.values()))), 3 * len(self._pivots)
+        moving = {link: points for link, points in mechanism.links.items() if link != GROUND}
+        self._middles = {link: sum(places[p] for p in points) / len(points) for link, points in moving.items()}
+        self._first_rows = {link: 3 * index for index, link in enumerate(self._middles)}
+        self._shape = len(next(iter(places.values()))), 3 * len(self._middles)
 
     def _terms(self, loading: Loading) -> Iterator[tuple[int, FloatOrArray]]:
         whole = Loading(self._places, on_links=loading.on_links.copy(), moments=loading.moments.copy())
@@ -141,7 +148,7 @@ class _Equations:
             row, force = self._first_rows[link], whole.on_links[link]
             yield row, force.real
             yield row + 1, force.imag
-            yield row + 2, (whole.moments[link] - cross(self._pivots[link], force)) / self._arm
+            yield row + 2, (whole.moments[link] - cross(self._middles[link], force)) / self._arm
 
     def loads(self, applied: Loading) -> Floats:
         loads = np.zeros(self._shape)

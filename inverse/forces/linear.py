@@ -1,6 +1,7 @@
 """Solves the equations of equilibrium, which may have more unknowns than they fix, or no answer at all."""
 
 import contextlib
+import copy
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -40,11 +41,33 @@ class Answer:
         self.has_self_stress = bool(self._stressed)
 
     def least(self, ways: Ways) -> Complexes:
-        """With no self-stress."""
+        """With no self-stress, or that of `evened`."""
         force = np.zeros(len(self._values), complex)
         for unknown, way in ways.items():
             force += self._values[:, unknown] * way
         return force
+
+    def evened(self, further: Sequence[tuple[Ways, ComplexOrArray]]) -> "Answer":
+        """The same with the self-stress that makes the sum of squares least, of the unknowns and of `further` forces.
+
+        Each of those is a sum of unknowns and a load. The unknowns alone are least with no self-stress.
+        """
+        forces = np.array([self.least(ways) + load for ways, load in further]).reshape(-1, len(self._values))
+        evened = copy.copy(self)
+        evened._values = self._values.copy()
+        for block, solution in self._stressed if further else ():
+            _, loose, stresses = solution
+            changes = np.stack([self._changes(ways, block, solution) for ways, _ in further], -1)
+            # The self-stresses are orthonormal, which gives the normal equations their unit matrix.
+            normal = np.eye(stresses.shape[1]) + (changes @ changes.conj().swapaxes(1, 2)).real
+            slope = (changes @ np.nan_to_num(forces.T[block][loose, :, None]).conj()).real
+            evened._values[block][loose] -= (np.linalg.solve(normal, slope) * stresses).sum(1)
+        return evened
+
+    def _changes(self, ways: Ways, block: slice, solution: Solution) -> Complexes:
+        """What each self-stress adds to a force, (loose poses, stresses)."""
+        weights = np.column_stack([np.broadcast_to(way, len(self._values))[block] for way in ways.values()])
+        return (solution.self_stresses[..., list(ways)] * weights[solution.loose, None]).sum(-1)
 
     def known(self, ways: Ways) -> Complexes:
         """NaN in the poses in which a self-stress would change it.
@@ -54,12 +77,11 @@ class Answer:
         force = self.least(ways)
         if not self.has_self_stress:
             return force
-        weights = np.column_stack([np.broadcast_to(way, len(force)) for way in ways.values()])
-        slack = tolerances.SAME_POSE * abs(weights).max()
+        slack = tolerances.SAME_POSE * max(np.abs(way).max() for way in ways.values())
         hidden, held = np.zeros(len(force), bool), ~np.isnan(force)
-        for block, (_, loose, stresses) in self._stressed:
-            changes = abs((stresses[..., list(ways)] * weights[block][loose, None]).sum(-1)).max(1)
-            hidden[block][loose[changes > slack]] = True
+        for block, solution in self._stressed:
+            changes = abs(self._changes(ways, block, solution)).max(1)
+            hidden[block][solution.loose[changes > slack]] = True
         if self.is_redundant and 2 * (hidden & held).sum() >= held.sum():
             hidden[:] = True
         return np.where(hidden, complex(np.nan, np.nan), force)

@@ -82,7 +82,7 @@ def _twist_by_straight_ways(spring: Load, solver: Solver, inputs: Floats) -> Flo
             is_clear &= within_reach(solver, passed)
             samples = at_inputs(solver, passed[is_clear])
         twist[is_clear] += wrapped(_angle(spring, Poses(solver, samples)) - twist[is_clear])
-    if blocked := np.count_nonzero(~is_clear):
+    if blocked := int((~is_clear).sum()):
         note(
             f"A dead point blocks the straight way to {counted(blocked, 'pose')}. There the torsion spring on "
             f"{spring.link} is taken to be wound less than half a turn."

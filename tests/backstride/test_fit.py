@@ -110,3 +110,21 @@ def test_a_drawing_of_our_own_is_a_target(options, tmp_path):
     assert distance_to_polyline(backstride.target(tmp_path / "bar.dxf").points, path, True).max() < 0.011
     with pytest.raises(BackstrideError, match="broken.dxf"):
         target_in(tmp_path, "not a drawing", "broken.dxf")
+
+
+@pytest.mark.parametrize("value", ["1e300", "1e-300", "nan"])
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("fit four-bar --goal height>=3 --spread {}", "spread"),
+        ("fit four-bar --goal height>=3 --bound A-B={}:30", "bound"),
+        ("fit four-bar --goal height>=3 --starts {}", "starts"),
+        ("synthesize scale four-bar --height {}", "height"),
+        ("model four-bar --pin {}", "pin"),
+        ("model four-bar --timestep {}", "timestep"),
+        ("draw four-bar --tolerance {}", "tolerance"),
+    ],
+)
+def test_a_wild_number_is_refused_by_name(words, cause, value, run):
+    status, out, errors = run(*words.format(value).split())
+    assert status and not out and cause in errors.splitlines()[-1] and "note" not in errors

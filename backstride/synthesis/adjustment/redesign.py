@@ -10,17 +10,29 @@ from backstride.solving import solver_for
 from inverse.formulation import unexamined
 from loops.arrays import Floats
 from loops.errors import BackstrideError
+from loops.limits import SMALLEST
 from loops.model.dimensions import Dimension
-from loops.model.values import number
+from loops.model.values import in_range, positive
 
 # An angle with a smaller sine makes a straight link, which is straight on purpose and is not varied.
 _STRAIGHT = 1e-3
 # Least squares keeps strictly within its bounds, so a dimension within this share of its range of one is on it.
 _ON_BOUND = 0.005
+# Dimensions that agree to this many decimals of the size are equal but for rounding.
+_DECIMALS = 9
 
 
 def _is_straight(dimension: Dimension) -> bool:
     return dimension.kind == "angle" and abs(np.sin(np.radians(dimension.value))) <= _STRAIGHT
+
+
+def _size_and_place(
+    dimension: Dimension, mechanism: Mechanism, size: float
+) -> tuple[str, float, list[tuple[float, ...]]]:
+    """A key to sort dimensions by, which holds no names of points."""
+    kind = dimension.name[-1] if dimension.kind == "coordinate" else dimension.kind
+    places = sorted(tuple(mechanism.points.get(point, ())) for point in dimension.points)
+    return kind, round(dimension.value / size, _DECIMALS), places
 
 
 class DesignSpace:
@@ -37,26 +49,34 @@ class DesignSpace:
             varied = [name for name, dimension in dimensions.items() if not _is_straight(dimension)]
         else:
             varied = [solver.dimension_name(name) for name in vary]
-        self.bounded, self.spread = set(limits), spread
+        self.bounded, self.spread = set(limits), positive(spread, "The spread")
+        if self.spread >= 1:
+            raise BackstrideError(f"The spread is a share of each length, so it must be below 1, not {self.spread:g}.")
         self.names = list(dict.fromkeys([*varied, *limits]))
         if drivers := [name for name in self.names if name not in dimensions]:
             raise BackstrideError(f"{drivers[0]} is a driver, and a fit varies dimensions only.")
-        if not self.names or not 0 < spread < 1:
-            raise BackstrideError("A fit needs a dimension to vary, and a spread above 0 and below 1.")
+        if not self.names:
+            raise BackstrideError("A fit needs a dimension to vary.")
         ends = []
         for name in self.names:
             d = dimensions[name]
-            reach = spread * {"length": d.value, "angle": 90.0, "coordinate": solver.size / 2}[d.kind]
+            reach = self.spread * {"length": d.value, "angle": 90.0, "coordinate": solver.size / 2}[d.kind]
             given = limits.get(name, (d.value - reach, d.value + reach))
-            pair = [number(end, (f"A bound of {name}",)) for end in given]
-            if len(pair) != 2 or pair[0] >= pair[1] or (d.kind == "length" and pair[0] <= 0):
-                raise BackstrideError(
-                    f"The bounds of {name} must be a low and a higher value, and above zero for a length."
-                )
+            check = positive if d.kind == "length" else in_range
+            pair = [check(end, f"A bound of {name}") for end in given]
+            if len(pair) != 2 or pair[1] - pair[0] < SMALLEST:
+                cure = "" if name in limits else " Raise the spread."
+                raise BackstrideError(f"The bounds of {name} must be a low and a higher value.{cure}")
             ends.append(pair)
         self.low, self.high = np.array(ends).T
         values = np.array([dimensions[name].value for name in self.names])
         self.start = np.clip((values - self.low) / (self.high - self.low), 0, 1)
+        by_size = sorted(self.names, key=lambda name: _size_and_place(dimensions[name], mechanism, solver.size))
+        self._ranks = [by_size.index(name) for name in self.names]
+
+    def random_offsets(self, count: int, random: np.random.Generator) -> Floats:
+        """Standard normal, (count, dimensions). Each dimension gets the same ones whatever its name or its line."""
+        return random.normal(size=(count, len(self.names)))[:, self._ranks]
 
     def values(self, designs: Floats) -> dict[str, Floats]:
         return dict(zip(self.names, (self.low + designs * (self.high - self.low)).T))

@@ -67,9 +67,9 @@ def least_angle(solver: Solver) -> float:
     return min((angle.worst for angle in worst_transmission(solver)), default=90.0)
 
 
-def _scattered(centre: Floats, radii: Floats, random: np.random.Generator) -> Floats:
+def _scattered(space: DesignSpace, centre: Floats, radii: Floats, random: np.random.Generator) -> Floats:
     """A random design at each radius, strictly within the bounds."""
-    offsets = radii[:, None] * random.normal(size=(len(radii), len(centre)))
+    offsets = radii[:, None] * space.random_offsets(len(radii), random)
     return (centre + offsets).clip(_INSIDE, 1 - _INSIDE)
 
 
@@ -152,7 +152,7 @@ class Search:
         centre, widest = self.space.start, 0.0
         for _ in range(_MOST_ROUNDS):
             found = []
-            for design in _scattered(centre, np.append(0, _RADII), random):
+            for design in _scattered(self.space, centre, np.append(0, _RADII), random):
                 for mechanism in self._ways_to_build(design):
                     if contender := self._judge(design, mechanism):
                         found.append(contender)
@@ -209,7 +209,7 @@ class Search:
         )
 
     def _beside(self, best: Contender, random: np.random.Generator) -> Contender | None:
-        designs = _scattered(best.design, _RADII[::2], random)
+        designs = _scattered(self.space, best.design, _RADII[::2], random)
         found = (self._judge(design, self.space.grown_from(best.mechanism, design)) for design in designs)
         return min(filter(None, found), key=lambda contender: contender.misfit, default=None)
 
