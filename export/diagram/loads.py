@@ -60,17 +60,25 @@ class Force:
 
 @dataclass(frozen=True)
 class Torque:
-    """A curved arrow about the middle of a link's `points`: counter-clockwise for `sense` +1."""
+    """A curved arrow on a link, counter-clockwise for `sense` +1.
+
+    It is about the middle of the link's `points`, or halfway from there `toward` one of them.
+    """
 
     text: str
     points: Sequence[str]
     sense: float
+    toward: str | None = None
+
+    def centre(self, at: Pose) -> complex:
+        middle = _middle(self.points, at)
+        return (middle + at[self.toward]) / 2 if self.toward else middle
 
     def drawn(self, at: Pose, m: float) -> list[Plain]:
-        return symbols.torque(_middle(self.points, at), _TORQUE_RADIUS * m, self.sense, m)
+        return symbols.torque(self.centre(at), _TORQUE_RADIUS * m, self.sense, m)
 
     def label_place(self, at: Pose, m: float) -> complex:
-        return _middle(self.points, at) + 1j * _TORQUE_RADIUS * m
+        return self.centre(at) + 1j * _TORQUE_RADIUS * m
 
 
 @dataclass(frozen=True)
@@ -122,11 +130,17 @@ def symbols_of(load: Load, links: Links, pose: Pose, tracks: Mapping[str, Comple
     if load.stiffness:
         return [_torsion_spring(load.stiffness, link, against, links, pose, tracks, m)]
     torques = {link: load.torque, against: -load.torque} if load.torque else {}
-    return [
-        Torque(f"{figure(abs(torque))} N·m", links[name], math.copysign(1, torque))
-        for name, torque in torques.items()
-        if name != GROUND
-    ]
+    return [_torque(torque, links[name], pose, m) for name, torque in torques.items() if name != GROUND]
+
+
+def _torque(torque: float, points: Sequence[str], pose: Pose, m: float) -> Torque:
+    """Its arrow keeps off pins and blocks if it can, since round one it would seem to turn another link."""
+    text, sense = f"{figure(abs(torque))} N·m", math.copysign(1, torque)
+
+    def room(option: Torque) -> float:
+        return min(round(min(abs(place - option.centre(pose)) for place in pose.values()) / m, 3), 2 * _TORQUE_RADIUS)
+
+    return max((Torque(text, points, sense, toward) for toward in (None, *points)), key=room)
 
 
 def _force(point: str, force: complex, links: Links, pose: Pose) -> Force:

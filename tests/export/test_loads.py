@@ -105,3 +105,9 @@ def test_numbers_past_nine_are_parted_and_a_four_bar_and_a_ram_are_numbered(tmp_
     assert set(centre_names(four)) == {"12", "23", "34", "14"}
     rammed = four_bar(20, 55, 40).replace(drivers=[Driver(distance=["B", "D"])])
     assert set("123456") <= set(texts_of(svg_of(rammed, tmp_path, **options)))
+
+
+def test_a_torque_on_a_lever_is_not_drawn_round_the_block_at_its_middle(tmp_path):
+    shaper = backstride.example("quick-return").replace(loads=[Load(link="lever", torque=2)])
+    (arc,) = lines_on(dxf_of(shaper, tmp_path), "FORCES")
+    assert arc.intersects(shapely.LineString([(0, 0), (60, 120)])) and arc.distance(shapely.Point(30, 60)) > 15
