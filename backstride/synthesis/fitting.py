@@ -223,7 +223,7 @@ def _note_left_by(placement: Similarity, placed: Mechanism, is_leg: bool) -> Non
             f"Placing turned the mechanism by {placement.turn:.0f} deg, and every force in [[loads]] with it, but "
             "gravity still acts toward -y. Turn back any force that stands for a weight."
         )
-    note_unscaled(placed, placement.scale)
+    note_unscaled(placed, placement.scale, placed.walker.mass if placed.walker else None)
 
 
 def _target_path(target: ArrayLike | Target, units: str, full_turn: bool) -> TargetPath:

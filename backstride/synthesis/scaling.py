@@ -90,11 +90,14 @@ def scaled(mechanism: Mechanism, factor: float, centre: Floats) -> Mechanism:
     )
 
 
-def note_unscaled(mechanism: Mechanism, factor: float) -> None:
-    """Names the masses and loads that `scaled` leaves, as they depend on the material or the job, not just on size."""
+def note_unscaled(mechanism: Mechanism, factor: float, walker_mass: float | None = None) -> None:
+    """Names the masses and loads that `scaled` leaves, as they depend on the material or the job, not just on size.
+
+    A `walker_mass` is counted among the masses, for a caller whose report does not speak of it.
+    """
     loads, masses = mechanism.loads, mechanism.masses.values()
     stated = {
-        "masses": masses or (mechanism.walker and mechanism.walker.mass),
+        "masses": masses or walker_mass,
         "inertias": any(mass.inertia for mass in masses),
         "forces": any(load.force for load in loads),
         "torques": any(load.torque for load in loads),
