@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
@@ -32,6 +33,7 @@ from loops import limits
 from loops.errors import BackstrideError, listed, note
 from loops.files.storage import PathLike
 from loops.model.stated import MILLIMETRES, duration_of, floating_points, runs_strokes, unit_name
+from loops.model.values import in_range
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,6 +45,9 @@ _MOST_POSES = 100
 _MOST_MARKS = 3600
 # Labels and the axes' margins make a figure about this many times the mechanism.
 _WITH_LABELS = 1.25
+_FOR_A_SKETCH = ("mechanism", "outputs", "sketch", "assembly", "r12", "axes")
+# The options of the command whose names are not those of their keywords.
+_FLAGS = {"points": "--point", "labels": "--no-labels"}
 
 
 def draw(
@@ -89,15 +94,17 @@ def draw(
 
     `text_height`, `line_weight` and `width` are in mm on paper. `title_block` may hold further fields by name. With
     matplotlib `axes`, the diagram is drawn into them in its own units, and no output is needed.
+
+    A `sketch` takes `assembly`, `r12` and `axes`, and refuses the other options.
     """
     if sketch:
-        from backstride.sketching import draw_sketch
-
-        draw_sketch(mechanism, outputs)
-        return
-    suffixes = check_formats(outputs, (*DRAWINGS, *FILMS, ".sldcrv", ".csv")) if outputs or axes is None else []
+        _check_sketch_options(mechanism, locals())
+    formats = DRAWINGS if sketch else (*DRAWINGS, *FILMS, ".sldcrv", ".csv")
+    suffixes = check_formats(outputs, formats) if outputs or axes is None else []
     if axes is not None:
         _check_axes(axes)
+    if tolerance is not None:
+        tolerance = in_range(tolerance, "The tolerance")
     look = look_of(labels, link_labels, subscripts, black_and_white)
     paper = paper_of(width, page, scale, text_height, line_weight, title_block)
     _check_options(
@@ -107,6 +114,11 @@ def draw(
     if not has_still and (paper.is_scaled or (paper != Paper() and axes is None)):
         raise BackstrideError(f"Sizes on paper need a still picture, which ends in {listed(DRAWINGS, 'or')}.")
     mechanism = in_assembly(mechanism, assembly, at)
+    if sketch:
+        from backstride.sketching import draw_sketch
+
+        draw_sketch(mechanism, outputs, r12, axes)
+        return
     if dead_point is not None:
         if at is not None or time is not None:
             raise BackstrideError("Give an input, a time or a dead point, but only one of them.")
@@ -160,6 +172,22 @@ def draw(
         _draw_into(axes, scene, options, paper)
     elif not has_still and (animate or set(suffixes) & set(FILMS)):
         _note_unanimated(options, workspace)
+
+
+def _check_sketch_options(mechanism: Mechanism, arguments: Mapping[str, object]) -> None:
+    """Refuses each of `draw`'s `arguments` that is not at its default and that a sketch cannot honour."""
+    defaults = {name: parameter.default for name, parameter in inspect.signature(draw).parameters.items()}
+    refused = []
+    for name, default in defaults.items():
+        value = bool(arguments[name]) if isinstance(default, bool) else arguments[name]
+        is_own_unit = name == "units" and isinstance(value, str) and unit_name(value) == mechanism.units
+        if name not in _FOR_A_SKETCH and value is not default and not is_own_unit:
+            refused.append(_FLAGS.get(name, f"--{name.replace('_', '-')}"))
+    if refused:
+        raise BackstrideError(
+            f"--sketch draws the file's sketch as it stands, so it cannot take {listed(refused, 'or')}. "
+            "Leave out one or the other."
+        )
 
 
 def _note_unanimated(options: Options, workspace: bool) -> None:

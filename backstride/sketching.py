@@ -1,23 +1,32 @@
 """Draws a file's sketch with what is wrong marked, to help get the file right."""
 
+import contextlib
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from backstride.mechanism import Mechanism
 from backstride.solving import places_of, solver_for
 from export.diagram.sketch import Findings, sketch_drawing
-from export.writers.output import DRAWINGS, check_formats, write_drawing
+from export.writers.output import write_drawing
+from inverse.analysis.walker_slips import note_walker_slips
 from inverse.slips.diagnosis import diagnosis_behind
 from loops.errors import AssemblyError, BackstrideError, MechanismError, listed, note, without_notes
 from loops.files.storage import PathLike
 from loops.model.dimensions import stated_dimensions
 from loops.model.stated import point_names
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-def draw_sketch(mechanism: Mechanism, outputs: Sequence[PathLike]) -> None:
-    check_formats(outputs, DRAWINGS)
+
+def draw_sketch(mechanism: Mechanism, outputs: Sequence[PathLike], r12: bool, axes: "Axes | None") -> None:
     drawing = sketch_drawing(mechanism, _findings(mechanism))
     for path in outputs:
-        write_drawing(drawing, path)
+        write_drawing(drawing, path, r12)
+    if axes is not None:
+        from export.writers.artists import draw_in_axes
+
+        draw_in_axes(drawing, axes)
 
 
 def _findings(mechanism: Mechanism) -> Findings:
@@ -29,6 +38,8 @@ def _findings(mechanism: Mechanism) -> Findings:
             solved = places_of(solver, solver.equations.points(solver.reference.u))
     except (AssemblyError, MechanismError) as refusal:
         return _findings_in(mechanism, refusal)
+    with contextlib.suppress(BackstrideError):
+        note_walker_slips(solver)
     places = {**solved, **mechanism.points}
     if not (found := solver.misgiving):
         return Findings(places, "The mechanism closes near its sketch.", solved=solved)

@@ -4,7 +4,7 @@ import os
 from argparse import ArgumentTypeError, Namespace
 
 import backstride
-from backstride.commands.opening import open_mechanism, read_mechanism
+from backstride.commands.opening import read_mechanism
 from backstride.commands.options import Command, Commands, names, number
 from backstride.commands.printing import report
 from loops.errors import BackstrideError
@@ -72,7 +72,7 @@ def _field(text: str) -> tuple[str, str]:
 
 
 def run(args: Namespace) -> None:
-    mechanism = open_mechanism(args, checked=False) if args.sketch else read_mechanism(args)
+    mechanism = read_mechanism(args, checked=not args.sketch)
     if not args.outputs:
         args.outputs = [_default_output(args.file, args.sketch)]
     options = {name: getattr(args, name) for name in (*_POSES, *_LOOKS, *_FIGURE, *_FORMS)}

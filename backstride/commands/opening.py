@@ -35,11 +35,11 @@ def read_mechanism(args: Namespace, checked: bool = True) -> Mechanism:
     return mechanism
 
 
-def open_mechanism(args: Namespace, checked: bool = True, questioned: bool = True) -> Mechanism:
+def open_mechanism(args: Namespace, questioned: bool = True) -> Mechanism:
     """The same, in the assembly asked for. A walker that is `questioned` gets notes on a jam and on its table."""
     from backstride.assembling import in_assembly
 
-    mechanism = in_assembly(read_mechanism(args, checked), getattr(args, "assembly", None), _rows_at(args) or None)
+    mechanism = in_assembly(read_mechanism(args), getattr(args, "assembly", None), _rows_at(args) or None)
     if mechanism.walker and questioned:
         _question_walker(mechanism)
     return mechanism

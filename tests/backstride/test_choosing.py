@@ -102,6 +102,26 @@ def test_lengths_alone_that_do_not_close_can_be_drawn_too(run):
     assert any("lower, stay" in text for text in texts("leg-sketch.svg"))
 
 
+@pytest.mark.parametrize(
+    "option", ["--dimensions", "--at 0", "--width 100", "--units in", "--no-labels", "--point C", "--title-block"]
+)
+def test_a_sketch_refuses_an_option_that_it_would_ignore(option, run):
+    status, _, err = run("draw", "four-bar", "--sketch", *option.split())
+    assert status == 1 and f"cannot take {option.split()[0]}." in err and not list(Path().iterdir())
+
+
+def test_a_sketch_honours_the_assembly_the_dxf_version_and_the_callers_axes(tmp_path):
+    from matplotlib.figure import Figure
+
+    bar, path, axes = backstride.example("four-bar"), tmp_path / "sketch.dxf", Figure().subplots()
+    for assembly in backstride.assemblies(bar):
+        backstride.draw(bar, path, sketch=True, assembly=assembly.number, r12=True, units="mm", axes=axes)
+        document = ezdxf.readfile(path)
+        pins = np.array([circle.dxf.center.vec2 for circle in document.modelspace().query("CIRCLE")])
+        assert document.dxfversion == "AC1009" and np.hypot(*(pins - assembly.points["C"]).T).min() < 1e-3
+    assert axes.has_data()
+
+
 def test_strict_refuses_a_note_and_writes_nothing(run):
     Path("leg.toml").write_text(SKETCHED.replace("E-F = 39.4\n", ""))
     assert run("draw", "leg.toml", "-o", "a.svg")[0] == 0
