@@ -25,7 +25,7 @@ from loops.arrays import Complexes, Floats, as_complex, as_vectors
 from loops.errors import BackstrideError, figure, note
 from loops.files.storage import PathLike
 from loops.model.stated import MILLIMETRES, unit_name
-from loops.model.values import number
+from loops.model.values import in_range
 from loops.model.walker import TURN_IN_RADIANS
 
 # Each attempt of the search is handed the whole target. A longer curve is taken at this many places along it.
@@ -79,7 +79,7 @@ def synthesize_path(
     aim = _aim(target, points, units)
     rules = rules_for(aim.size, max_size, min_length, min_transmission, pivots, stack, max_layers, crankshaft)
     if body_clearance is not None:
-        rules = replace(rules, floor=float(aim.vertices.imag.min()) + number(body_clearance, ("body_clearance",)))
+        rules = replace(rules, floor=float(aim.vertices.imag.min()) + in_range(body_clearance, "The body clearance"))
     _refuse_what_is_out_of_reach(aim, rules, links, units)
     found = invent(PathHunt(aim, rules, units), scope, ("rms", "largest"), _shown(aim))
     if (rms := found.designs[0].figures["rms"] or 0.0) > _POOR * aim.size:
@@ -104,10 +104,16 @@ def _aim(target: ArrayLike | Target, points: bool, units: str) -> WantedPath:
     if angles is not None:
         note("The target gives a crank angle for each row. They count only with --points, and were not used.")
     line = as_complex(polylines.without_repeats(vertices))
+    if points and not is_drawn and len(line) <= _MOST_POINTS:
+        return OrderedPoints(as_complex(vertices))
     if points:
-        return OrderedPoints(
-            evenly(line, _MOST_POINTS) if is_drawn or len(line) > _MOST_POINTS else as_complex(vertices)
-        )
+        if not is_drawn:
+            note(
+                f"The target has {len(vertices):,} points, and at most {_MOST_POINTS} can be passed one by one. So "
+                f"{_MOST_POINTS} were spaced evenly along the line through them, and the figures are for those. To "
+                "choose them yourself, give fewer."
+            )
+        return OrderedPoints(evenly(line, _MOST_POINTS))
     if not is_closed:
         note("The target is open, so the path is to run along it and back. With --points, the way back is free.")
     line = closed(line) if is_closed and line[0] != line[-1] else line

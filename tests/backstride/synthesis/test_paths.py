@@ -111,6 +111,13 @@ def test_a_seed_and_a_count_repeat_a_search_on_any_number_of_cores():
     assert alone.mechanism.lengths == shared.mechanism.lengths
 
 
+def test_more_points_than_can_be_passed_get_a_note(recwarn):
+    turn = np.linspace(0, np.pi, 1000)
+    found = search(np.column_stack([60 * np.cos(turn), 35 * np.sin(turn)]), points=True, designs=1)
+    assert len(found.designs[0].inputs) == 180
+    assert any("has 1,000 points, and at most 180" in str(warning.message) for warning in recwarn)
+
+
 def test_an_interrupt_keeps_the_best_so_far():
     standings = []
 
