@@ -22,6 +22,7 @@ from loops import tolerances
 from loops.arrays import Floats
 from loops.errors import BackstrideError, ReachError, note
 from loops.model.stated import duration_of
+from loops.model.values import whole
 
 Input = float | tuple[float, ...]
 
@@ -171,7 +172,7 @@ def one_pose(mechanism: Mechanism, at: ArrayLike | None) -> Motion:
 
 def numbered_dead_point(mechanism: Mechanism, number: int) -> SingularPose:
     found = analyze(mechanism).dead_points
-    if not 1 <= number <= len(found):
+    if whole(number, "The number of a dead point") > len(found):
         there = f"has {len(found)}, numbered from 1" if found else "has none"
         raise BackstrideError(f"There is no dead point {number}: the mechanism {there}.")
     return found[number - 1]

@@ -25,6 +25,7 @@ from loops.files.resketch import keeping_source, source_of
 from loops.files.storage import PathLike
 from loops.model.evidence import Evidence
 from loops.model.hands import mirror_images
+from loops.model.values import whole
 
 # Two poses found by different routes are one if they are this close, in mechanism sizes.
 _SAME_ASSEMBLY = 10 * tolerances.SAME_POSE
@@ -137,11 +138,11 @@ def _circuits(
 
 def listing_with(mechanism: Mechanism, number: int, at: ArrayLike | None = None) -> Assemblies:
     """A list that holds the assembly of this number. Those with mirrored links follow the others."""
-    found = Assemblies()
+    number, found = whole(number, "The number of an assembly"), Assemblies()
     with contextlib.suppress(AssemblyError), without_notes():
         found = assemblies(mechanism, at)
     found = assemblies(mechanism, at, mirrored=True) if number > len(found) else found
-    if not 1 <= number <= len(found):
+    if number > len(found):
         there = f"{'is' if len(found) == 1 else 'are'} {counted(len(found), 'assembly', 'assemblies')}"
         verdict = f"There is no assembly {number}" if found.complete else f"The search found no assembly {number}"
         raise BackstrideError(f"{verdict}: there {there} at this input, numbered from 1.")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,10 +18,11 @@ from export.charts.callers_axes import SomeAxes, axes_for
 from export.charts.panels import Chart, Curve, Panel, chart_title, draw_into, write_chart
 from export.writers import tables
 from export.writers.output import check_formats
-from export.writers.plotting import FORMATS, require_matplotlib
+from export.writers.plotting import FORMATS
 from loops.arrays import Floats
 from loops.errors import BackstrideError, listed, note
 from loops.files.storage import PathLike
+from loops.model.values import in_range
 
 # In mm. A narrower chart is all labels, and a wider one is larger than a poster.
 _NARROWEST, _WIDEST = 50, 1000
@@ -62,11 +62,9 @@ def plot(
     """
     quantities = list(y) if isinstance(y, Iterable) and not isinstance(y, str) else [y]
     if outputs or not (quantities or axes is not None):
-        check_formats(outputs, (*FORMATS, ".csv"))
+        check_formats(outputs, (*FORMATS, ".csv"), chart=True)
     pictures = [path for path in outputs if Path(path).suffix.lower() in FORMATS]
-    if pictures:
-        require_matplotlib()
-    _check_width(width, pictures)
+    width = _checked_width(width, pictures)
     if quantities and (points or links):
         raise BackstrideError("Chart either quantities with --y, or points and links with --point and --link.")
     span = span_of(mechanism, steps)
@@ -90,13 +88,13 @@ def plot(
     return table
 
 
-def _check_width(width: float | None, pictures: Sequence[PathLike]) -> None:
+def _checked_width(width: float | None, pictures: Sequence[PathLike]) -> float | None:
     if width is None:
-        return
-    if not isinstance(width, Real) or not _NARROWEST <= width <= _WIDEST:
-        raise BackstrideError(f"The width is in mm on paper, from {_NARROWEST} to {_WIDEST}, not {width!r}.")
+        return None
+    width = in_range(width, "The width in mm on paper", _NARROWEST, _WIDEST)
     if not pictures:
         raise BackstrideError(f"The option width needs an output that ends in {listed(FORMATS, 'or')}.")
+    return width
 
 
 def _of_quantities(columns: Sequence[Column]) -> _Content:

@@ -60,12 +60,7 @@ def paper_of(
 
 
 def _millimetres(given: float | None, what: str, allowed: tuple[float, float]) -> float | None:
-    if given is None:
-        return None
-    value = values.number(given, (f"The {what}",))
-    if not allowed[0] <= value <= allowed[1]:
-        raise BackstrideError(f"The {what} is in mm on paper, from {allowed[0]:g} to {allowed[1]:g}, not {value:g}.")
-    return value
+    return None if given is None else values.in_range(given, f"The {what} in mm on paper", *allowed)
 
 
 def _page(given: str) -> tuple[complex, bool]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
-from inverse.designs.batch import Designs, solve_many
+from inverse.designs.batch import Designs, design_table, solve_many
 from inverse.formulation import Formulation
 from inverse.poses import sampling
 from inverse.poses.derived import Derivation, derive_poses
@@ -17,6 +17,7 @@ from loops import limits
 from loops.arrays import Floats, Mask
 from loops.errors import BackstrideError
 from loops.model.stated import GROUND, StatedMechanism
+from loops.model.values import whole
 from loops.planner import Pair
 
 STEPS = 360
@@ -76,7 +77,7 @@ def solve(
 
 
 def equal_steps(mechanism: Mechanism, count: int, most: int, what: str) -> Motion:
-    limits.check_count(count, most, what)
+    limits.check_count(whole(count, f"The number of {what}"), most, what)
     return solve(mechanism, steps=count)
 
 
@@ -143,4 +144,8 @@ def solve_designs(
     [True, True, False]
     """
     solver = solver_for(mechanism)
+    if steps is not None:
+        # Before the stated design is solved at so many steps, which could itself take a while.
+        poses = design_table(solver, dimensions)[1] * whole(steps, "The number of steps")
+        limits.check_poses(poses, len(solver.equations.names))
     return solve_many(solver, dimensions, _samples(solver, at, time, steps))

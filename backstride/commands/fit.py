@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
@@ -61,6 +62,11 @@ def run(args: Namespace) -> int:
     options = {name: getattr(args, name) for name in passed_on}
     vary = [name for group in args.vary for name in group] if args.vary else None
     show = ticker()
+
+    def progress(count: int, misfit: float) -> None:
+        best = f"best misfit {misfit:.3%}" if math.isfinite(misfit) else "none that runs yet"
+        show(f"fit: {count} designs tried, {best}")
+
     fitted = backstride.fit(
         mechanism,
         target,
@@ -68,7 +74,7 @@ def run(args: Namespace) -> int:
         point=point,
         vary=vary,
         bounds=dict(args.bound or ()),
-        progress=lambda count, misfit: show(f"fit: {count} designs tried, best misfit {misfit:.3%}"),
+        progress=progress,
         **options,
     )
     end_ticker()

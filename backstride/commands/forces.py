@@ -53,13 +53,13 @@ def run(args: Namespace) -> None:
 
 def _write(found: Forces, outputs: list[str], arrows: list[str]) -> None:
     """Whether a picture is a chart depends on the count of poses, so matplotlib is asked for only now."""
-    from export.writers.plotting import FORMATS, require_matplotlib
+    from export.writers.output import check_optional_formats
+    from export.writers.plotting import FORMATS
 
     suffixes = {path: Path(path).suffix.lower() for path in outputs}
     pictures = [path for path in outputs if suffixes[path] in FORMATS and path not in arrows]
     charts = pictures if len(found.efforts) > 1 else []
-    if charts:
-        require_matplotlib()
+    check_optional_formats(charts, FORMATS, chart=True)
     for path in outputs:
         if suffixes[path] == ".csv":
             found.save(path)

@@ -33,12 +33,10 @@ def add(commands: Commands, summary: str) -> None:
 
 def run(args: Namespace) -> None:
     from export.writers.output import check_optional_formats
-    from export.writers.plotting import FORMATS, require_matplotlib
+    from export.writers.plotting import FORMATS
 
     mechanism = open_mechanism(args)
-    suffixes = check_optional_formats(args.outputs, (".csv", *FORMATS))
-    if ".svg" in suffixes:
-        require_matplotlib()
+    suffixes = check_optional_formats(args.outputs, (".csv", *FORMATS), chart=True)
     names = ("mass", "slope", "rpm", "legs", "phases", "grip", "friction", "thickness", "density", "width", "pin")
     found = backstride.motor(mechanism, args.point, **{name: getattr(args, name) for name in names})
     for path, suffix in zip(args.outputs, suffixes):

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # Digits below this many, counted from a mechanism's size, are rounding noise.
 _SOUND_DIGITS = 9
+# NumPy rounds by multiplying by a power of ten, which overflows for sizes far below this.
+_LEAST_SIZE = 1e-200
 
 
 def plain(result: object) -> Any:
@@ -84,7 +86,7 @@ def rounded(values: ArrayLike, size: float) -> list[Any]:
     """Numbers, or rows of them, with the rounding noise taken off, so that 3e-15 prints as 0."""
     import numpy as np
 
-    decimals = _SOUND_DIGITS - math.ceil(math.log10(size))
+    decimals = _SOUND_DIGITS - math.ceil(math.log10(max(size, _LEAST_SIZE)))
     return np.asarray(values).round(decimals).tolist()
 
 

@@ -1,7 +1,6 @@
 """Shows progress on standard error: in place on a terminal, and a line now and then in a log."""
 
 import contextlib
-import math
 import os
 import sys
 import time
@@ -24,14 +23,15 @@ def bar(share: float) -> str:
     return f"[{'#' * int(share * _BAR_CELLS):.<{_BAR_CELLS}}] {share:4.0%}"
 
 
-def ticker() -> Callable[[str], None]:
-    live, last = sys.stderr.isatty(), -math.inf
+def ticker(after: float = 0.0) -> Callable[[str], None]:
+    """A function that shows a line of progress, unless it is too soon. The first is shown `after` so many seconds."""
+    live, due = sys.stderr.isatty(), time.monotonic() + after
     pause = _TERMINAL_PAUSE if live else _LOG_PAUSE
 
     def show(text: str) -> None:
-        nonlocal last
-        if time.monotonic() - last > pause:
-            last = time.monotonic()
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + pause
             if live:
                 _replace_line(text)
             else:

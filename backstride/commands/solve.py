@@ -38,9 +38,10 @@ def run(args: Namespace) -> None:
 
     mechanism, steps = open_mechanism(args), args.steps
     check_optional_formats(args.outputs, [".csv"])
+    poses = (steps or 0) * leg_count(mechanism.walker)
     if args.json or not args.outputs:
-        legs = leg_count(mechanism.walker)
-        limits.check_count((steps or 0) * legs, _MOST_PRINTED, "printed poses (-o OUT.csv takes more)")
+        limits.check_count(poses, _MOST_PRINTED, "printed poses (-o OUT.csv takes more)")
+    limits.check_count(poses, limits.SAMPLES, "poses, over all legs," if mechanism.walker else "poses")
     default_to_start(args, mechanism)
     if args.at is None and args.time is None and steps is None and not (args.json or args.outputs):
         steps = _STEPS_ON_SCREEN

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol, TypedDict
 
 from backstride.commands.options import Command, number, numbers
-from loops.errors import BackstrideError, counted, listed, note
+from loops.errors import counted, listed, note
 
 if TYPE_CHECKING:
     from backstride.mechanism import Mechanism
@@ -82,9 +81,6 @@ def check_offer_outputs(args: Namespace, inputs: Iterable[str] = ()) -> None:
 
     check_outputs(args.outputs, inputs)
     check_optional_formats(args.outputs, [".toml", *DRAWINGS])
-    files = [os.path.realpath(path) for path in design_files(args)]
-    if len(set(files)) < len(files):
-        raise BackstrideError("A .toml output is named twice. Each gets another design, so give each its own name.")
 
 
 def write_offer(args: Namespace, offer: Offer) -> None:

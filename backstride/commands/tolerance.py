@@ -10,9 +10,13 @@ import backstride
 from backstride.commands.opening import open_mechanism
 from backstride.commands.options import Command, Commands, named_number, number
 from backstride.commands.printing import report_on_leg, table
+from backstride.commands.progress import bar, end_ticker, ticker
 
 if TYPE_CHECKING:
     from backstride.studies.tolerance import ToleranceStudy
+
+# The usual study is over sooner, and shows no progress.
+_QUIET_SECONDS = 10.0
 
 
 def add(commands: Commands, summary: str) -> None:
@@ -32,6 +36,7 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
+    from backstride.studies.tolerance import checked_magnification
     from export.writers.output import DRAWINGS, check_optional_formats
     from export.writers.plotting import FORMATS
 
@@ -39,12 +44,22 @@ def run(args: Namespace) -> None:
     banded = bool(given) or args.allowed is not None
     check_optional_formats(args.outputs, DRAWINGS if banded else FORMATS, chart=not banded)
     options = {name: getattr(args, name) for name in ("allowed", "rss", "at", "steps", "samples", "seed")}
-    general = given.pop("", None)
-    study = backstride.tolerance(
-        mechanism, args.point, tolerances=given, general=general, weights=dict(args.weight or ()), **options
-    )
+    general, weights, magnify = given.pop("", None), dict(args.weight or ()), checked_magnification(args.magnify)
+    show = ticker(after=_QUIET_SECONDS)
+    try:
+        study = backstride.tolerance(
+            mechanism,
+            args.point,
+            tolerances=given,
+            general=general,
+            weights=weights,
+            progress=lambda done: show(f"{bar(done / args.samples)} {done:,} designs"),
+            **options,
+        )
+    finally:
+        end_ticker()
     for path in args.outputs:
-        study.draw(path, magnify=args.magnify)
+        study.draw(path, magnify=magnify)
     report_on_leg(
         args,
         mechanism,

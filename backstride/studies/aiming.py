@@ -21,6 +21,7 @@ from inverse.poses.sampling import Samples, numbers
 from loops import limits, tolerances
 from loops.arrays import Floats, norm
 from loops.errors import BackstrideError, ReachError, note
+from loops.model.values import in_range
 
 # Typed targets are rounded, so one that is this share of the mechanism's size off is still taken as meant.
 _WITHIN = 1e-5
@@ -76,7 +77,7 @@ def solve_inputs(
         raise BackstrideError("A structure has no inputs to find. Add a driver.")
     origin = solver.measures.origin
     targets = _rows(positions, len(origin), "Positions")
-    within = _WITHIN * solver.size if within is None else within
+    within = _WITHIN * solver.size if within is None else in_range(within, "The allowed miss, within,", 0)
     found = aim(solver, solver.pin(point), targets - origin, within)
     inputs = found.q / solver.scale
     if found.direct.all():

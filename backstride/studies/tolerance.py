@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -23,12 +23,14 @@ from loops.arrays import Floats, norm
 from loops.errors import BackstrideError, note
 from loops.files.storage import PathLike
 from loops.model.stated import driver_name, duration_of
-from loops.model.values import number
+from loops.model.values import in_range, positive, whole
 
 # The share of a rocking motion left out at each dead point, where every sensitivity is infinite.
 _MARGIN = 0.05
 _MOST_POSES = 10_000
 _MOST_TRIALS = 1_000_000
+# Trials times poses. It allows the most trials at the usual steps, which take about a minute.
+_MOST_TRIAL_POSES = 400_000_000
 # Trials are solved in batches of this many poses, so that memory stays flat.
 _POSES_AT_ONCE = 500_000
 
@@ -74,6 +76,7 @@ class ToleranceStudy:
         from export.diagram.layout import Options, diagram
         from export.writers.output import write_drawing
 
+        magnify = checked_magnification(magnify)
         if self.worst_case is None or self._errors is None:
             label = f"motion of {self.point}, {self.units} per {self.units} or per degree"
             ranking_chart(self.sensitivity, label, self._motion.mechanism.name, path)
@@ -85,22 +88,25 @@ class ToleranceStudy:
         scene = scene_of(self._motion[:1], [self.point])
         if magnify is None:
             # A band of two modules each way is plain to see. The factor is rounded to one digit.
-            enough = 2 * scene.module / (self.worst_case or np.inf)
+            enough = 2 * scene.module / self.worst_case if self.worst_case > limits.SMALLEST else 1.0
             magnify = max(1.0, float(f"{enough:.0e}"))
-        if not 0 < magnify < np.inf:
-            raise BackstrideError("magnify must be above zero.")
         band = (self._motion.position(self.point), self._errors * magnify)
         caption = f"worst case ±{self.worst_case:.3g} {self.units}, band at {magnify:g}:1"
         write_drawing(diagram(scene, Options(band=band, caption=caption)), path)
 
 
+def checked_magnification(magnify: float | None) -> float | None:
+    return None if magnify is None else positive(magnify, "The factor to magnify by")
+
+
 def _poses(solver: Solver, mechanism: Mechanism, at: ArrayLike | None, steps: int) -> Motion:
-    limits.check_count(steps, _MOST_POSES, "poses in a tolerance study")
+    if at is None:
+        limits.check_count(whole(steps, "The number of steps"), _MOST_POSES, "poses in a tolerance study")
     drivers = len(mechanism.drivers)
     if at is None and duration_of(mechanism) is None:
         if drivers != 1:
             return solve(mechanism, solver.starts[None])
-        if not solver.ends_at_speed and steps > 0:
+        if not solver.ends_at_speed:
             low, high = solver.span
             at = np.linspace(low + _MARGIN * (high - low), high - _MARGIN * (high - low), steps)
             note(f"Errors have no bound at a dead point, so the study covers inputs {at[0]:.6g} to {at[-1]:.6g}.")
@@ -108,10 +114,7 @@ def _poses(solver: Solver, mechanism: Mechanism, at: ArrayLike | None, steps: in
 
 
 def _by_name(solver: Solver, given: Mapping[str, float], what: str) -> dict[str, float]:
-    sizes = {solver.dimension_name(name): number(value, (f"The {what} of {name}",)) for name, value in given.items()}
-    if any(value < 0 for value in sizes.values()):
-        raise BackstrideError(f"A {what} cannot be negative.")
-    return sizes
+    return {solver.dimension_name(name): in_range(value, f"The {what} of {name}", 0) for name, value in given.items()}
 
 
 def _even_weight(solver: Solver, name: str) -> float:
@@ -137,12 +140,14 @@ def tolerance(
     steps: int = STEPS,
     samples: int = 2000,
     seed: int = 0,
+    progress: Callable[[int], None] | None = None,
 ) -> ToleranceStudy:
     """Ranks the dimensions by their effect on `point`, over the whole motion or `at` some inputs.
 
     `tolerances` are ± values by dimension, and `general` is one for every other length and frame coordinate.
     Or an `allowed` error is shared out in proportion to `weights`, so that the worst case meets it, or the
-    root-sum-square if `rss`. Either way `samples` random designs check the result.
+    root-sum-square if `rss`. Either way `samples` random designs check the result, and `progress` gets the count of
+    those that are done.
 
     An angle's tolerance is in degrees. Other tolerances and all errors are in the mechanism's units.
     """
@@ -150,12 +155,16 @@ def tolerance(
     stated = bool(tolerances) or general is not None
     if (allowed is not None and stated) or (allowed is None and (weights or rss)):
         raise BackstrideError("Give either tolerances, or an allowed error with any weights to share it out by.")
+    samples, seed = whole(samples, "The number of samples"), whole(seed, "The seed", 0)
     limits.check_count(samples, _MOST_TRIALS, "Monte Carlo samples")
-    if samples < 1 or seed < 0:
-        raise BackstrideError("samples must be at least 1, and seed at least 0.")
+    general = None if general is None else in_range(general, "The tolerance", 0)
+    allowed = None if allowed is None else positive(allowed, "The allowed error")
     motion, names = _poses(solver, mechanism, at, steps), list(solver.dimensions)
     if not len(motion):
         raise BackstrideError("A tolerance study needs at least one pose.")
+    if stated or allowed is not None:
+        trial_poses = f"poses, from {samples:,} samples of {len(motion):,} each,"
+        limits.check_count(samples * len(motion), _MOST_TRIAL_POSES, trial_poses)
     effects = norm(point_slopes(solver, unknowns_of(motion), point, names))
     bounded = effects < 1 / solver_tolerances.SINGULAR * max(1, solver.size)
     effects[~bounded] = np.inf
@@ -178,13 +187,11 @@ def tolerance(
     shares = np.array([size * effects[names.index(name)] for name, size in sizes.items()]).reshape(-1, len(motion))
     if allowed is not None:
         total = (norm(shares.T) if rss else shares.sum(0)).max()
-        if not (0 < total < np.inf and number(allowed, ("allowed",)) > 0):
-            raise BackstrideError(
-                "Sharing out needs an allowed error above zero, and weighted dimensions with a finite effect."
-            )
+        if not limits.SMALLEST <= total < np.inf:
+            raise BackstrideError("Sharing out needs weighted dimensions with a finite effect above zero.")
         sizes = {name: float(size * allowed / total) for name, size in sizes.items()}
         shares = shares * allowed / total
-    trials = _monte_carlo(solver, motion, point, sizes, samples, seed, allowed)
+    trials = _monte_carlo(solver, motion, point, sizes, samples, seed, allowed, progress)
     return replace(
         study,
         tolerances=sizes,
@@ -203,6 +210,7 @@ def _monte_carlo(
     samples: int,
     seed: int,
     allowed: float | None,
+    progress: Callable[[int], None] | None,
 ) -> MonteCarlo:
     """Each dimension is drawn evenly from within its tolerance, and every design is solved in full."""
     draws = np.random.default_rng(seed).uniform(-1, 1, (samples, len(sizes)))
@@ -211,6 +219,8 @@ def _monte_carlo(
         changed = {n: solver.dimensions[n] + size * draws[rows, i] for i, (n, size) in enumerate(sizes.items())}
         designs = solve_many(solver, changed, samples_of(motion))
         errors[rows] = norm(designs.position(point) - motion.position(point)).max(-1)
+        if progress:
+            progress(min(rows.stop, samples))
     running = errors[np.isfinite(errors)]
     mean = high = largest = np.inf
     if running.size:

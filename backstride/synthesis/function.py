@@ -15,6 +15,7 @@ from loops import limits, tolerances
 from loops.arrays import Floats, Mask, cross, wrapped
 from loops.errors import BackstrideError, listed
 from loops.model.stated import Driver
+from loops.model.values import positive
 
 # Below this transmission angle, in degrees, a pair is reported as near a dead point.
 _NEAR_DEAD = 10.0
@@ -70,8 +71,7 @@ def synthesize_function(pairs: ArrayLike, *, input_length: float = 1.0, units: s
     if table.ndim != 2 or table.shape[1] != 2 or len(table) < 3:
         raise BackstrideError("Function synthesis needs at least three pairs, each an input and an output angle.")
     limits.check_count(len(table), _MOST_PAIRS, "pairs")
-    if not 0 < input_length < limits.MAGNITUDE:
-        raise BackstrideError("The input link's length must be above zero.")
+    input_length = positive(input_length, "The input link's length")
     a, b = np.radians(table).T
     terms = np.column_stack([np.cos(b), -np.cos(b - a), np.ones_like(a)])
     (m, ratio, rest), _, rank, _ = np.linalg.lstsq(terms, np.cos(a), rcond=tolerances.CLOSURE)

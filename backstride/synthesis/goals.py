@@ -8,7 +8,7 @@ import numpy as np
 
 from loops.arrays import Floats
 from loops.errors import BackstrideError, suggestion
-from loops.model.values import number
+from loops.model.values import in_range, positive
 
 # An equality is never met exactly, and counts as met within this share of its value.
 _EQUAL = 1e-3
@@ -61,7 +61,9 @@ def read_goals(texts: Sequence[str], kinds: Mapping[str, str], size: float) -> l
         if (name := re.sub("[ -]", "_", parts[1].lower())) not in kinds:
             raise BackstrideError(f"There is no gait figure '{parts[1]}'. {suggestion(name, kinds)}")
         word = _TRUTHS.get(parts[3].strip().lower(), parts[3]) if kinds[name] == "truth" else parts[3]
-        value = number(word, (f"The goal for {name}",))
+        if value := in_range(word, f"The goal for {name}"):
+            # A miss is divided by it.
+            positive(abs(value), f"Unless it is 0, the size of the goal for {name}")
         scale_of_zero = _SCALE_OF_LENGTH * size if kinds[name] == "length" else _SCALE_OF_OTHERS
         goals.append(Goal(name, parts[2][0], value, abs(value) or scale_of_zero))
     return goals

@@ -10,8 +10,9 @@ from loops.errors import BackstrideError
 from loops.files.storage import PathLike
 
 _MESH_LIBRARIES = ("manifold3d", "trimesh", "lxml", "networkx")
-# The first Python for which build123d has no release. The extra `step` in pyproject.toml has the same bound.
+# The first Python for which build123d's kernel has no wheel. pyproject.toml has the same bound.
 PYTHON_WITHOUT_STEP = (3, 15)
+PYTHONS_WITH_STEP = f"Python 3.{PYTHON_WITHOUT_STEP[1] - 1} or earlier"
 
 
 def require_libraries(path: PathLike, chart: bool = False) -> None:
@@ -37,10 +38,9 @@ def require_pillow() -> None:
 
 def _require_cad_kernel(path: PathLike) -> None:
     if sys.version_info >= PYTHON_WITHOUT_STEP and not find_spec("build123d"):
-        major, minor = PYTHON_WITHOUT_STEP
         raise BackstrideError(
-            f"Writing {path} needs build123d, which the extra 'step' installs only on Python {major}.{minor - 1} "
-            "or earlier. Use such a Python, or write the solids as .3mf or .stl."
+            f"Writing {path} needs the extra 'step', which is empty on this Python, as its CAD kernel is not made for "
+            f"it. Write .3mf or .stl, or use {PYTHONS_WITH_STEP} and run there: pip install build123d"
         )
     _require_extra(path, "step", ("build123d",))
 

@@ -4,11 +4,13 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
 import backstride
+from export.writers import extras
 from tests.builders import ROOT, four_bar
 
 needs_dev_full = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
@@ -94,3 +96,44 @@ def test_a_reader_that_leaves_is_no_failure_and_notes_still_come(tmp_path):
 def test_a_closed_standard_input_is_a_message(tmp_path):
     done = shell("import - <&-", tmp_path)
     assert (done.returncode, done.stderr) == (1, "backstride: Cannot read standard input: it is closed.\n")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "forces jansen -o same.svg --arrows ./same.svg",
+        "draw four-bar -o first.dxf -o same.svg -o ./same.svg",
+        "solve four-bar -o same.csv -o ./same.csv",
+        "examples four-bar -o same.toml -o ./same.toml",
+        "synthesize motion --pose 0,0,0 --pose 40,15,20 --pose 70,5,45 -o same.toml -o ./same.toml",
+    ],
+)
+def test_an_output_named_twice_is_refused_before_any_is_written(line, run):
+    status, _, err = run(*line.split())
+    assert status == 1 and "named twice" in err and not os.listdir()
+
+
+@pytest.mark.parametrize(
+    ("line", "library"),
+    [
+        ("plot four-bar -o first.csv -o chart.svg", "matplotlib"),
+        ("motor jansen-walker --mass 1 -o first.csv -o chart.svg", "matplotlib"),
+        ("explain four-bar -o first.md -o figure.pdf", "matplotlib"),
+        ("draw four-bar -o first.svg -o film.gif", "PIL"),
+        ("parts four-bar --thickness 3 -o first.svg -o kit.stl", "manifold3d"),
+    ],
+)
+def test_a_missing_library_is_refused_before_any_output_is_written(line, library, run, monkeypatch):
+    monkeypatch.setitem(sys.modules, library, None)
+    status, _, err = run(*line.split())
+    assert status == 1 and "pip install" in err and not os.listdir()
+
+
+def test_a_python_with_no_cad_kernel_is_named_as_the_cause(run, monkeypatch):
+    with open(ROOT / "pyproject.toml", "rb") as file:
+        (requirement,) = tomllib.load(file)["project"]["optional-dependencies"]["step"]
+    assert requirement.endswith("python_version < '{}.{}'".format(*extras.PYTHON_WITHOUT_STEP))
+    monkeypatch.setitem(sys.modules, "build123d", None)
+    monkeypatch.setattr(extras, "PYTHON_WITHOUT_STEP", sys.version_info[:2])
+    status, _, err = run("parts", "four-bar", "--thickness", 3, "-o", "kit.step")
+    assert status == 1 and "use Python 3.14 or earlier" in err

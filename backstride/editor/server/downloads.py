@@ -1,6 +1,7 @@
 """Lists the downloads, and makes one in another process."""
 
 import io
+import sys
 import zipfile
 from functools import partial
 from importlib.util import find_spec
@@ -14,6 +15,7 @@ from backstride.editor.server.background import Background
 from backstride.editor.server.kinds import KINDS, Kind, Order
 from backstride.editor.server.naming import safe_name
 from backstride.editor.server.worker import Line
+from export.writers.extras import PYTHON_WITHOUT_STEP, PYTHONS_WITH_STEP
 from loops.errors import BackstrideError, suggestion
 
 # The solids of a walker with many legs take the longest.
@@ -37,7 +39,11 @@ class Download(NamedTuple):
 
 
 def _missing(kind: Kind) -> str | None:
-    return f"install the {kind.extra} extra" if kind.extra and not find_spec(_LIBRARY_OF[kind.extra]) else None
+    if not kind.extra or find_spec(_LIBRARY_OF[kind.extra]):
+        return None
+    if kind.extra == "step" and sys.version_info >= PYTHON_WITHOUT_STEP:
+        return f"install the step extra, on {PYTHONS_WITH_STEP}"
+    return f"install the {kind.extra} extra"
 
 
 def on_offer() -> list[Entry]:

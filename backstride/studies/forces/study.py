@@ -28,6 +28,7 @@ from loops.errors import BackstrideError, note
 from loops.files.storage import PathLike
 from loops.model.loading import Load, gravity_from, loads_from
 from loops.model.stated import is_spatial, point_names
+from loops.model.values import whole
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,8 @@ def forces(
     else:
         gravity = gravity_from(gravity)
         note_odd_gravity(gravity)
-    check_poses(solver, steps or 0)
+    if steps is not None:
+        check_poses(solver, whole(steps, "The number of steps"))
     motion = solve(mechanism, at, time=time, steps=steps)
     check_poses(solver, len(motion))
     if not len(motion):

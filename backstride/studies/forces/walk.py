@@ -21,7 +21,7 @@ from inverse.solver import Solver
 from loops.arrays import Floats
 from loops.errors import BackstrideError, figure
 from loops.model.stated import crank_of, driver_speed, metres_in_a_unit
-from loops.model.values import number
+from loops.model.values import in_range, positive
 from loops.model.walker import Walker, leg_count
 
 _STEPS = 720
@@ -45,13 +45,14 @@ class Conditions:
     static: bool
 
     def __post_init__(self) -> None:
-        for name in ("mass", "slope", "grip", "friction"):
-            object.__setattr__(self, name, number(getattr(self, name), (name,)))
-        if self.mass <= 0:
-            raise BackstrideError(f"The mass must be above zero kg, not {self.mass:g}.")
-        for name, value in (("grip", self.grip), ("friction", self.friction)):
-            if not 0 <= value <= _MOST_FRICTION:
-                raise BackstrideError(f"{name} is a coefficient from 0 to {_MOST_FRICTION:g}, not {value:g}.")
+        checked = {
+            "mass": positive(self.mass, "The mass", unit="kg"),
+            "slope": in_range(self.slope, "The slope"),
+            "grip": in_range(self.grip, "The coefficient of grip", 0, _MOST_FRICTION),
+            "friction": in_range(self.friction, "The coefficient of friction", 0, _MOST_FRICTION),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
         steepest = math.degrees(math.atan(self.grip))
         if abs(self.slope) > steepest:
             raise BackstrideError(

@@ -16,7 +16,7 @@ from backstride.synthesis.invention.candidates import Candidate, Layout
 from backstride.synthesis.invention.hunts import Hunt
 from backstride.synthesis.invention.shortlist import Shortlist
 from loops.atlas import FRAME, topologies
-from loops.errors import BackstrideError, listed, suggestion
+from loops.errors import BackstrideError, suggestion
 
 AHEAD = 32
 LINKS = (4, 6, 8)
@@ -38,10 +38,6 @@ _PATIENCE = 100
 
 def layouts_for(most_links: int, method: str | None) -> dict[int, list[Layout]]:
     """By their count of links."""
-    if most_links not in LINKS:
-        raise BackstrideError(
-            f"A pin-jointed drive is searched with {listed(map(str, LINKS), 'or')} links, not {most_links}."
-        )
     if method is not None and method not in METHODS:
         raise BackstrideError(f"There is no method '{method}' for these chains. {suggestion(method, METHODS)}")
     found: dict[int, list[Layout]] = {}

@@ -16,7 +16,7 @@ from backstride.synthesis.invention.strides import GAIT_FIGURES, GaitSettings
 from backstride.synthesis.machines.rules import USUAL_TRANSMISSION, rules_for
 from loops.errors import BackstrideError, listed, note
 from loops.model.stated import MILLIMETRES, unit_name
-from loops.model.values import number
+from loops.model.values import in_range, positive
 from loops.model.walker import Walker, leg_count
 
 # With no size given, a leg may be so many times each figure that a goal asks it to reach, as known legs are.
@@ -67,9 +67,8 @@ def synthesize_leg(
     walking = _walking(walker, stance, load, drag, rpm)
     if max_size is None:
         max_size = _size_for(read_goals(texts, GAIT_FIGURES, 1.0), walking.rpm) or _USUAL_SIZE / MILLIMETRES[units]
-    rules = rules_for(
-        number(max_size, ("max_size",)), max_size, min_length, min_transmission, pivots, stack, max_layers, crankshaft
-    )
+    max_size = positive(max_size, "The largest size")
+    rules = rules_for(max_size, max_size, min_length, min_transmission, pivots, stack, max_layers, crankshaft)
     wanted = read_goals(texts, GAIT_FIGURES, rules.max_size)
     _check(wanted, walker)
     if all(goal.name != "body_clearance" for goal in wanted):
@@ -91,9 +90,9 @@ def _size_for(goals: Sequence[Goal], rpm: float) -> float:
 
 def _walking(walker: Walker, stance: float, load: float, drag: float, rpm: float) -> GaitSettings:
     check_stance(stance)
-    if number(rpm, ("rpm",)) <= 0:
+    if in_range(rpm, "rpm") <= 0:
         raise BackstrideError("rpm must be above zero: the crank of a new leg turns counter-clockwise.")
-    return GaitSettings(walker, stance, number(load, ("load",)), number(drag, ("drag",)), float(rpm))
+    return GaitSettings(walker, stance, in_range(load, "load"), in_range(drag, "drag"), positive(rpm, "rpm"))
 
 
 def _check(goals: Sequence[Goal], walker: Walker) -> None:

@@ -5,11 +5,10 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from numbers import Integral
 from typing import NamedTuple
 
 from backstride.solving import solver_for
-from backstride.synthesis.invention.campaign import AHEAD, Campaign, layouts_for
+from backstride.synthesis.invention.campaign import AHEAD, LINKS, Campaign, layouts_for
 from backstride.synthesis.invention.finishing import Finished, finished
 from backstride.synthesis.invention.hunts import Hunt
 from backstride.synthesis.invention.results import Design, Invention
@@ -18,8 +17,8 @@ from backstride.synthesis.machines.rules import check_offer_size
 from inverse.program import costs
 from inverse.program.threads import usable_cores
 from loops.arrays import Floats
-from loops.errors import BackstrideError, note
-from loops.model.values import number
+from loops.errors import BackstrideError, listed, note
+from loops.model.values import positive, whole
 
 USUAL_SECONDS = 30.0
 # Seconds that are kept back for finishing: to start with, and for each link of each design. NumPy takes longer.
@@ -55,12 +54,15 @@ class Scope:
     progress: Progress | None
 
     def __post_init__(self) -> None:
+        if self.links not in LINKS:
+            choices = listed(map(str, LINKS), "or")
+            raise BackstrideError(f"A pin-jointed drive is searched with {choices} links, not {self.links}.")
         check_offer_size(self.best)
         for name, count, least in (("designs", self.designs, 1), ("seed", self.seed, 0), ("cores", self.cores, 1)):
-            if count is not None and (not isinstance(count, Integral) or count < least):
-                raise BackstrideError(f"{name} must be a whole number, at least {least}, not {count!r}.")
-        if self.seconds is not None and number(self.seconds, ("seconds",)) <= 0:
-            raise BackstrideError(f"seconds must be above zero, not {self.seconds}.")
+            if count is not None:
+                whole(count, name, least)
+        if self.seconds is not None:
+            positive(self.seconds, "seconds")
 
     @property
     def time_allowed(self) -> float:

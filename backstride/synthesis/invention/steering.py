@@ -65,7 +65,8 @@ def _clashes(rule: StackRule, candidate: Candidate) -> Clashes | None:
 
 def _order(rule: StackRule, clashes: Clashes) -> Indices | None:
     # With ten plates at most, the search needs no limit.
-    return search(choices_of(clashes), rule.max_layers or len(clashes.plates), Allowance(math.inf))
+    plates = len(clashes.plates)
+    return search(choices_of(clashes), min(rule.max_layers or plates, plates), Allowance(math.inf))
 
 
 def _nearest_order(rule: StackRule, clashes: Clashes) -> Indices | None:

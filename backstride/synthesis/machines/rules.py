@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +11,11 @@ from backstride.analysis import worst_transmission
 from backstride.mechanism import Mechanism
 from backstride.solving import solve, solver_for
 from backstride.synthesis.machines.stacks import StackRule, stack_rule
-from loops import limits, tolerances
+from loops import tolerances
 from loops.arrays import Complexes, Floats
 from loops.errors import BackstrideError, figure
 from loops.model.stated import GROUND, links_with, point_names
-from loops.model.values import number
+from loops.model.values import in_range, positive, whole
 
 USUAL_TRANSMISSION = 20.0
 # Under the first, a search cannot tell a poor pose from a dead point. Over the second, a crank has no room to turn.
@@ -96,30 +95,24 @@ def rules_for(
     crankshaft: bool = False,
 ) -> Rules:
     """Checks what a user gave. The defaults follow from the `extent` of the wanted path or motion."""
-    largest = _USUAL_SIZES * extent if max_size is None else number(max_size, ("max_size",))
-    if not 0 < largest < limits.MAGNITUDE:
-        raise BackstrideError(f"The largest size must be above zero, not {largest:g}.")
-    shortest = _USUAL_SHORTEST * min(extent, largest) if min_length is None else number(min_length, ("min_length",))
-    if not 0 < shortest < largest:
-        raise BackstrideError(
-            f"The shortest link must be above zero and under the size, {largest:g}, not {shortest:g}."
-        )
-    angle, (low, high) = number(min_transmission, ("min_transmission",)), _TRANSMISSION_RANGE
-    if not 0 <= angle <= high:
-        raise BackstrideError(f"The least transmission angle must be from 0 to {high:g} degrees, not {angle:g}.")
+    largest = positive(_USUAL_SIZES * extent if max_size is None else max_size, "The largest size")
+    shortest = _USUAL_SHORTEST * min(extent, largest)
+    if min_length is not None and (shortest := positive(min_length, "The shortest link")) >= largest:
+        raise BackstrideError(f"The shortest link must be under the size, {largest:g}, not {shortest:g}.")
+    low, high = _TRANSMISSION_RANGE
+    angle = in_range(min_transmission, "The least transmission angle", 0, high, "degrees")
     region = None if pivots is None else _region(pivots, shortest)
     return Rules(largest, shortest, max(angle, low), region, stack=stack_rule(stack, max_layers, crankshaft, largest))
 
 
 def check_offer_size(best: int) -> None:
-    if not isinstance(best, Integral) or not 1 <= best <= _MOST_DESIGNS:
-        raise BackstrideError(f"The number of designs must be a whole number from 1 to {_MOST_DESIGNS}, not {best!r}.")
+    whole(best, "The number of designs", 1, _MOST_DESIGNS)
 
 
 def _region(pivots: Sequence[float], shortest: float) -> tuple[complex, complex]:
     if np.ndim(pivots) != 1 or len(pivots) != 4:
         raise BackstrideError("The pivots' region is four numbers, X1,Y1,X2,Y2: two opposite corners of a rectangle.")
-    corners = np.array([number(value, ("pivots",)) for value in pivots]).reshape(2, 2)
+    corners = np.array([in_range(value, "A corner of the pivots' region") for value in pivots]).reshape(2, 2)
     low, high = complex(*corners.min(0)), complex(*corners.max(0))
     if not (high - low).real or not (high - low).imag:
         raise BackstrideError("The pivots' region has no area. Give its corners different x and different y.")

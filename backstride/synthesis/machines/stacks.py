@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from backstride.mechanism import Mechanism
 from backstride.solving import solver_for
 from export.parts.stacking.clashes import Layers
 from loops.errors import BackstrideError
-from loops.model.values import number
+from loops.model.values import positive, whole
 from loops.model.walker import Walker
 
 # Two links on one pin need a layer each.
@@ -80,13 +79,13 @@ def stack_rule(
         raise BackstrideError("--max-layers is for a mechanism on one frame plate. Leave it out with --crankshaft.")
     if np.ndim(stack) != 1 or len(stack) != 2:
         raise BackstrideError("A stack is two numbers, WIDTH,PIN: the width of a bar and the diameter of a pin.")
-    width, pin = (number(size, ("stack",)) for size in stack)
-    if not 0 < pin < width:
+    width, pin = positive(stack[0], "The stack's width"), positive(stack[1], "The stack's pin")
+    if pin >= width:
         raise BackstrideError(f"A stack is WIDTH,PIN with 0 < pin < width, not width {width:g} and pin {pin:g}.")
     if pin >= max_size:
         raise BackstrideError(
             f"Two holes for pins of {pin:g} do not fit in a link of {max_size:g}. Check the unit, or raise --max-size."
         )
-    if max_layers is not None and (not isinstance(max_layers, Integral) or max_layers < _FEWEST_LAYERS):
-        raise BackstrideError(f"The most layers must be a whole number, at least {_FEWEST_LAYERS}, not {max_layers!r}.")
+    if max_layers is not None:
+        max_layers = whole(max_layers, "The most layers", _FEWEST_LAYERS)
     return StackRule(width, pin, max_layers, on_crankshaft)
