@@ -22,6 +22,7 @@ from inverse.poses.motion import solver_behind
 from inverse.solver import Solver, solver_of
 from loops.arrays import Complexes, Floats
 from loops.errors import without_notes
+from loops.model.measures import measures_of
 from loops.model.stated import MILLIMETRES, crank_of, driver_speed, metres_in_a_unit
 from loops.model.walker import Walker, leg_count
 
@@ -86,11 +87,12 @@ def _is_steady(tilt: Tilt) -> bool:
 
 def _stacked(solver: Solver, feet: Sequence[str], stack: Stack, sizes: Sizes) -> _StackedWalker | None:
     """None if some leg has no plate for a foot. A foot that joins several plates is in the middle of them."""
-    levels: dict[tuple[int, str], list[float]] = {}
+    pin_at = measures_of(solver.mechanism).pins
+    levels: dict[tuple[int, str | None], list[float]] = {}
     for plate, layer in stack.layers.items():
         for spot in plate.holes:
-            levels.setdefault((spot.leg, spot.point), []).append(sizes.level(layer) + sizes.thickness / 2)
-    wanted = [(leg, solver.pin(foot)) for leg in range(leg_count(solver.mechanism.walker)) for foot in feet]
+            levels.setdefault((spot.leg, pin_at.get(spot.point)), []).append(sizes.level(layer) + sizes.thickness / 2)
+    wanted = [(leg, pin_at[foot]) for leg in range(leg_count(solver.mechanism.walker)) for foot in feet]
     if not wanted or not all(foot in levels for foot in wanted):
         return None
     metres, height = MILLIMETRES[sizes.units] / 1000, sizes.height(stack.count)

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from export.diagram.scene import Scene
+from export.parts.geometric_order import in_geometric_order
 from export.parts.stacking.bodies import Pin, Plate
 from export.parts.stacking.clashes import Clashes, find_clashes
 from export.parts.stacking.linkage import Tracks, fine_tracks, joining_pins, plates_of, shafts_of
 from export.parts.stacking.ordering import Order, best_order
 from loops.arrays import Floats, as_complex
-from loops.model.stated import GROUND
+from loops.model.stated import GROUND, StatedMechanism
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +30,16 @@ class StackBodies:
         return {point: as_complex(place) for point, place in self.scene.places(poses).items()}
 
     @cached_property
+    def mechanism(self) -> StatedMechanism:
+        return in_geometric_order(self.scene.mechanism, self.tracks)
+
+    @cached_property
     def plates(self) -> list[Plate]:
-        return plates_of(self.scene.mechanism, self.tracks, self.width)
+        return plates_of(self.mechanism, self.tracks, self.width)
 
     @cached_property
     def pins(self) -> list[Pin]:
-        return joining_pins(self.scene.mechanism, self.tracks, self.pin)
+        return joining_pins(self.mechanism, self.tracks, self.pin)
 
     @cached_property
     def shafts(self) -> list[str]:

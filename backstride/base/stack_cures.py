@@ -84,7 +84,7 @@ def _reshaped(bodies: StackBodies) -> Cure | None:
 
 
 def _split(bodies: StackBodies, conflict: Sequence[Meeting]) -> Cure | None:
-    mechanism, links = bodies.scene.mechanism, {}
+    mechanism, links = bodies.mechanism, {}
     pin_at = measures_of(mechanism).pins
     for link in (link for meeting in conflict for link in (meeting.plate, *meeting.through)):
         links[link] = {pin_at[point]: bodies.tracks[point] for point in mechanism.links[link]}

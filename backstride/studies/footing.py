@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from inverse.analysis.walking import Paths, feet_among, legs_written_out
+from inverse.analysis.walking import Paths, feet_among, legs_written_out, lowest_first
 from inverse.poses.legs import reflected
 from inverse.poses.timetable import timetable
 from inverse.solver import Solver
@@ -43,6 +43,8 @@ def turning_of(solver: Solver, rpm: float | None) -> tuple[int, float | None]:
 def chosen_feet(solver: Solver, paths: Paths, point: str | None) -> tuple[str, ...]:
     """The feet of the stated mechanism. The first is `point`, if one is given."""
     traced = traced_points(solver.mechanism)
+    if solver.mechanism.trace is None:
+        traced = tuple(lowest_first(paths, solver.size, traced))
     if point is None and not traced:
         raise BackstrideError("Say which point is the foot, with --point or with `trace` in the file: none is traced.")
     feet = feet_among(solver, paths, traced)

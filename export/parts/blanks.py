@@ -7,6 +7,7 @@ import numpy as np
 
 from export.diagram.figure import pins_of, travel_of
 from export.diagram.scene import Scene
+from export.parts.geometric_order import in_geometric_order
 from loops import tolerances
 from loops.arrays import Complexes
 from loops.chain import guide_of
@@ -26,10 +27,10 @@ class Blank:
 
 def blanks_of(scene: Scene) -> list[Blank]:
     """A blank for each link. A twin's links are the stated leg's turned over, so they share its blanks."""
-    mechanism = scene.mechanism
     tracks = {point: scene.views[0](track) for point, track in scene.tracks.items()}
+    mechanism = in_geometric_order(scene.mechanism, tracks)
     blanks = {link: _blank(mechanism, tracks, link, drilled) for link, drilled in drilled_points(mechanism).items()}
-    walker, crank = mechanism.walker, crank_of(mechanism)
+    walker, crank = mechanism.walker, crank_of(scene.mechanism)
     if not walker or not crank:
         return list(blanks.values())
     if walker.mirror:

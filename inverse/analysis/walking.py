@@ -3,7 +3,7 @@
 Down is -y. The body is level and rests on its lowest foot, which does not slide.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -23,6 +23,8 @@ ALIKE = 2e-3
 _ONE_GROUND = 0.05
 # Feet that differ in height by less than this share of their travel are both the lowest.
 _LEVEL = 1e-9
+# Points are put in order by so many decimals of the mechanism's size.
+_DECIMALS = 4
 
 Paths = Mapping[str, Complexes]
 
@@ -89,7 +91,18 @@ def feet_among(solver: Solver, paths: Paths, named: Sequence[str]) -> tuple[str,
     for point in (point for point in paths if point in moving and point not in feet):
         if any(_steps_alike(paths[point], paths[foot]) for foot in found):
             feet[point] = point
-    return tuple(point for point in dict.fromkeys([*named, *paths]) if point in feet.values())
+    others = lowest_first(paths, solver.size, feet.values())
+    return tuple(point for point in dict.fromkeys([*named, *others]) if point in others)
+
+
+def lowest_first(paths: Paths, size: float, points: Iterable[str]) -> list[str]:
+    """The points by their lowest places, and then from left to right, so that no order of the file decides."""
+
+    def place(point: str) -> list[float]:
+        path = paths[point] / size
+        return np.round([path.imag.min(), path.real.mean(), path[0].real, path[0].imag], _DECIMALS).tolist()
+
+    return sorted(points, key=place)
 
 
 def _steps_alike(first: Complexes, second: Complexes) -> bool:

@@ -131,8 +131,11 @@ def test_a_centre_of_mass_beyond_the_feet_fells_it():
     assert kit["stands"] is False and "Its centre of mass is W." in notes
 
 
-def test_legs_that_are_written_out_are_judged_too():
-    kit, notes = kit_and_notes(written_out(jansen([0, 120, 240])))
+def test_legs_that_are_written_out_are_put_in_a_balanced_order_and_judged():
+    kit, _ = kit_and_notes(written_out(jansen([0, 10, 180, 190])))
+    throws = [pin["phase"] for pin in kit["pins"] if pin["job"] == "throw"]
+    assert kit["stands"] and all(abs(abs(first - second) - 180) < 20 for first, second in (throws[:2], throws[2:]))
+    kit, notes = kit_and_notes(written_out(jansen([0, 180])))
     assert kit["stands"] is False and "state one leg and give the phases in [walker]" in notes
 
 

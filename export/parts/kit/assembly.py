@@ -16,7 +16,7 @@ from export.parts.kit.links import tracks_of
 from export.parts.kit.members import Build, Member, Rod
 from export.parts.kit.one_frame import on_one_frame
 from export.parts.kit.patterns import Hole, Pattern, Pose, contour_of, levelled, pose_onto
-from export.parts.kit.rings import Ring, Stack, can_grip, with_rings
+from export.parts.kit.rings import Ring, Stack, can_grip, note_rings_left_out, with_rings
 from export.parts.kit.sizes import Section, Sizes
 from export.parts.kit.stations import arrangements
 from export.paths.sampled import SHORTEST_MM
@@ -98,6 +98,7 @@ def assembly_of(scene: Scene, sizes: Sizes) -> Assembly:
     # The list names plates and rings side by side.
     shop.part_names.reserve(member.name for member in build.members)
     if stack:
+        note_rings_left_out(stack)
         for ring in stack.rings:
             shop.add_ring(ring)
         for rod, span in stack.spans.items():

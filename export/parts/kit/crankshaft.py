@@ -20,8 +20,8 @@ from loops.errors import BackstrideError
 from loops.names import Names, lettered
 
 # A pin that cannot run through stands on the frame plate below its legs, or hangs from the one above. No more of
-# those choices are tried than this.
-_MOST_CHOICES = 32
+# those choices are tried than the first number, and the best is taken of as many that stack as the second.
+_MOST_CHOICES, _COMPARED = 32, 6
 
 # A hole or a slot of the frame.
 Anchor = Spot | Slot
@@ -51,7 +51,7 @@ def on_a_crankshaft(machine: Stations, sizes: Sizes) -> Build:
     ties = ties_for(machine.frame, machine.pivot, axles, moving, sizes)
     bays = _bays(machine, replace(machine.frame, holes=[*machine.frame.holes, *ties]))
     through = [*axles, *ties]
-    hanging, orders = _first_that_stacks(bays[: len(distinct)], machine.pivot, through, sizes)
+    hanging, orders = _best_that_stacks(bays[: len(distinct)], machine.pivot, through, sizes)
     frames = [bays[0].frames[0], *(bay.frames[1] for bay in bays)]
     rods = _journals(bays, machine.pivot, sizes)
     for spot in through:
@@ -136,7 +136,7 @@ def _anchor_of(spot: Spot, frame: Member) -> Anchor:
     return next((slot for slot in frame.slots if spot in slot.riders), spot)
 
 
-def _first_that_stacks(
+def _best_that_stacks(
     bays: Sequence[_Bay], pivot: Spot, through: Sequence[Spot], sizes: Sizes
 ) -> tuple[Collection[Anchor], list[Attempt]]:
     """The anchors whose pins hang from above, and each bay's order. If none stacks, the orders end with a failure."""
@@ -144,6 +144,7 @@ def _first_that_stacks(
     anchors: list[Anchor] = [*(spot for spot in frame.holes if spot not in (pivot, *through)), *frame.slots]
     failures = []
     for roomy in (True, False):
+        stacked = []
         for hanging in islice(_choices(anchors, pivot), _MOST_CHOICES):
             orders = []
             for bay in bays:
@@ -151,9 +152,13 @@ def _first_that_stacks(
                 if orders[-1].layers is None:
                     break
             else:
-                return hanging, orders
+                stacked.append((hanging, orders))
+            if len(stacked) == _COMPARED:
+                break
             if not roomy:
                 failures.append((hanging, orders))
+        if stacked:
+            return min(stacked, key=lambda found: [sum(costs) for costs in zip(*(order.cost for order in found[1]))])
     # Where a leg and its twin stand on different plates, what still clashes is the leg's own doing.
     return failures[min(1, len(failures) - 1)]
 
@@ -176,8 +181,8 @@ def _choices(anchors: Sequence[Anchor], pivot: Spot) -> Iterator[frozenset[Ancho
 def _order_of(bay: _Bay, pivot: Spot, rods: Sequence[Rod], sizes: Sizes, roomy: bool) -> Attempt:
     (bottom, top), (lower, upper), inner = bay.frames, bay.webs, bay.members[1:-1]
     journals = [
-        Rod(f"{pivot.name}_{bay.number}", "journal", pivot, sizes.shaft, [bottom, *bay.legs_on(pivot), lower]),
-        Rod(f"{pivot.name}_{bay.number + 1}", "journal", pivot, sizes.shaft, [upper, top]),
+        Rod(f"{pivot.name}_{bay.number}", "journal", pivot, sizes.shaft, [bottom, *bay.legs_on(pivot), lower], [lower]),
+        Rod(f"{pivot.name}_{bay.number + 1}", "journal", pivot, sizes.shaft, [upper, top], [upper]),
     ]
     below = [pair for plate in inner for pair in ((bottom, plate), (plate, top))]
     below += [(plate, lower) for plate in bay.legs_on(pivot)]

@@ -10,6 +10,7 @@ from export.diagram.figure import travel_of
 from export.diagram.scene import Scene
 from export.diagram.symbols import heading
 from export.parts.blanks import drilled_points, sliders_on
+from export.parts.geometric_order import in_geometric_order
 from export.parts.kit.members import Kind, Member, Slot, Spot
 from export.parts.kit.sizes import Sizes
 from export.parts.stacking.linkage import Tracks, fine_tracks
@@ -74,6 +75,7 @@ class Links:
 
 def links_of(mechanism: StatedMechanism, tracks: Tracks, sizes: Sizes, shafts: Collection[str]) -> Links:
     """A link with a hole at one of the points `shafts` is as much wider as the shaft is thicker than a pin."""
+    mechanism = in_geometric_order(mechanism, tracks)
     guides = {
         link: [_Guide(slider.along, travel_of(slider, tracks), slider.points) for slider in sliders_on(mechanism, link)]
         for link in mechanism.links

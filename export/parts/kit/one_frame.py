@@ -30,7 +30,7 @@ def on_one_frame(mechanism: StatedMechanism, tracks: Tracks, sizes: Sizes) -> Bu
     cranks, names = driven_cranks(mechanism), Names(lettered)
     links = links_of(mechanism, tracks, sizes, cranks)
     spots = links.spots(lambda point: Spot(point, point, tracks[point]))
-    plates = {link: links.member(link, names.new(link), spots) for link in mechanism.links}
+    plates = {link: links.member(link, names.new(link), spots) for link in links.mechanism.links}
     members = list(plates.values())
     for driver in mechanism.drivers:
         if driver.distance:

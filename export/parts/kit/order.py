@@ -2,14 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from export.parts.kit.members import MOTION, Build, Layers, Member, Rod
+from export.parts.kit.rings import with_rings
 from export.parts.kit.sizes import Sizes
 from export.parts.stacking.bodies import Pin, Plate
 from export.parts.stacking.clashes import Clashes, find_clashes
-from export.parts.stacking.ordering import best_order
+from export.parts.stacking.ordering import best_order, equal_orders
+
+# Orders with equally few layers of plates differ by a quarter in the height that their collars then need.
+_TRIES = 40
 
 Below = Sequence[tuple[Member, Member]]
+
+
+class Cost(NamedTuple):
+    """What makes one order worse than another, the gravest first. `layers` includes those put in for collars."""
+
+    rings_left_out: int = 0
+    layers: int = 0
+    rings: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +32,7 @@ class Attempt:
     clashes: Clashes
     layers: Layers | None
     is_proven: bool
+    cost: Cost = Cost()
 
     def unstacked(self, members: Sequence[Member], rods: Sequence[Rod]) -> Build:
         return Build(members, rods, None, self.clashes if self.is_proven else None)
@@ -38,5 +52,14 @@ def clashes_of(members: Sequence[Member], rods: Sequence[Rod], below: Below, siz
 def attempt(members: Sequence[Member], rods: Sequence[Rod], below: Below, sizes: Sizes, roomy: bool) -> Attempt:
     clashes = clashes_of(members, rods, below, sizes, roomy)
     order = best_order(clashes)
-    layers = None if order.layers is None else {member: order.layers[member.name] for member in members}
-    return Attempt(clashes, layers, order.is_proven)
+    if order.layers is None:
+        return Attempt(clashes, None, order.is_proven)
+    named = equal_orders(clashes, order.layers, _TRIES)
+    orders = [{member: layers[member.name] for member in members} for layers in named]
+    costs = [_cost(rods, layers, sizes) for layers in orders]
+    return Attempt(clashes, orders[costs.index(min(costs))], order.is_proven, min(costs))
+
+
+def _cost(rods: Sequence[Rod], layers: Layers, sizes: Sizes) -> Cost:
+    stack = with_rings(rods, layers, sizes)
+    return Cost(len(stack.left_out), stack.count, len(stack.rings))

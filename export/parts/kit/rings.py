@@ -6,6 +6,7 @@ it, so there is always room for it in a layer put in between.
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -20,6 +21,8 @@ from loops.errors import listed, note
 
 # A ring that lacks room gets a wall of whole eighths of a plate's. With fewer than two it would break, and is left out.
 _STEP, _FEWEST_STEPS = 0.125, 2
+# Plates are of one size if they agree to so many decimals of a pin.
+_DECIMALS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +37,15 @@ class Ring:
 
 @dataclass(frozen=True, eq=False)
 class Stack:
-    """Layers count from 0. `spans` has each rod's lowest layer and its highest, and each rod is tight in some plate."""
+    """Layers count from 0. `spans` has each rod's lowest layer and its highest, and each rod is tight in some plate.
+
+    The rings that are `left_out` have no room.
+    """
 
     layers: Layers
     spans: dict[Rod, tuple[int, int]]
-    rings: Sequence[Ring]
+    rings: Sequence[Ring] = ()
+    left_out: Sequence[Ring] = ()
 
     @property
     def count(self) -> int:
@@ -54,6 +61,10 @@ class _End(NamedTuple):
 
     def layer(self, layers: Layers) -> int:
         return layers[self.plate] + self.way
+
+    def first_raised(self, layers: Layers) -> int:
+        """The layer under which another must be put in, if the collar is to have its own."""
+        return max(layers[self.plate], self.layer(layers))
 
 
 class _Gaps:
@@ -85,7 +96,7 @@ class _Gaps:
 
 def with_rings(rods: Sequence[Rod], order: Layers, sizes: Sizes) -> Stack:
     gaps = _Gaps(rods, order, sizes)
-    rods = [rod if rod.tight_in else _made_tight(rod, order, gaps, sizes) for rod in rods]
+    rods = _made_tight(rods, order, gaps, sizes)
     ends = [end for rod in rods for end in _free_ends(rod, order)]
     layers = _with_room_for_collars(ends, order, gaps, sizes)
     lowest = min([*layers.values(), *(end.layer(layers) for end in ends)])
@@ -99,7 +110,7 @@ def with_rings(rods: Sequence[Rod], order: Layers, sizes: Sizes) -> Stack:
         for layer in sorted(set(range(min(reached), max(reached) + 1)) - own):
             is_collar = (rod, layer) in collars
             wanted.append(Ring(rod, layer, (sizes.collar if is_collar else sizes.spacer)(rod.section), is_collar))
-    return Stack(layers, spans, _fitted(wanted, Stack(layers, spans, []), gaps, sizes))
+    return _fitted(wanted, Stack(layers, spans), gaps, sizes)
 
 
 def can_grip(rod: Rod) -> list[Member]:
@@ -107,14 +118,40 @@ def can_grip(rod: Rod) -> list[Member]:
     return [plate for plate in rod.plates if plate.kind != "ram" and rod.spot in plate.holes]
 
 
-def _made_tight(rod: Rod, layers: Layers, gaps: _Gaps, sizes: Sizes) -> Rod:
-    """In the first of its plates that needs the fewest collars, and the fewest layers put in for them."""
+def _made_tight(rods: Sequence[Rod], layers: Layers, gaps: _Gaps, sizes: Sizes) -> list[Rod]:
+    """Each in a plate such that few layers must be put in for collars, and then such that it needs few collars."""
 
-    def cost(choice: Rod) -> tuple[int, int]:
-        ends = _free_ends(choice, layers)
-        return sum(_meets_a_plate(end, layers, gaps, sizes) for end in ends), len(ends)
+    def layers_needed(choice: Rod) -> set[int]:
+        blocked = (end for end in _free_ends(choice, layers) if _meets_a_plate(end, layers, gaps, sizes))
+        return {end.first_raised(layers) for end in blocked}
 
-    return min((replace(rod, tight_in=[plate]) for plate in can_grip(rod)), key=cost)
+    ways = [[rod] if rod.tight_in else [replace(rod, tight_in=[plate]) for plate in can_grip(rod)] for rod in rods]
+    needs = {choice: layers_needed(choice) for choices in ways for choice in choices}
+    # A layer that is put in needs a spacer on each rod that crosses it.
+    held = [[layers[plate] for plate in rod.plates] for rod in rods]
+    crossings = Counter(layer for own in held for layer in range(min(own) + 1, max(own) + 1))
+    put_in = _greedy_cover([[needs[choice] for choice in choices] for choices in ways], crossings)
+
+    def cost(choice: Rod) -> tuple[bool, int, int, float]:
+        # Of equal choices the smaller plate grips, so that plates of one shape tend to be one part.
+        arms = abs(choice.tight_in[0].corners[0] - choice.spot.track[0])
+        size = round(float(arms.sum()) / sizes.stock.pin, _DECIMALS)
+        return not needs[choice] <= put_in, len(needs[choice]), len(_free_ends(choice, layers)), size
+
+    return [min(choices, key=cost) for choices in ways]
+
+
+def _greedy_cover(demands: Sequence[Sequence[set[int]]], prices: Counter[int]) -> set[int]:
+    """A small set that contains one of the alternatives of each demand. Of equally good members it takes the cheaper.
+
+    >>> _greedy_cover([[{1}, {2}], [{2}, {3}], [{4, 5}], [{3}, {5}]], Counter())
+    {2, 4, 5}
+    """
+    chosen = {member for alternatives in demands for member in set.intersection(*alternatives)}
+    while demands := [alternatives for alternatives in demands if not any(one <= chosen for one in alternatives)]:
+        votes = Counter(member for alternatives in demands for member in set.union(*alternatives) - chosen)
+        chosen.add(max(sorted(votes), key=lambda member: (votes[member], -prices[member])))
+    return chosen
 
 
 def _free_ends(rod: Rod, layers: Layers) -> list[_End]:
@@ -136,13 +173,13 @@ def _with_room_for_collars(ends: Sequence[_End], layers: Layers, gaps: _Gaps, si
         return any(2 * gaps.to_rod(end.rod, rod) < own + sizes.collar(rod.section) for rod in facing)
 
     while blocked := next((e for e in ends if _meets_a_plate(e, layers, gaps, sizes) or meets_a_collar(e)), None):
-        first_raised = max(layers[blocked.plate], blocked.layer(layers))
+        first_raised = blocked.first_raised(layers)
         layers = {plate: layer + (layer >= first_raised) for plate, layer in layers.items()}
     return layers
 
 
-def _fitted(wanted: Sequence[Ring], stack: Stack, gaps: _Gaps, sizes: Sizes) -> list[Ring]:
-    """Each ring at the size that it has room for. Two rods share the distance between them as their rings' sizes."""
+def _fitted(wanted: Sequence[Ring], stack: Stack, gaps: _Gaps, sizes: Sizes) -> Stack:
+    """With each ring as large as it has room for. Two rods share the distance between them as their rings' sizes."""
     diameters = {(ring.rod, ring.layer): ring.diameter for ring in wanted}
     plates_in: dict[int, list[Member]] = {}
     for plate, layer in stack.layers.items():
@@ -161,13 +198,12 @@ def _fitted(wanted: Sequence[Ring], stack: Stack, gaps: _Gaps, sizes: Sizes) -> 
             kept.append(replace(ring, diameter=ring.rod.section.diameter + steps * 2 * _STEP * sizes.wall))
         else:
             bare.append(ring)
-    _note_bare(bare)
-    return kept
+    return replace(stack, rings=kept, left_out=bare)
 
 
-def _note_bare(rings: Sequence[Ring]) -> None:
+def note_rings_left_out(stack: Stack) -> None:
     for is_collar, what, harm in ((False, "spacer", "slide along it"), (True, "collar", "come off it")):
-        if pins := dict.fromkeys(ring.rod.name for ring in rings if ring.is_collar == is_collar):
+        if pins := dict.fromkeys(ring.rod.name for ring in stack.left_out if ring.is_collar == is_collar):
             note(
                 f"There is no room for a {what} on pin {listed(pins, 'or')}, so plates can {harm}. Narrower plates or "
                 "thinner pins may make room."

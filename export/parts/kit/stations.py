@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from export.parts.kit.links import Links, joined_slots, links_of
-from export.parts.kit.members import MOTION, Member, Spot
+from export.parts.kit.members import MOTION, Member, Spot, arm_of
 from export.parts.kit.sizes import Sizes
 from export.parts.stacking.linkage import Tracks
+from inverse.analysis.leg_order import orders_by_balance
+from inverse.analysis.walking import walking_of
 from inverse.poses.legs import Leg, leg_places, legs_of
 from inverse.solver import Solver
 from loops import tolerances
@@ -17,6 +19,11 @@ from loops.errors import BackstrideError
 from loops.model.stated import GROUND, MILLIMETRES, Crank, crank_of
 from loops.model.walker import leg_count
 from loops.names import Names, lettered
+
+# Two stations on each side of the middle can take turns on the ground.
+_FEWEST_TO_BALANCE = 4
+# Throws are compared to this many decimals of a degree.
+_DECIMALS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +69,30 @@ def arrangements(solver: Solver, tracks: Tracks, sizes: Sizes) -> Iterator[Stati
         return
     written = _written_out(links_of(mechanism, tracks, sizes, [crank.pivot]), crank, tracks)
     if len(written.stations) > 1:
-        yield written
+        yield _in_order(written, solver, tracks)
+
+
+def _in_order(machine: Stations, solver: Solver, tracks: Tracks) -> Stations:
+    """Legs that are written out have no order along the shaft, so they get the one that best supports the body.
+
+    With too few to have feet down on both sides, or with no feet, they go counter-clockwise from the driver's arm.
+    """
+    base, tip = (tracks[point][0] for point in solver.mechanism.drivers[0].angle or ())
+
+    def lead(station: Station) -> float:
+        arm = arm_of(station.crank, machine.pivot)[0]
+        return round(float(np.degrees(np.angle(arm / (tip - base)))), _DECIMALS) % 360
+
+    stations = sorted(machine.stations, key=lead)
+    feet = {solver.pin(foot) for foot in walking.feet} if (walking := walking_of(solver)) else set()
+    heights = [
+        [spot.track.imag for plate in station.legs for spot in plate.holes if solver.pin(spot.point) in feet]
+        for station in stations
+    ]
+    if len(stations) >= _FEWEST_TO_BALANCE and all(heights):
+        best = orders_by_balance(np.array([np.min(of_feet, axis=0) for of_feet in heights]))[0]
+        stations = [stations[index] for index in best]
+    return replace(machine, stations=stations)
 
 
 def _written_out(links: Links, crank: Crank, tracks: Tracks) -> Stations:

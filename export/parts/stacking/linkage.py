@@ -51,7 +51,7 @@ def joining_pins(mechanism: StatedMechanism, tracks: Tracks, diameter: float) ->
     pin_at = measures_of(mechanism).pins
     joined: dict[str, list[str]] = {pin: [] for pin in pin_at.values()}
     for link, points in mechanism.links.items():
-        for pin in {pin_at[point] for point in points}:
+        for pin in dict.fromkeys(pin_at[point] for point in points):
             joined[pin].append(link)
     slides = [(pin_at[point], guide_of(mechanism, slider)) for slider in mechanism.sliders for point in slider.points]
     pins = []

@@ -18,6 +18,8 @@ STEPS = 20_000
 _FOR_A_PREFERENCE = 0.25
 # Tying this many pairs into choices takes as long as a step of the search.
 _PAIRS_IN_A_STEP = 30
+# So many choices made at random lead a search to another order, and mostly leave one to be found.
+_MADE_AT_RANDOM = 3
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,43 @@ def best_order(
     if best is None:
         return Order(None, is_proven)
     layers = _preferred(clashes, choices, best, outermost, shafts, _FOR_A_PREFERENCE * steps)
-    without_gaps = np.unique(layers, return_inverse=True)[1]
-    return Order(dict(zip(clashes.plates, without_gaps.tolist())), is_proven)
+    return Order(_named(clashes, layers), is_proven)
+
+
+def equal_orders(clashes: Clashes, layers: Layers, tries: int) -> list[Layers]:
+    """`layers`, and other orders of no more layers with short pins, from searches that make other first choices.
+
+    They are the same on every run. All the tries together get the work of one preference.
+    """
+    choices, spans, count = choices_of(clashes), _spans(clashes), max(layers.values()) + 1
+    allowance, random = Allowance(_FOR_A_PREFERENCE * STEPS), np.random.default_rng(0)
+    starts: list[list[int]] = []
+    with suppress(OutOfSteps):
+        for _ in range(tries):
+            found = search(_partly_made(choices, random), count, allowance)
+            if found is not None and found.tolist() not in starts:
+                starts.append(found.tolist())
+    shortened = (with_short_pins(choices, spans, start, [], allowance) for start in starts)
+    return [layers, *(_named(clashes, order) for order in dict.fromkeys(map(tuple, shortened)))]
+
+
+def _partly_made(choices: Choices, random: np.random.Generator) -> Choices:
+    """The same choices with a few of them made at random."""
+    made = []
+    for index in random.permutation(len(choices.either_way))[:_MADE_AT_RANDOM]:
+        group = choices.either_way[index]
+        made += [(b, a) for a, b in group] if random.integers(2) else group
+    return choices._replace(fixed=[*choices.fixed, *made])
+
+
+def _named(clashes: Clashes, layers: Sequence[int]) -> Layers:
+    """With no layer empty."""
+    return dict(zip(clashes.plates, np.unique(layers, return_inverse=True)[1].tolist()))
+
+
+def _spans(clashes: Clashes) -> list[list[int]]:
+    number = {plate: index for index, plate in enumerate(clashes.plates)}
+    return [[number[plate] for plate in span] for span in clashes.spans.values()]
 
 
 def allows_an_order(clashes: Clashes, meetings: Sequence[Meeting], allowance: Allowance) -> bool:
@@ -99,6 +136,5 @@ def _preferred(
         with suppress(OutOfSteps):
             if (found := search(wished, int(layers.max()) + 1, Allowance(steps))) is not None:
                 choices, layers = wished, found
-    spans = [[number[plate] for plate in span] for span in clashes.spans.values()]
     held = [plate for plate in lowest if layers[plate] == 0]
-    return with_short_pins(choices, spans, layers.tolist(), held, Allowance(steps))
+    return with_short_pins(choices, _spans(clashes), layers.tolist(), held, Allowance(steps))

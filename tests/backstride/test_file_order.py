@@ -1,0 +1,106 @@
+"""No result of `parts`, `gait` or `motor` depends on the order of a file's lines, or on its names."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+import backstride
+from backstride import Mechanism, Slider, Walker
+from loops.model.stated import point_names
+from tests.builders import written_out
+
+pytestmark = pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
+SIZES = {"thickness": 3, "width": 7, "pin": 3}
+
+
+def shuffled(mechanism, seed):
+    """The same mechanism with other names and everything in another order; and the old name of each new one."""
+    draw = random.Random(seed)
+
+    def mixed(items):
+        return draw.sample(list(items), len(items))
+
+    new = {point: f"P{number}" for number, point in enumerate(mixed(point_names(mechanism)))}
+    new |= {link: f"L{number}" for number, link in enumerate(mixed(mechanism.links))} | {"ground": "ground"}
+
+    def named(points):
+        return points and [new[point] for point in points]
+
+    def dimensions(table):
+        return {"-".join(named(key.split("-"))): value for key, value in mixed(table.items())}
+
+    other = Mechanism(
+        links={new[link]: named(mixed(points)) for link, points in mixed(mechanism.links.items())},
+        points={new[point]: place for point, place in mixed(mechanism.points.items())},
+        lengths=dimensions(mechanism.lengths),
+        angles=dimensions(mechanism.angles),
+        sliders=[Slider(named(mixed(s.points)), named(mixed(s.along))) for s in mixed(mechanism.sliders)],
+        drivers=[replace(d, angle=named(d.angle), distance=named(d.distance)) for d in mechanism.drivers],
+        trace=named(mechanism.trace),
+        **{key: getattr(mechanism, key) for key in ("units", "walker", "duration")},
+    )
+    return other, {name: old for old, name in new.items()}
+
+
+def facts_of_a_kit(mechanism, old, sizes):
+    result = backstride.parts(mechanism, **sizes)
+    kit = result.kit
+
+    def link_of(plate):
+        link, *number = plate["name"].split("_") if old else [plate["name"]]
+        return "_".join([old.get(link, link), *number])
+
+    return {
+        "flat layers": result.layers and {old.get(link, link): layer for link, layer in result.layers.items()},
+        "plates": [(link_of(plate), plate["layer"], plate["turned_over"]) for plate in kit["plates"]],
+        "parts": [(part["role"], part["count"], [round(size, 5) for size in part["size"]]) for part in kit["parts"]],
+        "pins": [(pin["job"], pin["layer"], len(pin["carries"]), pin["phase"]) for pin in kit["pins"]],
+        "sheets": [[round(size, 3) for size in sheet["size"]] for sheet in kit["sheets"]],
+        "stands": (kit["stands"], kit["roll"]),
+    }
+
+
+def walker(name, phases, mirror=True):
+    return backstride.example(name).replace(walker=Walker(phases=phases, mirror=mirror))
+
+
+KITS = {
+    "jansen": lambda: (walker("jansen", [0, 180, 180, 0]), SIZES),
+    "strider": lambda: (walker("strider", [0, 180, 180, 0], False), {"thickness": 0.5}),
+    "written out": lambda: (written_out(walker("jansen", [0, 180], False)), SIZES),
+    "trotbot": lambda: (backstride.example("trotbot"), SIZES),
+    "quick-return": lambda: (backstride.example("quick-return"), SIZES),
+    "lift": lambda: (backstride.example("lift"), {"thickness": 3}),
+}
+
+
+@pytest.mark.parametrize("name", KITS)
+def test_a_kit_is_the_same(name):
+    mechanism, sizes = KITS[name]()
+    assert facts_of_a_kit(*shuffled(mechanism, 0), sizes) == facts_of_a_kit(mechanism, {}, sizes)
+
+
+def test_the_kit_is_as_small_as_the_best_that_any_order_of_links_once_gave():
+    """Those orders gave from 24 layers and 156 parts to 30 and 198."""
+    kit = backstride.parts(backstride.example("jansen-walker"), **SIZES).kit
+    assert kit["layer_count"] <= 24 and sum(part["count"] for part in kit["parts"]) <= 156
+
+
+@pytest.mark.parametrize("name", ["jansen", "klann", "strider", "trotbot"])
+def test_the_gait_and_the_motor_are_the_same(name):
+    def figures(mechanism, old):
+        gait = backstride.gait(mechanism)
+        motor = backstride.motor(mechanism, mass=50, thickness=0.1, density=1000)
+        numbers = {key: value for key, value in vars(gait).items() if isinstance(value, float | int)}
+        numbers |= {f"pin {old.get(point, point)}": load for point, load in motor.pins.items()}
+        numbers |= {"peak": motor.torque.peak, "rms": motor.torque.rms, "frictionless": motor.frictionless.rms}
+        return [old.get(foot, foot) for foot in gait.feet], numbers
+
+    mechanism = walker(name, [0, 120, 240], mirror=name != "strider")
+    if name == "trotbot":
+        mechanism = mechanism.replace(trace=None)
+    feet, numbers = figures(mechanism, {})
+    for seed in range(2):
+        other_feet, others = figures(*shuffled(mechanism, seed))
+        assert other_feet == feet and others == pytest.approx(numbers, rel=1e-6, abs=1e-9)
