@@ -268,10 +268,11 @@ def driver_unit(mechanism: StatedMechanism, driver: Driver) -> str:
 
 
 def driver_speed(driver: Driver) -> float:
-    """The steady speed, in degrees or units a second."""
+    """The steady speed, in degrees or units a second. By default it is 1 rad/s or unit/s, the way of any stroke."""
     if driver.rpm is not None:
         return driver.rpm * 6
-    speed = 1.0 if driver.speed is None else driver.speed
+    way = -1.0 if driver.stroke and driver.stroke[0] > driver.stroke[1] else 1.0
+    speed = way if driver.speed is None else driver.speed
     return math.degrees(speed) if driver.angle else speed
 
 

@@ -181,3 +181,11 @@ def test_remedies_for_a_jam_are_those_of_grashof():
 def test_designs_say_whether_each_turns_fully():
     found = backstride.solve_designs(four_bar(30, 40, 35, sketch=(37, 35)), {"B-C": [42, 45, 46]})
     assert (found.assembles.tolist(), found.full_turn.tolist()) == ([True] * 3, [False, True, True])
+
+
+def test_a_falling_stroke_with_no_speed_is_run_from_its_first_end():
+    mechanism = boom(stroke=[50, 35])
+    assert backstride.solve(mechanism, time=1).inputs.tolist() == [49]
+    whole = backstride.solve(mechanism, steps=1501)
+    moved = np.gradient(whole.position("P"), 0.01, axis=0)
+    np.testing.assert_allclose(whole.velocity("P")[1:-1], moved[1:-1], atol=1e-5)
