@@ -255,7 +255,7 @@ def _cure_of(formulation: Formulation, evidence: Evidence, suspect: Suspect, q: 
 
 def _cures_without_a_sketch(formulation: Formulation, loop: OpenLoop, q: Floats) -> tuple[Dimension | None, str]:
     """The lengths of the open loop that could close it, the one that needs the least change first."""
-    shapes = [formulation.measures.shapes[link] for link in formulation.links_of_stages([loop.stage])]
+    shapes = [formulation.measures.conditioned_shapes[link] for link in formulation.links_of_stages([loop.stage])]
     lengths = [d for shape in shapes for d in shape.dimensions if d.kind == "length"][:_LENGTHS_TRIED]
     in_loop = formulation.equations.column_stage == loop.stage
     guess = loop.u + _OFF_SINGULAR * irregular(len(loop.u)) * in_loop

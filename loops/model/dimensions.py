@@ -1,7 +1,8 @@
 """Dimensions: the numbers that fix a link's shape, measured and differentiated on coordinates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal
 
 import numpy as np
@@ -27,6 +28,11 @@ class Dimension:
     value: float
     given: bool = True
     sketched: bool = False
+
+
+def sketched_dimension(points: Sequence[str]) -> Dimension:
+    """The length between two points or the angle of three, with its value still to be measured."""
+    return Dimension("-".join(points), "length" if len(points) == 2 else "angle", tuple(points), 0.0, False, True)
 
 
 def stated_dimensions(mechanism: StatedMechanism) -> list[Dimension]:
@@ -77,6 +83,45 @@ def gradient(dimension: Dimension, points: Sequence[str], coordinates: Floats, s
         slope[..., rest[0], :] = _unit(away_v) / _length(v)
     slope[..., b, :] = -slope.sum(-2)
     return slope.reshape(*slope.shape[:-2], -1)
+
+
+def independent(
+    offered: Iterable[Dimension],
+    points: tuple[str, ...],
+    pose: Floats,
+    needed: int,
+    least: float,
+    kept: Sequence[Dimension] = (),
+) -> list[Dimension]:
+    """Those `kept`, and those offered that add to the ones before them, up to `needed` in all.
+
+    One adds if at least the share `least` of its gradient, in the `pose` (points, axes), is square to theirs.
+    """
+    if len(kept) == needed:
+        return list(kept)
+    scale, basis = float(np.ptp(pose, axis=0).max()) or 1.0, np.empty((needed, pose.size))
+    chosen: list[Dimension] = []
+    rigid: set[str] = set()
+    # Among points that are already rigid, no dimension can add anything.
+    for dimension in (d for d in chain(kept, offered) if not rigid.issuperset(d.points)):
+        slope = gradient(dimension, points, pose, scale)
+        new = slope - np.dot(basis[: len(chosen)] @ slope, basis[: len(chosen)])
+        if norm(new) > (least * norm(slope) if len(chosen) >= len(kept) else 0):
+            basis[len(chosen)] = new / norm(new)
+            chosen.append(dimension)
+            if len(chosen) == needed:
+                break
+            rigid.update(_made_rigid(chosen, rigid, pose.shape[-1]))
+    return chosen
+
+
+def _made_rigid(chosen: list[Dimension], rigid: set[str], axes: int) -> Iterable[str]:
+    """The ends of a first length, or a point that the latest dimensions have tied fully to the rigid ones."""
+    if not rigid:
+        return chosen[-1].points if chosen[-1].kind == "length" else ()
+    loose, needed = set(chosen[-1].points) - rigid, min(len(rigid), axes)
+    ties = sum(set(dimension.points) - rigid == loose for dimension in chosen[-needed:])
+    return loose if len(loose) == 1 and ties == needed else ()
 
 
 def _length(vectors: Floats) -> Floats:

@@ -61,7 +61,10 @@ def _next_placement(
 
 @dataclass(frozen=True, eq=False)
 class LinkShape:
-    """`points` are the distinct ones, and `twins` maps every point of the link to one of those."""
+    """`points` are the distinct ones, and `twins` maps every point of the link to one of those.
+
+    `dimensions` fix the shape, and `surplus` are the further ones that the file states.
+    """
 
     points: tuple[str, ...]
     twins: Mapping[str, str]
@@ -69,6 +72,7 @@ class LinkShape:
     coordinates: Floats
     placements: tuple[Placement, ...] | None
     hands: tuple[float, ...]
+    surplus: tuple[Dimension, ...] = ()
 
     def places(self, changed: Mapping[str, FloatOrArray]) -> dict[str, Floats]:
         """Each point in the link's own frame, (..., axes). NaN where the dimensions make no shape."""

@@ -1,17 +1,21 @@
 """A mechanism's dimensions, and where they put the points of each link."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from loops import tolerances
 from loops.arrays import FloatOrArray, Floats, as_complex, cross, norm
 from loops.errors import MechanismError, listed
-from loops.model.dimensions import Dimension
+from loops.model import values
+from loops.model.conditioning import well_conditioned
+from loops.model.dimensions import Dimension, sketched_dimension
 from loops.model.linkshape import LinkShape
 from loops.model.shaping import link_shapes
-from loops.model.stated import GROUND, StatedMechanism, links_with, point_names
+from loops.model.stated import GROUND, Same, StatedMechanism, links_with, point_names
 
 Places = Mapping[str, Mapping[str, Floats]]
 # A frame this many sizes from the origin costs its coordinates a digit.
@@ -19,11 +23,15 @@ _FAR = 8
 
 
 class Measures:
-    """A mechanism's dimensions, and the places of each link's points for any values of them."""
+    """A mechanism's dimensions, and the places of each link's points for any values of them.
 
-    def __init__(self, mechanism: StatedMechanism, shapes: dict[str, LinkShape]) -> None:
-        self.mechanism = mechanism
-        self.shapes = shapes
+    Lengths and angles that are `wanted` are among the `dimensions`, unless the file's own already fix them.
+    """
+
+    def __init__(
+        self, mechanism: StatedMechanism, shapes: dict[str, LinkShape], wanted: Sequence[Dimension] = ()
+    ) -> None:
+        self.mechanism, self.shapes, self.wanted = mechanism, shapes, wanted
         frame = np.array([mechanism.points[point] for point in mechanism.links[GROUND]])
         extents = [frame, *(shape.coordinates for shape in self.shapes.values())]
         # The largest link sets the scale of every tolerance. It is the same in any pose.
@@ -43,7 +51,16 @@ class Measures:
                 stated = zip(names, self.mechanism.points[point])
                 axes = np.broadcast_arrays(*(changed.get(name, value) for name, value in stated))
                 frame[point] = np.stack(axes, -1) - self.origin
-        return {GROUND: frame} | {link: shape.places(changed) for link, shape in self.shapes.items()}
+        shapes = self.conditioned_shapes if changed else self.shapes
+        return {GROUND: frame} | {link: shape.places(changed) for link, shape in shapes.items()}
+
+    @cached_property
+    def conditioned_shapes(self) -> dict[str, LinkShape]:
+        """The same shapes, on the dimensions that a design varies: those whose errors change them least."""
+        return {
+            link: well_conditioned(shape, self.sketch, [d for d in self.wanted if set(d.points) <= set(shape.points)])
+            for link, shape in self.shapes.items()
+        }
 
     @cached_property
     def stated(self) -> Places:
@@ -64,7 +81,7 @@ class Measures:
     @cached_property
     def dimensions(self) -> dict[str, Dimension]:
         """Independent dimensions that fix every link and the frame."""
-        found = {d.name: d for shape in self.shapes.values() for d in shape.dimensions}
+        found = {d.name: d for shape in self.conditioned_shapes.values() for d in shape.dimensions}
         for point in self.mechanism.links[GROUND]:
             for axis, value in zip("xyz", self.mechanism.points[point]):
                 name = f"{self.pins[point]}.{axis}"
@@ -108,3 +125,18 @@ def measures_of(mechanism: StatedMechanism, known: Mapping[str, LinkShape] | Non
         measures.check_directions()
         vars(mechanism)["_measures"] = measures
     return vars(mechanism)["_measures"]
+
+
+def with_named_dimensions(mechanism: Same, names: Iterable[str]) -> Same:
+    """The same mechanism, with any lengths and angles that a user names, such as A-B, among its dimensions."""
+    measures, wanted = measures_of(mechanism), []
+    known = {name: set(dimension.points) for name, dimension in measures.dimensions.items()}
+    for name, count in product(names, (2, 3)):
+        # A name that is no length or angle is refused where it is used.
+        with contextlib.suppress(MechanismError):
+            wanted.append(sketched_dimension(values.split(name, count, measures.pins, (name,))))
+    if all(d.name in known or (d.kind == "length" and set(d.points) in known.values()) for d in wanted):
+        return mechanism
+    copy = mechanism.replace()
+    vars(copy)["_measures"] = Measures(copy, measures.shapes, wanted)
+    return copy

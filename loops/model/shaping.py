@@ -3,14 +3,13 @@
 import dataclasses
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice, product
-from typing import Literal
 
 import numpy as np
 
 from loops import tolerances
-from loops.arrays import Floats, as_complex, cross, norm
+from loops.arrays import Floats, as_complex, cross
 from loops.errors import MechanismError, counted, listed
-from loops.model.dimensions import Dimension, gradient, measure, miss, stated_dimensions
+from loops.model.dimensions import Dimension, independent, measure, miss, sketched_dimension, stated_dimensions
 from loops.model.evidence import Evidence
 from loops.model.linkshape import LinkShape, Placement, construction
 from loops.model.stated import GROUND, StatedMechanism, is_spatial, links_by_point
@@ -105,7 +104,7 @@ def link_shape(
         for shape in _candidates(points, twins, dimensions, sketch, axes):
             if np.isfinite(shape.coordinates).all():
                 if not contradicted([d for d in given if d not in dimensions], shape.places({})):
-                    return shape
+                    return dataclasses.replace(shape, surplus=tuple(d for d in usable if d not in dimensions))
                 closest = closest or shape
     if closest and (fault := contradicted(given, closest.places({}))):
         text = _contradiction(link, fault, closest.places({}), "its other dimensions")
@@ -181,17 +180,17 @@ def _defining(
     if len(points) <= 3 and len(sides) == needed:
         return tuple(d for d in given if sides.get(frozenset(d.points)) is d)
     if len(points) == 2 and len(sketch) == 2:
-        return (_measured(Dimension("-".join(points), "length", points, 0.0, False, True), sketch),)
+        return (_measured(sketched_dimension(points), sketch),)
     general = _scattered(len(points), axes)
-    chosen = _independent(iter(given), points, general, needed, tolerances.SINGULAR) if given else []
+    chosen = independent(given, points, general, needed, tolerances.SINGULAR) if given else []
     if len(chosen) < needed and len(sketch) > 1:
         drawn = np.array(list(sketch.values()))
         spread = general * np.ptp(drawn, axis=0).max() + drawn.mean(0)
         pose = np.array([sketch.get(point, place) for point, place in zip(points, spread)])
-        if chosen and len(_independent(iter(chosen), points, pose, needed, _INDEPENDENT)) < len(chosen):
+        if chosen and len(independent(chosen, points, pose, needed, _INDEPENDENT)) < len(chosen):
             pose = spread
         offered = _measurable(sketch, chosen, angles_first, axes)
-        chosen = [_measured(d, sketch) for d in _independent(offered, points, pose, needed, _INDEPENDENT)]
+        chosen = [_measured(d, sketch) for d in independent(offered, points, pose, needed, _INDEPENDENT)]
     if len(chosen) < needed and axes == 2:
         missing = [point for point in points if point not in sketch]
         raise MechanismError(
@@ -219,36 +218,7 @@ def _measurable(
         lengths = [(other, point) for other in earlier]
         angles = [(b, a, point) for a in earlier[:2] for b in earlier[:3] if a != b and axes == 2]
         for members in lengths[:1] + angles + lengths[1:] if angles_first else lengths[:2] + angles + lengths[2:]:
-            kind: Literal["length", "angle"] = "length" if len(members) == 2 else "angle"
-            yield Dimension("-".join(members), kind, members, 0.0, given=False, sketched=True)
-
-
-def _independent(
-    offered: Iterator[Dimension], points: tuple[str, ...], pose: Floats, needed: int, least: float
-) -> list[Dimension]:
-    """Those offered that add to the ones before them. Among points that are already `rigid`, none can."""
-    scale, basis = float(np.ptp(pose, axis=0).max()) or 1.0, np.empty((needed, pose.size))
-    chosen: list[Dimension] = []
-    rigid: set[str] = set()
-    for dimension in (d for d in offered if not rigid.issuperset(d.points)):
-        slope = gradient(dimension, points, pose, scale)
-        new = slope - np.dot(basis[: len(chosen)] @ slope, basis[: len(chosen)])
-        if norm(new) > least * norm(slope):
-            basis[len(chosen)] = new / norm(new)
-            chosen.append(dimension)
-            if len(chosen) == needed:
-                break
-            rigid.update(_made_rigid(chosen, rigid, pose.shape[-1]))
-    return chosen
-
-
-def _made_rigid(chosen: list[Dimension], rigid: set[str], axes: int) -> Iterable[str]:
-    """The ends of a first length, or a point that the latest dimensions have tied fully to the rigid ones."""
-    if not rigid:
-        return chosen[-1].points if chosen[-1].kind == "length" else ()
-    loose, needed = set(chosen[-1].points) - rigid, min(len(rigid), axes)
-    ties = sum(set(dimension.points) - rigid == loose for dimension in chosen[-needed:])
-    return loose if len(loose) == 1 and ties == needed else ()
+            yield sketched_dimension(members)
 
 
 def _candidates(
