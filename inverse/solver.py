@@ -6,18 +6,19 @@ from functools import cached_property, partial
 import numpy as np
 
 from inverse.assemblies.reference import Reference, find_reference, stated_starts
+from inverse.assemblies.verification import stated_gap, verify
 from inverse.circuits.circuit import TURN, Circuit
 from inverse.circuits.departure import is_singular, locked, trace_reference
 from inverse.circuits.retracing import Earlier
 from inverse.circuits.tracer import Node
 from inverse.derivation.clearance import StraightWays, is_plain, steady_guides, turns_clear
 from inverse.derivation.guides import Guides
-from inverse.derivation.sweep import Paths, Sweep, sweep_along
+from inverse.derivation.sweep import Paths, Sweep, points_of, sweep_along
 from inverse.equations.newton import carry, solve_linear
 from inverse.equations.rates import RateFinder
 from inverse.formulation import Formulation, OneFreedomOver
 from inverse.mending.missing import with_missing_link
-from inverse.mending.rounding import adjustments, play_of, rounding_error
+from inverse.mending.rounding import LARGEST_MISS, adjustments, play_of, rounding_error
 from inverse.program.runner import BLOCK
 from inverse.program.threads import in_parallel
 from inverse.sections import sections_of
@@ -45,6 +46,7 @@ class Solver(Formulation):
         self.misgiving: Diagnosis | None = None
         self.time_sweep: Sweep | None = None
         self.rate_finder = RateFinder()
+        self.has_given_poses = False
         # The circuit of a design much like this one, if the caller has one to start from.
         self.earlier: Earlier | None = None
 
@@ -65,7 +67,11 @@ class Solver(Formulation):
         if self.examined:
             self._compare_with_sketch(reference)
         self.tell(reference.notes)
-        return self._within_strokes(reference) if self.outside_strokes(reference.inputs).any() else reference
+        if self.outside_strokes(reference.inputs).any():
+            reference = self._within_strokes(reference)
+        if self.examined:
+            verify(self, points_of(self, reference.u[None]))
+        return reference
 
     @cached_property
     def _sections(self) -> tuple["Solver", ...]:
@@ -313,20 +319,29 @@ def _unrounded(solver: Solver) -> Solver:
         return solver
     for mechanism, notes in adjustments(solver, play):
         mended = Solver(mechanism, solver.virtual_frame)
-        if _moves(mended):
+        poses = _trial_poses(mended)
+        if poses and stated_gap(solver, poses, mended.measures.origin).relative <= LARGEST_MISS:
             mended.tell((*notes, *taken_from_sketch(solver.measures)))
             vars(mended.mechanism)["_solvers"] = {solver.virtual_frame: mended}
             return mended
-    if play.gap < tolerances.CLOSURE and _moves(solver):
+    if play.gap < tolerances.CLOSURE and _trial_poses(solver):
         return solver
     raise rounding_error(solver, play)
 
 
-def _moves(solver: Solver) -> bool:
-    """Tried on a copy, so that the solver's notes come when it is used."""
+def _trial_poses(solver: Solver) -> Paths | None:
+    """Verified poses all along the motion of one driver, or else the start pose. None if there are none.
+
+    They are solved on a copy, so that the solver's notes come when it is used.
+    """
     trial = Solver(solver.mechanism, solver.virtual_frame)
     try:
         with without_notes():
-            return bool(trial.circuit if len(trial.scale) == 1 else trial.reference)
+            if len(trial.scale) == 1:
+                poses = trial.paths(np.array([node.parameter for node in trial.circuit.nodes]))
+            else:
+                poses = points_of(trial, trial.reference.u[None])
+        verify(trial, poses)
     except BackstrideError:
-        return False
+        return None
+    return poses

@@ -6,7 +6,7 @@ that it slides without turning makes them regular.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -23,6 +23,8 @@ _SQUARE = 1e-7
 _MOST_SPARE = 4 * tolerances.TYPED
 # Pins with nothing to spare still span the rails if spacing and gap differ by no more than this share.
 _MOST_MISMATCH = 10 * tolerances.TYPED
+# In sizes: a sketch that closes this well was computed, or typed in full.
+_EXACT = 10 * tolerances.CLOSURE
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,9 @@ def find_carriages(measures: Measures) -> Mapping[str, Carriage]:
             continue
         for link in links_with(mechanism, first.pin, second.pin):
             spacing = abs(complex(as_complex(places[link][first.pin] - places[link][second.pin])))
-            if (first.guide, link) not in unable_to_turn and _just_spans(measures, spacing, first, second):
+            if (first.guide, link) in unable_to_turn or not _just_spans(measures, spacing, first, second):
+                continue
+            if not _is_sketched_free_to_turn(measures, spacing, first, second):
                 unable_to_turn.add((first.guide, link))
                 carriages[first.pin] = Carriage(link, second.pin, first.left_of_rail(second.start) > 0)
     return carriages
@@ -76,6 +80,27 @@ def _just_spans(measures: Measures, spacing: float, first: _Slot, second: _Slot)
     # Between near rails the last decimal is a larger share.
     rounding = np.clip(rounding_spread(measures.mechanism) / spacing, tolerances.TYPED, _MOST_SPARE)
     return bool(max(spare) <= rounding and _sketched_tilt(measures, first, second) < tilt / 2)
+
+
+def _is_sketched_free_to_turn(measures: Measures, spacing: float, first: _Slot, second: _Slot) -> bool:
+    """Whether a sketch that closes shows the pins askew, or the rails converging, by more than it is rounded."""
+    names = (first.pin, second.pin, *first.along, *second.along)
+    if not all(name in measures.sketch for name in names):
+        return False
+    p, q, *ends = (complex(*measures.sketch[name]) for name in names)
+    if ends[0] == ends[1] or ends[2] == ends[3]:
+        return False
+    one, other = replace(first, start=ends[0], end=ends[1]), replace(second, start=ends[2], end=ends[3])
+    misfit = max(abs(one.left_of_rail(p)), abs(other.left_of_rail(q)), abs(abs(q - p) - spacing))
+    convergence = abs(one.left_of_rail(other.start) - one.left_of_rail(other.end))
+    # Rounding would hardly leave both pins right on their rails.
+    is_exact = misfit < _EXACT * measures.size
+    if is_exact and convergence > tolerances.SINGULAR * spacing:
+        return True
+    rounding = _EXACT * measures.size if is_exact else rounding_spread(measures.mechanism)
+    gap = abs(one.left_of_rail(q) - other.left_of_rail(q) * np.sign(dot(one.end - one.start, other.end - other.start)))
+    skew = _sketched_tilt(measures, first, second) * spacing
+    return misfit <= rounding and skew > 2 * rounding and 1 - gap / spacing > _SQUARE
 
 
 def _sketched_tilt(measures: Measures, first: _Slot, second: _Slot) -> float:

@@ -122,8 +122,10 @@ def make_plan(chain: Chain, virtual_frame: Pair | None = None) -> Plan:
         part: tuple(dict.fromkeys(joint for body, _ in members for joint in chain.joints[body]))
         for part, members in parts.items()
     }
+    # Such a block and its link would pass for a dyad, but their rails are parallel and never meet. It is tested last.
+    surplus = [block for block in chain.surplus_blocks if len(parts.get(block, ())) == 1]
     explicit = _chosen_form(chain, virtual_frame) if virtual_frame else None
-    search = _Search(joints, GROUND)
+    search = _Search({part: own for part, own in joints.items() if part not in surplus}, GROUND)
     stages: list[Stage] = []
     forced = explicit is not None and part_of[explicit.frame] != part_of[explicit.assumed[0].part]
     while search.left:
@@ -140,6 +142,7 @@ def make_plan(chain: Chain, virtual_frame: Pair | None = None) -> Plan:
         stages.append(_group(limb, pair))
         for part in stages[-1].parts:
             search.place(part)
+    stages += [Stage(GROUND, (Leftover(block, (joints[block][0], joints[block][1])),), ()) for block in surplus]
     most = max((len(stage.assumed) for stage in stages), default=0)
     method = _method(most, explicit)
     if method == "forward" and len(chain.drives) == 1 and not explicit:

@@ -212,6 +212,8 @@ def test_each_property_fails_when_the_solver_is_broken(holds, owner, name, sabot
         return bar.replace(points={point: pose.position(point)[0] for point in bar.points})
 
     monkeypatch.setenv("BACKSTRIDE_COMPILE", "never")
+    # The solver's own check of its poses would stop most of these first.
+    monkeypatch.setattr("inverse.poses.sampling.verify", lambda *_: None)
     sound, broken = mechanism(), mechanism()
     holds(sound)
     monkeypatch.setattr(owner, name, sabotage(getattr(owner, name)))

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from collections.abc import Mapping
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from loops.arrays import Floats
-from loops.model.stated import StatedMechanism
-
-Poses = Mapping[str, Floats]
-Gaps = Iterator[tuple[str, Floats]]
+from loops.closure import Gap, Gaps, Poses, dimension_gaps, length, size_of, turn, typed_sizes, worst_gap
+from loops.model.stated import GROUND, StatedMechanism
 
 # A sketched triangle whose angle has a smaller sine is a straight line, and has no handedness.
 _STRAIGHT = 1e-9
@@ -24,41 +20,6 @@ class Moving(Protocol):
     """A motion, or anything else that gives a point's positions with shape (samples, axes)."""
 
     def position(self, point: str, /) -> ArrayLike: ...
-
-
-@dataclass(frozen=True)
-class Gap:
-    """The worst miss as a share of the mechanism's size, what misses, and in which sample."""
-
-    relative: float
-    where: str
-    sample: int
-
-
-def length(vectors: Floats) -> Floats:
-    return np.linalg.norm(vectors, axis=-1)
-
-
-def turn(a: Floats, b: Floats) -> Floats:
-    """Radians from one vector to another: counter-clockwise in the plane, unsigned in space."""
-    across = a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0] if a.shape[-1] == 2 else length(np.cross(a, b))
-    return np.arctan2(across, (a * b).sum(-1))
-
-
-def named_points(key: str, names: Sequence[str], count: int) -> tuple[str, ...]:
-    """The points of a key such as A-B, or nothing if they are not all among `names`."""
-    if count == 1:
-        return (key,) if key in names else ()
-    ways = (
-        (name, named_points(key[len(name) + 1 :], names, count - 1)) for name in names if key.startswith(f"{name}-")
-    )
-    return next(((name, *rest) for name, rest in ways if rest), ())
-
-
-def size_of(mechanism: StatedMechanism, at: Poses) -> float:
-    """The longest distance within a link."""
-    spans = (length(at[a][:1] - at[b][:1]).max() for link in mechanism.links.values() for a, b in combinations(link, 2))
-    return float(max(spans))
 
 
 def inputs_of(mechanism: StatedMechanism, at: Poses) -> list[Floats | None]:
@@ -77,54 +38,26 @@ def inputs_of(mechanism: StatedMechanism, at: Poses) -> list[Floats | None]:
     return found
 
 
-def _unlike(shape: Floats, poses: Floats) -> Floats:
-    """How far each pose (samples, points, axes) is from the best-fitting rigid copy of a shape, never mirrored."""
-    shape, poses = shape - shape.mean(0), poses - poses.mean(1, keepdims=True)
-    if shape.shape[-1] == 2:
-        own, placed = shape @ [1, 1j], poses @ [1, 1j]
-        return abs(placed - own * np.exp(1j * np.angle(placed @ own.conj()))[:, None]).max(-1)
-    left, _, right = np.linalg.svd(shape.T @ poses)
-    left[:, :, -1] *= np.sign(np.linalg.det(left @ right))[:, None]
-    return length(poses - shape @ left @ right).max(-1)
-
-
-def _link_gaps(mechanism: StatedMechanism, link: str, at: Poses) -> Gaps:
-    names, stated = mechanism.links[link], set()
-    for key, value in mechanism.lengths.items():
-        if pair := named_points(key, names, 2):
-            stated.add(frozenset(pair))
-            yield f"length {key}", abs(length(at[pair[0]] - at[pair[1]]) - value)
-    for key, value in mechanism.angles.items():
-        if trio := named_points(key, names, 3):
-            stated.add(frozenset(trio))
-            first, second = at[trio[0]] - at[trio[1]], at[trio[2]] - at[trio[1]]
-            wanted = np.exp(1j * np.radians(value))
-            wanted = wanted if first.shape[-1] == 2 else complex(wanted.real, abs(wanted.imag))
-            yield (
-                f"angle {key}",
-                abs(np.exp(1j * turn(first, second)) - wanted) * np.minimum(length(first), length(second)),
-            )
-    poses = np.stack([at[name] for name in names], 1)
-    sketch = np.array([mechanism.points[name] for name in names]) if set(names) <= mechanism.points.keys() else None
-    yield f"shape of {link}", _unlike(sketch if sketch is not None and not stated else poses[0], poses)
-    if poses.shape[1:] == (3, 2) and all(len(points) == 2 for points in stated):
-        sides = poses[:, 1:] - poses[:, :1]
-        hand = 1.0 if sketch is None else float(np.sin(turn(*(sketch[1:] - sketch[0]))))
+def _mirror_gaps(mechanism: StatedMechanism, at: Poses) -> Gaps:
+    """The height of each triangle that is mirrored, where no angle says which way round it goes."""
+    with_angles = [set(points) for points, _ in typed_sizes(mechanism) if len(points) == 3]
+    for link, names in mechanism.links.items():
+        if link == GROUND or len(names) != 3 or at[names[0]].shape[-1] != 2 or set(names) in with_angles:
+            continue
+        hand = 1.0
+        if set(names) <= mechanism.points.keys():
+            sketch = np.array([mechanism.points[name] for name in names])
+            hand = float(np.sin(turn(*(sketch[1:] - sketch[0]))))
         side = np.sign(hand) if abs(hand) > _STRAIGHT else 0.0
-        height = np.sin(turn(sides[:, 0], sides[:, 1])) * length(sides).min(-1)
+        first, second = (at[name] - at[names[0]] for name in names[1:])
+        height = np.sin(turn(first, second)) * np.minimum(length(first), length(second))
         yield f"handedness of {link}", np.maximum(-height * side, 0)
 
 
 def gaps(mechanism: StatedMechanism, at: Poses, inputs: ArrayLike | None) -> Gaps:
-    for link, names in mechanism.links.items():
-        if link == "ground":
-            yield from ((f"frame point {name}", length(at[name] - mechanism.points[name])) for name in names)
-        else:
-            yield from _link_gaps(mechanism, link, at)
-    for slider in mechanism.sliders:
-        start, end = (at[name] for name in slider.along)
-        for name in slider.points:
-            yield (f"slider {name}", abs(np.sin(turn(end - start, at[name] - start))) * length(at[name] - start))
+    """Every miss of a dimension, of a triangle's handedness and of an input."""
+    yield from dimension_gaps(mechanism, at)
+    yield from _mirror_gaps(mechanism, at)
     if inputs is not None and mechanism.drivers:
         wanted = np.reshape(inputs, (-1, len(mechanism.drivers))).T
         for number, (driver, found) in enumerate(zip(mechanism.drivers, inputs_of(mechanism, at))):
@@ -142,7 +75,7 @@ def poses_of(mechanism: StatedMechanism, poses: Moving | Mapping[str, ArrayLike]
     names = dict.fromkeys(name for link in mechanism.links.values() for name in link)
     if not isinstance(poses, Mapping):
         poses = {name: poses.position(name) for name in names}
-    given = {name: mechanism.points[name] for name in mechanism.links["ground"]} | dict(poses)
+    given = {name: mechanism.points[name] for name in mechanism.links[GROUND]} | dict(poses)
     if missing := [name for name in names if name not in given]:
         raise ValueError(f"The poses have no point {', '.join(missing)}.")
     return dict(zip(names, np.broadcast_arrays(*(np.atleast_2d(np.asarray(given[name], float)) for name in names))))
@@ -164,14 +97,8 @@ def closure_gap(
     'shape of coupler'
     """
     at = poses_of(mechanism, poses)
-    for name, places in at.items():
-        if not (finite := np.isfinite(places).all(-1)).all():
-            return Gap(np.inf, f"point {name}, which is not finite", int(finite.argmin()))
-    size = size_of(mechanism, at) or 1.0
     found = gaps(mechanism, at, getattr(poses, "inputs", None) if inputs is None else inputs)
-    return max(
-        (Gap(float(gap.max() / size), where, int(gap.argmax())) for where, gap in found), key=lambda gap: gap.relative
-    )
+    return worst_gap(at, found, size_of(mechanism, at) or 1.0)
 
 
 def assert_closes(

@@ -12,11 +12,12 @@ from hypothesis import strategies as st
 from backstride.base.resizing import restated
 from backstride.mechanism import Mechanism
 from backstride.testing import special, verdicts
-from backstride.testing.closure import poses_of, size_of
+from backstride.testing.closure import poses_of
 from backstride.testing.generators import mechanisms
 from backstride.testing.rigidity import stiffness
 from backstride.testing.trial import put_to_test, start_of
 from loops.arrays import cross
+from loops.closure import size_of
 from loops.model.stated import GROUND
 
 # A pose that is held less firmly than this has another assembly too near for a rough sketch to tell apart.

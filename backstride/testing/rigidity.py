@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from backstride.testing.closure import Poses, inputs_of, length, size_of
+from backstride.testing.closure import inputs_of
 from loops.arrays import Floats
+from loops.closure import Poses, length, size_of
 from loops.model.stated import StatedMechanism
 
 # In sizes: a link whose points are this near a line can spin about it, which is no freedom of the mechanism.

@@ -8,9 +8,10 @@ from backstride.analysis import analyze
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
 from backstride.solving import solve
-from backstride.testing.closure import Poses, assert_closes, closure_gap, gaps, inputs_of, poses_of, size_of
+from backstride.testing.closure import assert_closes, closure_gap, gaps, inputs_of, poses_of
 from backstride.testing.rigidity import stiffness
 from loops.arrays import Floats
+from loops.closure import Poses, size_of
 from loops.errors import AssemblyError, MechanismError, ReachError
 from loops.model.stated import StatedMechanism
 

@@ -9,10 +9,11 @@ import numpy as np
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
 from backstride.solving import solve
-from backstride.testing.closure import assert_closes, closure_gap, poses_of, size_of
+from backstride.testing.closure import assert_closes, closure_gap, poses_of
 from backstride.testing.special import Known
 from backstride.testing.trial import start_of
 from loops.arrays import Floats
+from loops.closure import size_of
 from loops.errors import BackstrideError, catching_notes
 
 # In sizes: a pose this far from the one meant is another machine, and a slip this large is plain in the sketch.

@@ -1,21 +1,24 @@
 """Sets a mechanism moving from a pose, even from one at a dead point or a change point."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from inverse.circuits.circuit import Circuit, trace
 from inverse.circuits.retracing import Earlier, shortcut_from
 from inverse.circuits.tracer import Tracer
-from inverse.equations.base import Equations
+from inverse.equations.base import SAME_POSE_FOUND_TWICE, Equations
 from inverse.equations.newton import correct, distinct, solve_linear
 from inverse.formulation import Formulation
 from loops import tolerances
-from loops.arrays import Floats, norm
+from loops.arrays import Floats, norm, wrapped
 from loops.errors import AssemblyError, listed
 
 # A ram is followed down to this length, in sizes. At zero it would have no direction.
 _SHORTEST_RAM = 1e-4
-# The input is moved off a singular pose by these radians or sizes: the second if its range is too short for the first.
-_NUDGES = (1e-2, 1e-4)
+# The input is moved off a singular pose by these radians or sizes: a later one if its range is too short.
+_NUDGES = (1e-2, 1e-4, 1e-6)
 # Guesses are scattered round a singular pose, from one nudge out to this far, so that some fall on each branch.
 _GUESSES = 64
 _WIDEST_SCATTER = 0.1
@@ -23,6 +26,10 @@ _WIDEST_SCATTER = 0.1
 _CORRECTIONS = 40
 # A pose further than this from the singular one, in radians or sizes, is another assembly and no neighbour.
 _BESIDE = 0.5
+# A circuit passes through a singular pose if it comes this near. A very flat dead point is known no better.
+_THROUGH = 3e-3
+# Distances from the sketch are ranked to these decimals of the size, so that noise does not choose between two poses.
+_RANKED_DECIMALS = 9
 # At a true dead point the input stands still. An end where it has more than this share of the motion is none.
 _STILL = 0.01
 
@@ -33,23 +40,59 @@ def is_singular(formulation: Formulation, u: Floats, q: Floats) -> bool:
     return margin < tolerances.SINGULAR
 
 
+def _is_dead_or_change_point(formulation: Formulation, u: Floats, q: Floats) -> bool:
+    """For one driver: whether the input stands still as the links move, or they can move in several ways.
+
+    The Jacobian's margin is about the product of those two margins, so it can be lost though neither is.
+    """
+    if not is_singular(formulation, u, q):
+        return False
+    equations = formulation.equations
+    _, spectrum, directions = np.linalg.svd(equations.closure(u)[1])
+    margin = spectrum[: equations.unknowns - 1].min(initial=1.0) / spectrum.max(initial=1.0)
+    return bool(min(margin, abs(equations.drive[0] @ directions[-1])) < tolerances.SINGULAR)
+
+
 def trace_reference(
     formulation: Formulation, u: Floats, q: Floats, earlier: Earlier | None = None
 ) -> tuple[Circuit | None, tuple[str, ...]]:
     """The circuit of a mechanism with one driver, and a note if the start left its branch open."""
-    notes: tuple[str, ...] = ()
-    if is_singular(formulation, u, q):
-        links = listed(formulation.jammed_links(formulation.equations.system(u, q)[1]))
-        notes = (
-            f"At the start {links} can move on in more than one way, and one was chosen. To choose yourself, "
-            "sketch the mechanism at another input.",
-        )
-        for nudge in _NUDGES:
-            if beside := _step_aside(formulation, u, q, nudge):
-                u, q = beside
-                break
-        else:
-            return None, notes
+    if not _is_dead_or_change_point(formulation, u, q):
+        return _trace_from(formulation, u, q, earlier), ()
+    links = listed(formulation.jammed_links(formulation.equations.system(u, q)[1]))
+    notes = (
+        f"At the start {links} can move on in more than one way, and one was chosen. To choose yourself, "
+        "sketch the mechanism at another input.",
+    )
+    for nudge in _NUDGES:
+        for beside, inputs in _poses_beside(formulation, u, q, nudge):
+            circuit = _trace_from(formulation, beside, inputs, earlier)
+            # A pose nearby may belong to another assembly, which never comes to the start.
+            if circuit and _passes_through(formulation.equations, circuit, u, q):
+                return _ending_at(formulation.equations, circuit, u, q), notes
+    return None, notes
+
+
+def _passes_through(equations: Equations, circuit: Circuit, u: Floats, q: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        there = circuit.poses(circuit.within_cycle(q).clip(circuit.low, circuit.high))[0][0]
+    return bool(equations.apart(there, u) < _THROUGH)
+
+
+def _ending_at(equations: Equations, circuit: Circuit, u: Floats, q: Floats) -> Circuit:
+    """The circuit with its dead point right on the pose, if that is one. Traced, it may fall a hair short."""
+    nodes = list(circuit.nodes)
+    for end, inner in ((0, 1), (-1, -2)):
+        y, neighbour = nodes[end].y, nodes[inner].parameter
+        offset = np.append(np.where(equations.periodic, wrapped(u - y[:-1]), u - y[:-1]), q - y[-1])
+        keeps_order = (q[0] - neighbour) * (y[-1] - neighbour) > 0
+        if nodes[end].dead and keeps_order and abs(offset).max() < SAME_POSE_FOUND_TWICE:
+            nodes[end] = replace(nodes[end], y=y + offset)
+    return replace(circuit, nodes=tuple(nodes))
+
+
+def _trace_from(formulation: Formulation, u: Floats, q: Floats, earlier: Earlier | None) -> Circuit | None:
+    """The circuit through a regular pose, or None if the mechanism is rigid there."""
     (driver,) = formulation.mechanism.drivers
     bounds = -np.inf, np.inf
     if driver.stroke:
@@ -62,14 +105,14 @@ def trace_reference(
     if circuit and formulation.equations.redundant:
         # Surplus links that agree only in one pose allow a tremor, which ends without the input turning back.
         if any(abs(end.tangent[-1]) > _STILL for end in circuit.dead_points):
-            return None, notes
-    return circuit, notes
+            return None
+    return circuit
 
 
-def _step_aside(formulation: Formulation, u: Floats, q: Floats, nudge: float) -> tuple[Floats, Floats] | None:
-    """A regular pose beside a singular one, and its inputs.
+def _poses_beside(formulation: Formulation, u: Floats, q: Floats, nudge: float) -> Iterator[tuple[Floats, Floats]]:
+    """Regular poses beside a singular one, each with its inputs, the likeliest first.
 
-    Past a change point it is on the straightest branch, so a parallelogram stays one. Off a dead point it
+    Past a change point that is on the straightest branch, so a parallelogram stays one. Off a dead point it
     is on the side nearer the sketch.
     """
     spreads = np.geomspace(nudge, _WIDEST_SCATTER, _GUESSES)
@@ -80,13 +123,13 @@ def _step_aside(formulation: Formulation, u: Floats, q: Floats, nudge: float) ->
             continue
         if regular := _regular_neighbours(formulation, u, scatter, inputs):
             sides.append((np.array(regular), inputs))
-    if not sides:
-        return None
-    poses, inputs = sides[0]
-    # A change point has poses on both sides of its input, and a dead point on one.
-    if len(sides) == 2:
-        return _straightest(formulation.equations, poses, inputs), inputs
-    return _nearest_the_sketch(formulation, poses), inputs
+    for poses, inputs in sides:
+        # A change point has poses on both sides of its input, and a dead point on one.
+        costs = _bends(formulation.equations, poses, inputs) if len(sides) == 2 else _from_sketch(formulation, poses)
+        # Of two that are mirror images, the higher comes first, or else the one further right.
+        centres = formulation.equations.points(poses).mean(1) / formulation.size
+        for index in np.lexsort(np.vstack([-centres.T, costs]).round(_RANKED_DECIMALS)):
+            yield poses[index], inputs
 
 
 def _regular_neighbours(formulation: Formulation, u: Floats, scatter: Floats, inputs: Floats) -> list[Floats]:
@@ -94,24 +137,25 @@ def _regular_neighbours(formulation: Formulation, u: Floats, scatter: Floats, in
     poses, closes = correct(formulation.equations, u + scatter, inputs, iterations=_CORRECTIONS)
     near = abs(poses - u).max(-1) < _BESIDE
     neighbours = distinct(formulation.equations, poses[closes & near])[0]
-    return [pose for pose in neighbours if not is_singular(formulation, pose, inputs)]
+    return [pose for pose in neighbours if not _is_dead_or_change_point(formulation, pose, inputs)]
 
 
-def _straightest(equations: Equations, poses: Floats, inputs: Floats) -> Floats:
-    """The pose whose links accelerate least under a steady input."""
+def _bends(equations: Equations, poses: Floats, inputs: Floats) -> Floats:
+    """How much the links accelerate under a steady input, in each pose."""
     jacobian = equations.system(poses, inputs)[1]
     rate = solve_linear(jacobian, equations.forcing(np.ones((len(poses), 1))))
     bend = np.pad(equations.curvature(poses, rate), ((0, 0), (0, len(inputs))))
-    return poses[norm(solve_linear(jacobian, bend)).argmin()]
+    return norm(solve_linear(jacobian, bend))
 
 
-def _nearest_the_sketch(formulation: Formulation, poses: Floats) -> Floats:
+def _from_sketch(formulation: Formulation, poses: Floats) -> Floats:
+    """Each pose's sum of squared distances from the sketch, in sizes."""
     sketch, places = formulation.measures.sketch, formulation.equations.points(poses)
     away = np.zeros(len(poses))
     for index, name in enumerate(formulation.equations.names):
         if name in sketch:
             away += norm(places[:, index] - sketch[name]) ** 2
-    return poses[away.argmin()]
+    return away / formulation.size**2
 
 
 def locked(formulation: Formulation, u: Floats, q: Floats) -> Exception:

@@ -15,6 +15,7 @@ from inverse.program.threads import evenly
 from loops import tolerances
 from loops.arrays import Complexes, Floats, Indices, Mask, Points, as_complex, as_vectors
 from loops.errors import AssemblyError
+from loops.model.stated import GROUND
 
 # Each point at each sample: complex in the plane, (samples, 3) in space, and of shape () if it is fixed.
 Paths = dict[str, Points]
@@ -51,6 +52,7 @@ class Sweep:
     def is_compiled(self) -> bool:
         return bool(self._runner and self._runner.kernel)
 
+    @np.errstate(all="ignore")
     def _record(self, guides: Guides) -> Runner:
         recording, drivers = Recording(), len(self.formulation.scale)
         parameter = recording.input()
@@ -66,6 +68,9 @@ class Sweep:
         places, _, doubtful = self._runner((parameters, *inputs))
         paths = self._pins.paths(places)
         if self._surplus:
+            # Special dimensions can make a step of the plan degenerate, so that a moving pin comes out as fixed.
+            frame = self.formulation.chain.bodies[GROUND]
+            paths = {pin: z if z.ndim or pin in frame else np.full(len(parameters), z) for pin, z in paths.items()}
             doubtful = self._is_open(paths, len(parameters)) | (False if doubtful is None else doubtful)
         if doubtful is not None:
             self._mend(paths, parameters, np.flatnonzero(doubtful))
@@ -73,19 +78,25 @@ class Sweep:
 
     @np.errstate(all="ignore")
     def _is_open(self, paths: Paths, samples: int) -> Mask:
-        """Marks the poses that miss a surplus constraint, which the plan does not use."""
+        """Marks the poses that miss a surplus constraint, which the plan does not use, or have a link out of shape."""
         equations, closes = self.formulation.planar, np.empty(samples, bool)
         for block in evenly(samples, BLOCK):
-            u = equations.coordinates({pin: as_vectors(z[block] if z.ndim else z) for pin, z in paths.items()})
+            places = {pin: z[block] if z.ndim else z for pin, z in paths.items()}
+            u = equations.coordinates({pin: as_vectors(z) for pin, z in places.items()})
             closes[block] = abs(equations.gaps(u)).max(-1) < tolerances.CLOSED
+            # The unknowns are read from the links' directions alone, so they say nothing of their lengths.
+            rigid = points_of(self.formulation, u.reshape(-1, equations.unknowns))
+            for pin, z in places.items():
+                closes[block] &= abs(z - rigid[pin]) < tolerances.CLOSURE * equations.size
         return ~closes
 
     def _mend(self, paths: Paths, parameters: Floats, doubtful: Indices) -> None:
         for start in range(0, len(doubtful), BLOCK):
             rows = doubtful[start : start + BLOCK]
             mended = self._from_loops(parameters[rows])
-            for pin in self._pins.moving:
-                paths[pin][rows] = mended[pin]
+            for pin, path in paths.items():
+                if path.ndim:
+                    path[rows] = mended[pin]
 
     def _all_from_loops(self, parameters: Floats) -> Paths:
         paths: Paths = {}

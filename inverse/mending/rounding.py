@@ -36,6 +36,8 @@ _ALL_STEPS = 32
 _WIDEST_GAP = 3 * tolerances.TYPED
 # Nor did rounding move a dimension, or part two equal ones, by more than this.
 _LARGEST_CHANGE = 2 * _WIDEST_GAP
+# Changes of several dimensions add up in one link or slider, so its poses may miss the stated ones by this much.
+LARGEST_MISS = 2 * _LARGEST_CHANGE
 # Beside a singular pose a gap says little. A pose counts if it is this much stiffer than its gaps are wide.
 _FIRM = 30.0
 # Rounding spreads equal lengths over up to this many times the gap that it leaves.
@@ -197,20 +199,25 @@ def adjustments(formulation: Formulation, play: Play) -> Iterator[tuple[StatedMe
     """Nearby mechanisms that close throughout, each with a note of any change that matters.
 
     The first keeps equal lengths equal. Other changes may close the loops and yet part two branches that
-    should cross, which would end the motion there.
+    should cross, which would end the motion there. One that is larger than rounding comes last, since lengths
+    may be nearly equal by chance.
     """
     typed, by_gap = rounding_spread(formulation.mechanism) / formulation.size, _ALIKE * play.gap
     spreads = [min(spread, _LARGEST_CHANGE) for spread in (max(typed, by_gap), by_gap, 0.0)]
+    large = []
     for alike in dict.fromkeys(spreads):
         adjustment = _Adjustment(formulation, alike)
         start = _closed_throughout(adjustment, play)
         if start is None:
             continue
-        equations = adjustment.equations()
+        equations, change = adjustment.equations(), abs(adjustment.change).max()
         places = dict(zip(equations.names, equations.points(start) + formulation.measures.origin))
-        matters = abs(adjustment.change).max() > tolerances.CLOSED
-        notes = (_account(formulation, adjustment),) if matters else ()
-        yield _with_shapes_of(formulation, places), notes
+        notes = (_account(formulation, adjustment),) if change > tolerances.CLOSED else ()
+        if change > spreads[0]:
+            large.append((_with_shapes_of(formulation, places), notes))
+        else:
+            yield _with_shapes_of(formulation, places), notes
+    yield from large
 
 
 def _closed_throughout(adjustment: _Adjustment, play: Play) -> Floats | None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from inverse.assemblies.verification import verify
 from inverse.circuits.circuit import TURN
 from inverse.derivation.sweep import Paths
 from inverse.poses.several import paths_at_inputs, paths_at_times, try_inputs
@@ -20,6 +21,8 @@ from loops.model.stated import driver_speed, duration_of
 
 # For more numbers than this, a dot product would wake the threads of BLAS.
 _FEW = 10_000
+# Checking this many poses costs about as much as checking one.
+_VERIFIED = 16
 
 
 class Samples(NamedTuple):
@@ -59,12 +62,21 @@ def input_rows(solver: Solver, at: ArrayLike) -> Floats:
     return inputs
 
 
+def _verified(solver: Solver, samples: Samples) -> Samples:
+    """The same. A few of a solver's first poses are checked, as they come by another route than its start pose."""
+    if solver.examined and not solver.has_given_poses and len(samples.inputs):
+        step = math.ceil(len(samples.inputs) / _VERIFIED)
+        verify(solver, {pin: path[::step] if path.ndim else path for pin, path in samples.points.items()})
+        solver.has_given_poses = True
+    return samples
+
+
 def at_inputs(solver: Solver, at: ArrayLike) -> Samples:
     inputs = input_rows(solver, at)
     if len(solver.scale) == 1:
         parameters = solver.reachable(inputs.ravel() * solver.scale)
-        return Samples(inputs, solver.paths(parameters))
-    return Samples(inputs, paths_at_inputs(solver, inputs * solver.scale))
+        return _verified(solver, Samples(inputs, solver.paths(parameters)))
+    return _verified(solver, Samples(inputs, paths_at_inputs(solver, inputs * solver.scale)))
 
 
 def within_reach(solver: Solver, at: ArrayLike) -> Mask:
@@ -108,10 +120,10 @@ def at_times(solver: Solver, time: ArrayLike) -> Samples:
     first, last = times.min(initial=0.0), times.max(initial=0.0)
     if len(solver.scale) == 1:
         parameters = timed_parameters(solver, inputs[:, 0], first, last)
-        return Samples(inputs, solver.paths(parameters), times)
+        return _verified(solver, Samples(inputs, solver.paths(parameters), times))
     if not len(solver.scale) or first == last:
         return Samples(inputs, at_inputs(solver, inputs).points, times)
-    return Samples(inputs, paths_at_times(solver, times, first, last), times)
+    return _verified(solver, Samples(inputs, paths_at_times(solver, times, first, last), times))
 
 
 def timed_parameters(solver: Solver, inputs: Floats, first: float, last: float) -> Floats:
