@@ -15,7 +15,7 @@ from loops.arrays import FloatOrArray, Floats, Mask, wrapped
 from loops.carriages import find_carriages
 from loops.chain import Chain, build_chain
 from loops.errors import BackstrideError, MechanismError, counted, listed, suggestion
-from loops.geometry import Geometry, planar_geometry
+from loops.geometry import Geometry, planar_geometry, surplus_blocks
 from loops.model.measures import Places, measures_of
 from loops.model.precision import typed_step
 from loops.model.stated import GROUND, Same, StatedMechanism, driver_name, driver_unit, is_spatial
@@ -67,7 +67,7 @@ class Formulation:
 
     @cached_property
     def plan(self) -> Plan:
-        return make_plan(self.chain, self.virtual_frame)
+        return make_plan(self.chain, self.virtual_frame, surplus_blocks(self.chain, self.geometry))
 
     @cached_property
     def geometry(self) -> Geometry:

@@ -25,6 +25,8 @@ _MOST_SPARE = 4 * tolerances.TYPED
 _MOST_MISMATCH = 10 * tolerances.TYPED
 # In sizes: a sketch that closes this well was computed, or typed in full.
 _EXACT = 10 * tolerances.CLOSURE
+# Pins that are out of square by less than this share of their spacing leave the loop equations all but singular.
+_LEAST_SKEW = 10 * tolerances.SINGULAR
 
 
 @dataclass(frozen=True)
@@ -95,12 +97,14 @@ def _is_sketched_free_to_turn(measures: Measures, spacing: float, first: _Slot, 
     convergence = abs(one.left_of_rail(other.start) - one.left_of_rail(other.end))
     # Rounding would hardly leave both pins right on their rails.
     is_exact = misfit < _EXACT * measures.size
-    if is_exact and convergence > tolerances.SINGULAR * spacing:
+    if is_exact and convergence > tolerances.TYPED * spacing:
         return True
-    rounding = _EXACT * measures.size if is_exact else rounding_spread(measures.mechanism)
-    gap = abs(one.left_of_rail(q) - other.left_of_rail(q) * np.sign(dot(one.end - one.start, other.end - other.start)))
     skew = _sketched_tilt(measures, first, second) * spacing
-    return misfit <= rounding and skew > 2 * rounding and 1 - gap / spacing > _SQUARE
+    if is_exact:
+        return skew > _LEAST_SKEW * spacing
+    rounding = rounding_spread(measures.mechanism)
+    gap = abs(one.left_of_rail(q)) + abs(other.left_of_rail(q))
+    return misfit <= rounding < skew / 2 and 1 - gap / spacing > _SQUARE
 
 
 def _sketched_tilt(measures: Measures, first: _Slot, second: _Slot) -> float:

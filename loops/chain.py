@@ -98,15 +98,6 @@ class Chain:
         carriages = sum(rail.carriage is not None for rail in self.rails)
         return len(set(self.leaders.values())) - 1 + len(self.rails) - 2 * self.loop_count + carriages
 
-    @property
-    def surplus_blocks(self) -> list[str]:
-        """Blocks whose slot only repeats a prismatic pair: the link with their pin already slides on that guide."""
-        if self.counted_mobility >= len(self.drives) and not any(rail.carriage for rail in self.rails):
-            return []
-        sliding = {(rail.guide, pin) for rail in self.rails if rail.second for pin in self.bodies[rail.block]}
-        slots = (rail for rail in self.rails if rail.end and not rail.second)
-        return [rail.block for rail in slots if (rail.guide, self.bodies[rail.block][0]) in sliding]
-
     def joint_name(self, joint: Joint) -> str:
         return joint if isinstance(joint, str) else f"slide {self.rails[joint].point}"
 

@@ -3,14 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from loops import tolerances
-from loops.arrays import ComplexOrArray, FloatOrArray, Floats, as_complex, dot
+from loops.arrays import ComplexOrArray, FloatOrArray, Floats, as_complex, cross, dot
 from loops.chain import Chain, Rail, holder_of
 from loops.errors import MechanismError
 from loops.model.measures import Measures, Places
+
+# The sine of the angle between two rails that are parallel but for rounding.
+_PARALLEL = 10 * tolerances.TYPED
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +86,20 @@ def planar_geometry(measures: Measures, chain: Chain, places: Places) -> Geometr
             origin, direction = rails[drive.body][drive.joint]
             offsets.append(dot(direction, origin - local[drive.body][pins[driver.slide]]) if driver.slide else 0.0)
     return Geometry(local, rails, tuple(offsets), measures.size)
+
+
+def surplus_blocks(chain: Chain, geometry: Geometry) -> list[str]:
+    """Blocks whose slot only repeats a prismatic pair: the link with their pin slides parallel to it, on its guide."""
+    pairs = [(index, rail) for index, rail in enumerate(chain.rails) if rail.second]
+    slots = [(index, rail) for index, rail in enumerate(chain.rails) if rail.end and not rail.second]
+    blocks = []
+    for (i, pair), (j, slot) in product(pairs, slots):
+        if pair.guide == slot.guide and chain.bodies[slot.block][0] in chain.bodies[pair.block]:
+            (_, one), (_, other) = geometry.rails[slot.guide][i], geometry.rails[slot.guide][j]
+            is_surplus = pair.carriage or chain.counted_mobility < len(chain.drives)
+            if is_surplus and abs(cross(complex(one), complex(other))) < _PARALLEL:
+                blocks.append(slot.block)
+    return list(dict.fromkeys(blocks))
 
 
 def _sense(rail: Rail, sketch: Mapping[str, Floats]) -> float:

@@ -114,16 +114,19 @@ def _stage(joints: Joints, frame: str, steps: list[Step], known: Iterable[Joint]
     return Stage(frame, tuple(steps), tuple(found))
 
 
-def make_plan(chain: Chain, virtual_frame: Pair | None = None) -> Plan:
-    """`virtual_frame` names a link to hold and the neighbour to assume, in place of the planner's choice."""
+def make_plan(chain: Chain, virtual_frame: Pair | None = None, surplus_blocks: Iterable[str] = ()) -> Plan:
+    """`virtual_frame` names a link to hold and the neighbour to assume, in place of the planner's choice.
+
+    Each of the `surplus_blocks` is only tested, at the end. With its link it would pass for a dyad, but of parallel
+    rails, which never meet.
+    """
     parts = _locked_parts(chain)
     part_of = {body: part for part, members in parts.items() for body, _ in members}
     joints = {
         part: tuple(dict.fromkeys(joint for body, _ in members for joint in chain.joints[body]))
         for part, members in parts.items()
     }
-    # Such a block and its link would pass for a dyad, but their rails are parallel and never meet. It is tested last.
-    surplus = [block for block in chain.surplus_blocks if len(parts.get(block, ())) == 1]
+    surplus = [block for block in surplus_blocks if len(parts.get(block, ())) == 1]
     explicit = _chosen_form(chain, virtual_frame) if virtual_frame else None
     search = _Search({part: own for part, own in joints.items() if part not in surplus}, GROUND)
     stages: list[Stage] = []

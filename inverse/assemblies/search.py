@@ -147,8 +147,11 @@ def spatial_poses(formulation: Formulation, q: Floats) -> Floats:
 
 
 def is_complete(formulation: Formulation) -> bool:
-    """Whether the list is complete by construction, rather than by a search."""
-    return formulation.method == "forward"
+    """Whether the list is complete by construction, rather than by a search.
+
+    The special dimensions of surplus links can put a dyad's two outer joints together, and then it has no formula.
+    """
+    return formulation.method == "forward" and not formulation.has_surplus
 
 
 def circuits_of(formulation: Formulation, poses: Floats, q: Floats) -> list[tuple[int, bool]]:

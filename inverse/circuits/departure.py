@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from inverse.circuits.circuit import Circuit, trace
 from inverse.circuits.retracing import Earlier, shortcut_from
 from inverse.circuits.tracer import Tracer
-from inverse.equations.base import SAME_POSE_FOUND_TWICE, Equations
+from inverse.equations.base import Equations
 from inverse.equations.newton import correct, distinct, solve_linear
 from inverse.formulation import Formulation
 from loops import tolerances
@@ -64,30 +65,36 @@ def trace_reference(
         f"At the start {links} can move on in more than one way, and one was chosen. To choose yourself, "
         "sketch the mechanism at another input.",
     )
-    for nudge in _NUDGES:
-        for beside, inputs in _poses_beside(formulation, u, q, nudge):
-            circuit = _trace_from(formulation, beside, inputs, earlier)
-            # A pose nearby may belong to another assembly, which never comes to the start.
-            if circuit and _passes_through(formulation.equations, circuit, u, q):
-                return _ending_at(formulation.equations, circuit, u, q), notes
-    return None, notes
+    nearest, least = None, _THROUGH
+    for beside, inputs in chain.from_iterable(_poses_beside(formulation, u, q, nudge) for nudge in _NUDGES):
+        circuit = _trace_from(formulation, beside, inputs, earlier)
+        # A pose nearby may belong to another assembly, which never comes to the start.
+        if circuit and (miss := _distance_from(formulation.equations, circuit, u, q)) < least:
+            nearest, least = circuit, miss
+        if least < tolerances.SAME_POSE:
+            break
+    return nearest and _ending_at(formulation.equations, nearest, u, q), notes
 
 
-def _passes_through(equations: Equations, circuit: Circuit, u: Floats, q: Floats) -> bool:
-    with np.errstate(all="ignore"):
-        there = circuit.poses(circuit.within_cycle(q).clip(circuit.low, circuit.high))[0][0]
-    return bool(equations.apart(there, u) < _THROUGH)
+@np.errstate(all="ignore")
+def _distance_from(equations: Equations, circuit: Circuit, u: Floats, q: Floats) -> float:
+    """How far a pose is from the circuit's own at the same input, in radians or sizes."""
+    there = circuit.poses(circuit.within_cycle(q).clip(circuit.low, circuit.high))[0][0]
+    return float(equations.apart(there, u))
 
 
 def _ending_at(equations: Equations, circuit: Circuit, u: Floats, q: Floats) -> Circuit:
     """The circuit with its dead point right on the pose, if that is one. Traced, it may fall a hair short."""
-    nodes = list(circuit.nodes)
-    for end, inner in ((0, 1), (-1, -2)):
-        y, neighbour = nodes[end].y, nodes[inner].parameter
-        offset = np.append(np.where(equations.periodic, wrapped(u - y[:-1]), u - y[:-1]), q - y[-1])
-        keeps_order = (q[0] - neighbour) * (y[-1] - neighbour) > 0
-        if nodes[end].dead and keeps_order and abs(offset).max() < SAME_POSE_FOUND_TWICE:
-            nodes[end] = replace(nodes[end], y=y + offset)
+    nodes, start = list(circuit.nodes), float(q[0])
+    for end, inward in ((0, 1), (-1, -1)):
+        dead = nodes[end]
+        offset = np.where(equations.periodic, wrapped(u - dead.y[:-1]), u - dead.y[:-1])
+        if dead.dead and abs(start - dead.parameter) < tolerances.CLOSURE and abs(offset).max() < _THROUGH:
+            moved = replace(dead, y=np.append(dead.y[:-1] + offset, start))
+            # Nodes that lie beside the pose, or beyond it, would bend the table there.
+            clear = [n for n in nodes if inward * (n.parameter - start) > 0 and norm(n.y - dead.y) > 2 * norm(offset)]
+            if clear:
+                nodes = [moved, *clear] if inward > 0 else [*clear, moved]
     return replace(circuit, nodes=tuple(nodes))
 
 

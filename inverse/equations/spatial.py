@@ -5,6 +5,7 @@ between two ball joints has no idle spin. Every equation is then a sum of produc
 w = (1, u, cos u, sin u), which gives all derivatives in a few lines.
 """
 
+import math
 from collections.abc import Mapping
 from itertools import combinations_with_replacement
 from typing import NamedTuple
@@ -96,14 +97,16 @@ class SpatialEquations(Equations):
     def _joints(self) -> list[tuple[str, str, _Line | None]]:
         """(link, point, line): the link's point is at the point's first owner, or on a line of a link.
 
-        A hinge's second point may slide along the axis, so no equation repeats another.
+        A hinge's second point may slide along the axis, so no equation repeats another. The first is the one
+        nearer the origin, whatever the order of the file, since an error in the second's place along the axis is free.
         """
         mechanism = self.mechanism
+        order = sorted(self.names, key=lambda point: (math.hypot(*mechanism.points[point]), mechanism.points[point]))
         joins: list[tuple[str, str, _Line | None]] = []
-        for index, point in enumerate(self.names):
+        for index, point in enumerate(order):
             owner, *others = links_with(mechanism, point)
             for link in others:
-                shared = [p for p in self.names[:index] if p in mechanism.links[link] and p in mechanism.links[owner]]
+                shared = [p for p in order[:index] if p in mechanism.links[link] and p in mechanism.links[owner]]
                 joins.append((link, point, (owner, shared[0], point) if shared else None))
         for slider in mechanism.sliders:
             line = (guide_of(mechanism, slider), slider.along[0], slider.along[1])

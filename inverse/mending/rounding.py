@@ -96,7 +96,8 @@ def _play(equations: Equations, u: Floats, steps: int) -> Play | None:
             return None
         passed += ahead + behind
     firm = [pose for pose in passed if pose.stiffness > max(_FIRM * pose.gap, tolerances.TYPED)]
-    kept = [start, *firm]
+    # A mechanism may be weak all along its motion, as a jaw that is nearly square to its rails is.
+    kept = [start, *(firm or passed)]
     return Play(np.array([pose.u for pose in kept]), max(pose.gap for pose in kept))
 
 

@@ -83,7 +83,7 @@ def test_a_carriage_is_planned_rightly_when_its_second_pin_comes_first():
 
 
 def test_a_step_of_the_plan_that_degenerates_is_mended_from_the_loop_equations(monkeypatch):
-    monkeypatch.setattr("loops.chain.Chain.surplus_blocks", [])
+    monkeypatch.setattr("inverse.formulation.surplus_blocks", lambda *_: [])
     known = special.gripper(15, 60, 20, 0, 1).turned(33, 12)
     mechanism = reversed_links(known.mechanism)
     assert "PRP" in str(backstride.explain(mechanism))
