@@ -145,11 +145,13 @@ def _obstacle(target: Path) -> str | None:
     folder = target.parent
     if not folder.is_dir():
         return "its folder does not exist"
-    if target.exists() and not target.is_file():
-        return "it is not a plain file"
-    # Renaming a draft over a file takes no leave of the file itself, so nothing later would stop it.
-    if target.exists() and _is_read_only(target):
-        return "it is read-only. Choose another name, or allow writing to it"
+    # Not `exists`, which since Python 3.14 hides such errors as a name that is too long.
+    with contextlib.suppress(FileNotFoundError):
+        if not stat.S_ISREG(target.stat().st_mode):
+            return "it is not a plain file"
+        # Renaming a draft over a file takes no leave of the file itself, so nothing later would stop it.
+        if _is_read_only(target):
+            return "it is read-only. Choose another name, or allow writing to it"
     # Windows marks ordinary folders as read-only, and some Linux systems mark root's home so.
     if os.name == "posix" and _is_read_only(folder) and str(folder) != os.path.expanduser("~"):
         return "its folder is read-only"
