@@ -1,11 +1,14 @@
 import gc
 import os
 import shutil
+import sys
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from backstride.commands import main
+from export.writers.extras import PYTHON_WITHOUT_STEP
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck)
@@ -13,6 +16,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 # With the large libraries loaded, Python's default of 700 spends a twentieth of the time looking for cycles.
 gc.set_threshold(50_000)
+
+
+@pytest.fixture(scope="session")
+def lacks_step():
+    """Whether this is a Python for which the extra `step` installs nothing. On any other, its absence is a failure."""
+    return sys.version_info >= PYTHON_WITHOUT_STEP and not find_spec("build123d")
+
+
+@pytest.fixture(autouse=True)
+def skip_step_if_lacking(request, lacks_step):
+    if lacks_step and request.path.name.startswith("test_solid") and "step" in request.node.name:
+        pytest.skip("The CAD kernel for STEP is not made for this Python.")
 
 
 @pytest.fixture

@@ -22,3 +22,8 @@ def steps_of(page, shells=("sh",)):
         elif language in shells:
             for line in re.findall(r"(?:^|^\$ |\.venv/bin/)backstride (.*)", text.replace("\\\n", ""), re.M):
                 yield "command", shlex.split(line, comments=True)
+
+
+def without_step_outputs(words):
+    """A command's words, for a Python on which STEP cannot be written."""
+    return shlex.split(re.sub(r" -o \S+\.(step|stp)\b", "", shlex.join(words)))

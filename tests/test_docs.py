@@ -10,7 +10,7 @@ import pytest
 
 import backstride
 from backstride.commands.parser import build_parser
-from tests.manual import PAGES, ROOT, steps_of
+from tests.manual import PAGES, ROOT, steps_of, without_step_outputs
 
 COMMAND = str(Path(sys.executable).with_name("backstride"))
 # These start a process for each command, as a user does. The commands of any other page share one, to import once.
@@ -22,8 +22,10 @@ def run(words, folder, given=None):
     assert done.returncode == 0, f"{words}\n{done.stderr}"
 
 
-def steps_to_take(page):
+def steps_to_take(page, lacks_step):
     for kind, words in steps_of(page):
+        if kind == "command" and lacks_step:
+            words = without_step_outputs(words)
         if kind == "python":
             yield "process", [sys.executable, "-c", *words]
         elif kind == "command" and page.name in STARTED_AFRESH:
@@ -37,8 +39,14 @@ def take(steps, folder):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if any(steps_of(page))], ids=lambda page: page.name)
-def test_what_a_page_shows_runs(page, tmp_path):
-    take(steps_to_take(page), tmp_path)
+def test_what_a_page_shows_runs(page, tmp_path, lacks_step):
+    take(steps_to_take(page, lacks_step), tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_command_has_a_line_of_its_own_as_windows_powershell_needs(page):
+    blocks = re.findall(r"^```(?:sh|console)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+    assert [line for line in "".join(blocks).splitlines() if re.search(r"&&|\|\||\\$", line)] == []
 
 
 @pytest.mark.parametrize(
