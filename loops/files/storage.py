@@ -109,8 +109,8 @@ def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike] = ()) 
     Give it all the outputs of a command at once, before any is written.
     """
     sources = {_identity(source) for source in inputs if os.path.exists(source)}
-    named: dict[tuple[int, int] | str, str] = {}
-    for output in map(os.fspath, outputs):
+    named: dict[tuple[int, int] | str, PathLike] = {}
+    for output in outputs:
         if (file := _identity(output)) in sources:
             raise BackstrideError(f"{output} is an input and would be overwritten. Choose another name.")
         if file in named:
