@@ -3,8 +3,8 @@
     python -m tests.prove_install [wheel] [git]
 
 The wheel is built from the files as they stand, and the git URL gives the last commit. Each command has a process of
-its own, and each page an empty folder. It needs a POSIX system, and a Python for which the extra `step` is
-made. It exits with status 1 if any step fails.
+its own, and each page an empty folder. It needs a POSIX system, and a Python that can install the extra `step`.
+It exits with status 1 if any step fails.
 """
 
 import os
