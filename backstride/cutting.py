@@ -25,6 +25,13 @@ from loops.files.storage import PathLike
 from loops.model.stated import is_spatial, unit_name
 
 
+class _Default(float):
+    """A default value, which can be told from the same number when that is given."""
+
+
+_NO_KERF = _Default(0.0)
+
+
 class Parts(dict[str, float]):
     """The `width`, `pin` and `kerf` that were used, as a dict. What was found is in its attributes.
 
@@ -54,7 +61,7 @@ def parts(
     *outputs: PathLike,
     width: float | None = None,
     pin: float | None = None,
-    kerf: float = 0.0,
+    kerf: float = _NO_KERF,
     units: str | None = None,
     r12: bool = False,
     thickness: float | None = None,
@@ -74,7 +81,8 @@ def parts(
 
     With a `thickness` it makes a kit, and an output may be a parts list (.csv) or solids (.3mf, .stl or .step).
     A fit is what a hole's diameter has over its pin's. `motor_shaft` is a diameter and a size across the flat, and
-    `sheet` a width and a height. Solids are assembled unless `laid_out`. `side_view` is a file for the stack.
+    then 2 if it has two flats. `sheet` is a width and a height. Solids are assembled unless `laid_out`.
+    `side_view` is a file for the stack.
     A walker's `kit["stands"]` is whether it walks without falling, with its feet where the stack puts them.
     """
     options = KitOptions(thickness, gap, running_fit, tight_fit, motor_shaft, sheet, laid_out)
@@ -87,7 +95,7 @@ def parts(
     note_jam(solver)
     note_walker_slips(solver)
     wants_a_stack = thickness is not None or side_view is not None
-    assembly = checked_assembly(scene, options.sizes(stock, scene.units), options) if wants_a_stack else None
+    assembly = checked_assembly(scene, options.sizes(stock, scene.units, outputs), options) if wants_a_stack else None
     if assembly and thickness is not None:
         nesting = nesting_of(assembly, options.sheet_size())
         stability = stability_of(scene, assembly)
@@ -95,6 +103,7 @@ def parts(
         planned: list[Planned] = [file for path in outputs for file in files.planned(path)]
         report = stack_report(scene, stock.width, stock.pin)
         notes = [*kit_notes(scene, assembly, report), *stability.notes]
+        notes += options.notes_on_fits(assembly.sizes, outputs, has_kerf=kerf is not _NO_KERF)
     else:
         kit, drawing = None, cutting_sheet(scene, stock)
         planned = [(path, partial(write_drawing, drawing, path, r12)) for path in outputs]
@@ -103,4 +112,4 @@ def parts(
     for message in notes:
         note(message)
     from_the_side = planned_side_view(assembly.kit, side_view, r12) if assembly and side_view is not None else []
-    return Parts(stock, report, kit, write_all(planned, from_the_side))
+    return Parts(stock, report, kit, write_all([*planned, *from_the_side]))

@@ -12,19 +12,22 @@ from export.parts.cutting import Stock
 from export.parts.kit.assembly import Assembly, assembly_of, build_of
 from export.parts.kit.one_frame import driven_cranks
 from export.parts.kit.output import KIT_FORMATS, suffix_of
-from export.parts.kit.sizes import Sizes, keyed, sizes_for, two_numbers
-from export.parts.solids.output import SOLIDS, check_extras
+from export.parts.kit.sizes import Sizes, keyed, positive_numbers, sizes_for
+from export.parts.solids.output import SOLIDS
 from export.writers.output import DRAWINGS, check_formats, check_optional_formats
 from inverse.poses.motion import solver_behind
 from inverse.solver import Solver, solver_of
 from loops import limits
 from loops.chain import limbs_of
 from loops.errors import BackstrideError, figure, listed, without_notes
-from loops.files.storage import PathLike
+from loops.files.storage import PathLike, check_outputs
 from loops.model.stated import GROUND, crank_of, driver_name
+from loops.model.values import in_range
 from loops.model.walker import Walker, leg_count
 
 MOST_PLATES = 600
+# A share of the largest link. Narrower plates could not be cut, and would take minutes to follow in their motion.
+_NARROWEST = 1e-4
 FOR_A_KIT = "Give --thickness for a kit with a built-up crankshaft."
 # Where there is no order, these shares of the width and the pin are tried.
 _NARROWER = (0.8, 0.6, 0.4)
@@ -47,6 +50,7 @@ class KitOptions:
         """Refuses what can be seen to fail before the mechanism is solved."""
         if side_view is not None:
             check_formats([side_view], DRAWINGS)
+            check_outputs([*outputs, side_view])
         if self.thickness is None:
             if wanted := list(self._for_a_kit(outputs)):
                 raise BackstrideError(
@@ -59,7 +63,6 @@ class KitOptions:
         if self.laid_out and not set(suffixes) & set(SOLIDS):
             raise BackstrideError(f"--laid-out is for solids. Name an output that ends in {listed(SOLIDS, 'or')}.")
         self.sheet_size()
-        check_extras(outputs)
 
     def _for_a_kit(self, outputs: Sequence[PathLike]) -> Iterator[str]:
         for option in fields(self):
@@ -68,20 +71,41 @@ class KitOptions:
                 yield f"--{option.name.replace('_', '-')}"
         yield from (f"an output such as {path}" for path in outputs if suffix_of(path) in (".csv", *SOLIDS))
 
-    def sizes(self, stock: Stock, units: str) -> Sizes:
-        """With no thickness given, plates are nominally as thick as the pin."""
+    def sizes(self, stock: Stock, units: str, outputs: Sequence[PathLike]) -> Sizes:
+        """With no thickness given, plates are nominally as thick as the pin.
+
+        A solid's tight hole is never smaller than its pin, so a kit that is made as solids alone is listed so.
+        """
         thickness = stock.pin if self.thickness is None else self.thickness
-        return sizes_for(stock, units, thickness, self.gap, self.running_fit, self.tight_fit, self.motor_shaft)
+        sizes = sizes_for(stock, units, thickness, self.gap, self.running_fit, self.tight_fit, self.motor_shaft)
+        if _any_among(outputs, SOLIDS) and not _any_among(outputs, DRAWINGS):
+            return replace(sizes, tight_fit=max(sizes.tight_fit, 0.0))
+        return sizes
+
+    def notes_on_fits(self, sizes: Sizes, outputs: Sequence[PathLike], has_kerf: bool) -> Iterator[str]:
+        """Where tight holes will not be made as they were asked for."""
+        is_cut = _any_among(outputs, DRAWINGS)
+        if self.tight_fit is not None and self.tight_fit < 0 and _any_among(outputs, SOLIDS):
+            listed_for = "The list gives the holes of the sheets." if is_cut else "The list gives them so."
+            yield (
+                f"The solids' tight holes are as wide as their pins, and not {-self.tight_fit:g} {sizes.units} less, "
+                f"as solids cannot overlap. {listed_for}"
+            )
+        if is_cut and not has_kerf and sizes.tight_fit < 0:
+            yield (
+                "No --kerf is given, so each hole comes out wider by the width of the cut, and tight holes will be "
+                "loose. Give your cutter's kerf, or --kerf 0 if it allows for that itself."
+            )
 
     def sheet_size(self) -> complex | None:
         if self.sheet is None:
             return None
-        width, height = two_numbers(self.sheet, "The sheet", "its width and height, as in 300x200")
-        if not 0 < min(width, height) <= max(width, height) <= limits.MAGNITUDE:
-            raise BackstrideError(
-                f"A sheet cannot be {width:g} by {height:g}. Give its width and height, as in 300x200."
-            )
+        width, height = positive_numbers(self.sheet, [2], "The sheet", "its width and height, as in 300x200")
         return complex(width, height)
+
+
+def _any_among(outputs: Sequence[PathLike], formats: Sequence[str]) -> bool:
+    return any(suffix_of(path) in formats for path in outputs)
 
 
 def checked_assembly(scene: Scene, sizes: Sizes, options: KitOptions) -> Assembly:
@@ -92,6 +116,8 @@ def checked_assembly(scene: Scene, sizes: Sizes, options: KitOptions) -> Assembl
             "`duration = SECONDS`."
         )
     limits.check_count(sum(part_counts(mechanism).values()), MOST_PLATES, "links in a kit")
+    largest = solver_behind(scene.poses).size * scene.factor
+    in_range(sizes.stock.width, f"A kit's width, for links of {largest:.4g},", _NARROWEST * largest, unit=sizes.units)
     if options.motor_shaft is not None and not driven_cranks(mechanism):
         raise BackstrideError("--motor-shaft is for a crank that a driver turns on the frame, and there is none.")
     return assembly_of(scene, sizes)
@@ -154,7 +180,7 @@ def _why_unstacked(scene: Scene, assembly: Assembly) -> str:
 def _narrower_that_stacks(scene: Scene, sizes: Sizes) -> Stock | None:
     for share in _NARROWER:
         stock = Stock(float(figure(share * sizes.stock.width, 2)), float(figure(share * sizes.stock.pin, 2)), 0.0)
-        shaft = keyed(stock.pin) if sizes.shaft == keyed(sizes.stock.pin) else sizes.shaft
+        shaft = keyed(stock.pin, sizes.units) if sizes.shaft == keyed(sizes.stock.pin, sizes.units) else sizes.shaft
         with without_notes():
             if build_of(scene, replace(sizes, stock=stock, shaft=shaft)).layers is not None:
                 return stock

@@ -10,16 +10,12 @@ def numbered(name: str, clashes: int) -> str:
     return f"{name}_{clashes + 1}"
 
 
-def bracketed(name: str, clashes: int) -> str:
-    return f"{name} ({clashes + 1})"
-
-
 def primed(name: str, clashes: int) -> str:
     return name + "'" * clashes
 
 
 def lettered(name: str, clashes: int) -> str:
-    """For names that may end in a number of their own."""
+    """For a kit's names, which may end in a number of their own, and name DXF layers, which have no primes."""
     rounds, letter = divmod(clashes, 26)
     return f"{name}_{chr(ord('a') + letter)}{rounds or ''}"
 
@@ -27,11 +23,10 @@ def lettered(name: str, clashes: int) -> str:
 class Names:
     """Hands out names that differ from each other and from those `taken`, with `ignore_case` in more than case.
 
-    >>> for variant in (numbered, bracketed, primed, lettered):
+    >>> for variant in (numbered, primed, lettered):
     ...     names = Names(variant, ["pin"])
     ...     print(*map(names.new, ["pin", "crank", "pin"]), sep=", ")
     pin_2, crank, pin_3
-    pin (2), crank, pin (3)
     pin', crank, pin''
     pin_b, crank, pin_c
     """

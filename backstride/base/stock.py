@@ -2,6 +2,7 @@
 
 from export.parts.cutting import Stock
 from inverse.solver import Solver
+from loops.model.values import in_range, positive
 
 # Default parts that look in proportion: the largest link spans this many pins, and a bar is this many wide.
 _PINS_IN_A_LINK = 40
@@ -9,7 +10,10 @@ _PINS_IN_A_WIDTH = 2.5
 
 
 def stock_for(solver: Solver, factor: float, width: float | None, pin: float | None, kerf: float = 0.0) -> Stock:
-    """In units of which `factor` make one of the mechanism's."""
+    """In units of which `factor` make one of the mechanism's. The sizes that are given are checked."""
+    width = None if width is None else positive(width, "The width")
+    pin = None if pin is None else positive(pin, "The pin")
+    kerf = in_range(kerf, "The kerf", 0)
     if pin is None and width is not None:
         pin = width * (1 / _PINS_IN_A_WIDTH)
     elif pin is None:

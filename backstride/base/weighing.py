@@ -11,7 +11,7 @@ from inverse.solver import Solver, solver_of
 from loops.arrays import as_complex
 from loops.errors import BackstrideError, ReachError, listed, note, without_notes
 from loops.model.stated import GROUND, links_with, metres_in_a_unit
-from loops.model.values import number
+from loops.model.values import positive
 
 # In kg/m³. No sheet is lighter than the first, and nothing is denser than the second, which is osmium's.
 _LIGHTEST = 25.0
@@ -34,8 +34,8 @@ class Sheet:
 
     def __post_init__(self) -> None:
         for name, given in vars(self).items():
-            if given is not None and not number(given, (name,)) > 0:
-                raise BackstrideError(f"The {name} must be above zero, not {given}.")
+            if given is not None:
+                positive(given, f"The {name}")
         if (self.thickness is None) != (self.density is None):
             raise BackstrideError(
                 "To weigh the parts, give both their thickness and their density in kg/m³ (water has 1000)."

@@ -11,8 +11,10 @@ from backstride.commands.opening import open_mechanism
 from backstride.commands.options import Command, Commands
 from backstride.commands.printing import report, table
 from loops import limits
+from loops.errors import listed, note
 
 if TYPE_CHECKING:
+    from backstride.mechanism import Mechanism
     from backstride.studies.gait import Gait
 
 _ROWS = {
@@ -58,12 +60,13 @@ def add(commands: Commands, summary: str) -> None:
 
 
 def run(args: Namespace) -> None:
+    from backstride.studies.gait import in_units
     from export.writers.output import check_optional_formats
     from export.writers.plotting import FORMATS
 
     check_optional_formats(args.outputs, FORMATS, chart=True)
     options = {name: getattr(args, name) for name in ("legs", "phases", "stance", "load", "drag", "rpm")}
-    gaits = []
+    gaits, mechanisms = [], []
     for file in args.files:
         # A refusal names args.file.
         args.file = file
@@ -72,13 +75,28 @@ def run(args: Namespace) -> None:
         name = args.file if len(args.files) > 1 else mechanism.name or args.file
         if name != mechanism.name:
             mechanism = mechanism.replace(name=name[-limits.NAME_CHARACTERS :])
+        mechanisms.append(mechanism)
         gaits.append(backstride.gait(mechanism, args.point, **options))
+    gaits = [in_units(one, gaits[0].units) for one in gaits]
+    if len(gaits) > 1 and args.rpm is None:
+        _note_speeds(gaits, mechanisms)
     for path in args.outputs:
         gaits[0].draw(path, *gaits[1:])
     rows = [[label, *(_shown(getattr(one, key)) for one in gaits)] for key, label in _ROWS.items()]
     heading = ["", *(one.name for one in gaits)]
     document = gaits[0] if len(gaits) == 1 else {"gaits": gaits}
     report(args, document, [*table([heading, *rows]), *_blanks(gaits), *gaits[0].assumptions, _WHOLE_TORQUE])
+
+
+def _note_speeds(gaits: Sequence[Gait], mechanisms: Sequence[Mechanism]) -> None:
+    """Walking speeds can be compared only if the files state one speed for their cranks."""
+    is_stated = [driver.rpm is not None or driver.speed is not None for m in mechanisms for driver in m.drivers]
+    timed = [(one.name, one.rpm, stated) for one, stated in zip(gaits, is_stated) if one.rpm is not None]
+    if len({abs(rpm) for _, rpm, _ in timed}) > 1 or not all(stated for *_, stated in timed):
+        speeds = listed(
+            f"{name} at {rpm:.4g} rpm{'' if stated else ' (it states none)'}" for name, rpm, stated in timed
+        )
+        note(f"Each crank turns at its own file's speed: {speeds}. To compare the walking speeds, give one --rpm.")
 
 
 def _shown(value: object) -> object:

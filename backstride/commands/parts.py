@@ -32,13 +32,16 @@ def add(commands: Commands, summary: str) -> None:
     command.outputs(".dxf, .svg, .png or .pdf; of a kit also a parts list, .csv, or solids, .3mf, .stl or .step")
     command.value("--width", number, "LENGTH", "of a bar; by default 2.5 pins")
     command.value("--pin", number, "DIAMETER", "of the holes; by default to suit the mechanism or the width")
-    command.value("--kerf", number, "LENGTH", "the width of the cut", default=0.0)
+    command.value("--kerf", number, "LENGTH", "the width of the cut; by default 0")
     command.value("--thickness", number, "LENGTH", "of the sheet; makes a kit, with pins, spacers and a crankshaft")
     command.value("--gap", number, "LENGTH", "between a kit's layers; by default 0.2 mm")
     command.value("--running-fit", number, "LENGTH", "what a hole that turns has over its pin; by default 0.1 mm")
     command.value("--tight-fit", number, "LENGTH", "the same for a hole that grips; by default -0.05 mm")
     command.value(
-        "--motor-shaft", numbers, "DIAMETER,FLAT", "of the crank's D-shaped hole, and its size across the flat"
+        "--motor-shaft",
+        numbers,
+        "DIAMETER,FLAT",
+        "of the crank's hole, and its size across the flat; add ,2 for two flats",
     )
     command.value("--sheet", _width_by_height, "WIDTHxHEIGHT", "nest a kit on sheets of this size, a file for each")
     command.flag("--laid-out", "write solids flat on the sheets, to print, and not assembled")
@@ -57,8 +60,10 @@ def run(args: Namespace) -> None:
 
     mechanism = open_mechanism(args)
     sheets = [path for output in args.outputs for path in glob.glob(numbered(glob.escape(output), "[0-9]*"))]
-    check_outputs([*(sheets if args.sheet else []), *filter(None, [args.side_view])], [args.file])
-    result = backstride.parts(mechanism, *args.outputs, **{name: getattr(args, name) for name in _PASSED_ON.split()})
+    for path in [*(sheets if args.sheet else []), *filter(None, [args.side_view])]:
+        check_outputs([path], [args.file])
+    given = {name: getattr(args, name) for name in _PASSED_ON.split() if getattr(args, name) is not None}
+    result = backstride.parts(mechanism, *args.outputs, **given)
     units, kit, legs = (args.units or mechanism.units).lower(), result.kit, leg_count(mechanism.walker)
     count = sum(part["count"] for part in kit["parts"]) if kit else sum(part_counts(mechanism).values())
     used = ", ".join(f"{name} {size:g} {units}" for name, size in result.items())

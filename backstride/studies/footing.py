@@ -12,7 +12,7 @@ from loops import limits, tolerances
 from loops.arrays import as_complex
 from loops.errors import BackstrideError, note
 from loops.model.stated import GROUND, driver_speed, links_with, traced_points
-from loops.model.values import number
+from loops.model.values import number, whole
 
 
 def check_crank(solver: Solver) -> None:
@@ -73,6 +73,7 @@ def phases_of(
     legs: int | None, phases: Sequence[float] | None, cycle: float, most: int, what: str
 ) -> tuple[float, ...]:
     """Those that are given, or else equal shares of a `cycle` of so many degrees. `what` names them in a refusal."""
+    legs = None if legs is None else whole(legs, f"The number of {what}")
     count = (legs or 0) if phases is None else len(phases)
     limits.check_count(count, most, what)
     if count < 1 or legs not in (None, count):

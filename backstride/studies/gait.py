@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from backstride.reprs import short_repr
 from backstride.solving import motion_of, solver_for
 from backstride.studies.body import Body, ranges_text
 from backstride.studies.footing import centre_of_mass, check_crank, chosen_feet, chosen_phases, turning_of
-from backstride.studies.stance import MOSTLY, STANCE, check_stance, dip_warning, path_figures, stance_shares
+from backstride.studies.stance import FIGURES, MOSTLY, STANCE, check_stance, dip_warning, path_figures, stance_shares
 from inverse.analysis.walker_slips import note_slips_in
 from inverse.analysis.walking import legs_written_out
 from inverse.poses.legs import legs_of, paths_of_legs
@@ -20,14 +20,19 @@ from inverse.solver import Solver
 from loops.arrays import Floats, Mask, as_complex
 from loops.errors import BackstrideError, figure, listed, note
 from loops.files.storage import PathLike
-from loops.model.stated import point_names
-from loops.model.values import number
+from loops.model.stated import MILLIMETRES, point_names
+from loops.model.values import in_range
 from loops.model.walker import Walker
 
 # A twentieth of a degree a step, so that the ends of stance are sharply placed.
 SAMPLES = 7200
 # Feet are told from other points on every so many of those samples.
 _EVERY = 10
+# The figures whose unit is a length, or has one as a factor.
+_WITH_A_LENGTH = (
+    *(name for name, kind in FIGURES.items() if kind == "length"),
+    *("peak_torque", "rms_torque", "bob", "advance", "speed", "slip", "body_clearance"),
+)
 _FROM_THE_SIDE = (
     "Seen from the side only, so the machine may still fall sideways. `backstride parts --thickness` says whether its "
     "kit stands."
@@ -89,15 +94,26 @@ class Gait:
     pitch: float | None
     tips: bool | None
     curves: Curves = field(repr=False, compare=False)
-    assumptions: tuple[str, ...] = (_FROM_THE_SIDE,)
+    assumptions: tuple[str, ...] = field(default=(_FROM_THE_SIDE,), init=False)
 
     __repr__ = short_repr
 
     def draw(self, path: PathLike, *others: Gait) -> None:
-        """Charts the path, the torque, the gait diagram and the body's height and pitch, beside those of `others`."""
+        """Charts the path, the torque, the gait diagram and the body's height and pitch, beside those of `others`.
+
+        All are shown in this one's units.
+        """
         from export.charts.gaits import gait_charts
 
-        gait_charts([self, *others], path)
+        gait_charts([self, *(in_units(other, self.units) for other in others)], path)
+
+
+def in_units(found: Gait, units: str) -> Gait:
+    """The same gait with its lengths, speed and torques in other units."""
+    factor, curves = MILLIMETRES[found.units] / MILLIMETRES[units], found.curves
+    scaled = {name: factor * value for name in _WITH_A_LENGTH if (value := getattr(found, name)) is not None}
+    curves = replace(curves, foot=factor * curves.foot, torque=factor * curves.torque, body=factor * curves.body)
+    return replace(found, units=units, curves=curves, **scaled)
 
 
 def gait(
@@ -197,7 +213,7 @@ def sampled_gait(
 def _torque(lever: Floats, down: Mask, sense: int, load: float, drag: float) -> Floats:
     """By virtual work: the crank's torque and the ground's force together do none."""
     travel = sense * np.sign(lever[down, 0].sum())
-    force = np.array([-number(drag, ("drag",)) * travel, number(load, ("load",))])
+    force = np.array([-in_range(drag, "The drag") * travel, in_range(load, "The load")])
     return np.where(down, -lever @ force, 0.0)
 
 

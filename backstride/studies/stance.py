@@ -4,6 +4,7 @@ import numpy as np
 
 from loops.arrays import Floats
 from loops.errors import BackstrideError, figure
+from loops.model.values import number, positive
 
 STANCE = 0.15
 FIGURES = dict.fromkeys(("width", "height", "stride", "flatness", "dip", "clearance"), "length")
@@ -78,8 +79,9 @@ def scuff(foot: Floats, stance: float, dip: Floats) -> Floats:
 
 
 def check_stance(stance: float) -> None:
-    if not 0 < stance < 1:
+    if not 0 < number(stance, ("stance",)) < 1:
         raise BackstrideError(f"stance is a share of the path's height, above 0 and below 1, not {stance:g}.")
+    positive(stance, "stance")
 
 
 def dip_warning(foot: Floats, stance: float, point: str, units: str) -> str | None:

@@ -1,6 +1,6 @@
 """The parts that a mechanism needs, each as the places of its holes and slots."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,7 +37,7 @@ def blanks_of(scene: Scene) -> list[Blank]:
         pivot, pin = complex(tracks[crank.pivot][0]), complex(tracks[crank.pin][0])
         same = tolerances.SAME_POSE * abs(pin - pivot)
         for link, axis in ((GROUND, 1j), (crank.link, pin - pivot)):
-            blanks[link] = _with_twins(blanks[link], _reflection(pivot, axis), pins_of(mechanism), same)
+            blanks[link] = _with_twins(blanks[link], _reflection(pivot, axis), attachments_of(mechanism), same)
     return [_numbered(blanks[link], count) for link, count in part_counts(mechanism).items()]
 
 
@@ -55,14 +55,29 @@ def sliders_on(mechanism: StatedMechanism, link: str) -> list[Slider]:
 
 
 def drilled_points(mechanism: StatedMechanism) -> dict[str, list[str]]:
-    """Each link's points that get a hole: all but those that only mark a guide or a place on the frame."""
-    used = {*pins_of(mechanism), *(point for slider in mechanism.sliders for point in slider.points)}
-    drilled = {}
+    """Each link's points that get a hole: all but those that only mark a guide, or the frame's direction or centre.
+
+    So a point of the frame that the file uses for nothing is a mounting hole.
+    """
+    used, drilled = attachments_of(mechanism) | set(mechanism.trace or ()), {}
     for link, points in mechanism.links.items():
         marks = {point for slider in sliders_on(mechanism, link) for point in slider.along}
-        marks.update(mechanism.links[GROUND])
+        if link == GROUND:
+            marks.update(point for driver in mechanism.drivers for point in driver.relative_to or ())
+            marks.update(
+                owner.centre for owner in (mechanism.walker, *mechanism.masses.values()) if owner and owner.centre
+            )
         drilled[link] = [point for point in points if point in used or point not in marks]
     return drilled
+
+
+def attachments_of(mechanism: StatedMechanism) -> set[str]:
+    """The points at which a link, a slider, a ram, a spring, a force or a mass is attached."""
+    points = {*pins_of(mechanism), *(mechanism.masses.keys() - mechanism.links.keys())}
+    points.update(point for slider in mechanism.sliders for point in slider.points)
+    points.update(point for load in mechanism.loads for point in load.spring or ())
+    points.update(load.point for load in mechanism.loads if load.point)
+    return points
 
 
 def _blank(mechanism: StatedMechanism, tracks: dict[str, Complexes], link: str, drilled: Sequence[str]) -> Blank:
@@ -79,7 +94,7 @@ def _reflection(through: complex, axis: complex) -> Callable[[complex], complex]
     return lambda place: through + ((place - through) / axis).conjugate() * axis
 
 
-def _with_twins(blank: Blank, reflected: Callable[[complex], complex], pins: Sequence[str], same: float) -> Blank:
+def _with_twins(blank: Blank, reflected: Callable[[complex], complex], pins: Collection[str], same: float) -> Blank:
     """With the pins and slots that twins need too, unless it has one within the distance `same` already."""
     holes, slots = dict(blank.holes), list(blank.slots)
     for place, point in blank.holes.items():

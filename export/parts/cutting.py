@@ -39,7 +39,7 @@ class Stock:
     kerf: float
 
     def __post_init__(self) -> None:
-        if not (0 <= self.kerf < self.pin < self.width < np.inf):
+        if not self.kerf < self.pin < self.width:
             raise BackstrideError(
                 f"Parts need 0 <= kerf < pin < width, not kerf {self.kerf:g}, pin {self.pin:g}, width {self.width:g}."
             )

@@ -34,6 +34,11 @@ def moments_of(blank: Blank, width: float, pin: float) -> Moments:
     return Moments(area, centroid, polar / area)
 
 
+def outline_area(centres: Complexes, radius: float) -> float:
+    """The area within `radius` of the convex hull of some points."""
+    return float(sum(piece.area for piece in _pieces(centres, radius)))
+
+
 def _pieces(centres: Complexes, radius: float) -> Iterator[Moments]:
     """All within `radius` of a convex hull: its triangles, a rectangle on each edge and a sector at each corner."""
     ring = [complex(corner) for corner in centres[hull(centres, _FLAT * radius)]]

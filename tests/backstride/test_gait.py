@@ -206,3 +206,15 @@ def test_a_fit_for_flatness_that_ends_in_a_dip_says_so_once():
     with pytest.warns(BackstrideWarning) as notes:
         backstride.fit(backstride.example("eight-bar-leg"), goals=["flatness<=1.4"], vary=["J-K"], starts=1)
     assert sum("Add a goal for `dip`" in str(told.message) for told in notes) == 1
+
+
+def test_gaits_side_by_side_are_in_one_unit_with_a_note_on_their_speeds(run):
+    _, output, errors = run("gait", "jansen-walker", "klann", "--json")
+    in_inches, (_, in_mm) = json.loads(run("gait", "klann", "--json")[1]), json.loads(output)["gaits"]
+    unscaled = {"duty_factor", "speed_variation", "rpm"}
+    for key, value in in_inches.items():
+        if isinstance(value, float):
+            assert in_mm[key] == pytest.approx(value * (1 if key in unscaled else 25.4)), key
+    assert (in_inches["units"], in_mm["units"]) == ("in", "mm")
+    assert "jansen-walker at 30 rpm and klann at 9.549 rpm (it states none)" in errors
+    assert run("gait", "jansen-walker", "klann", "--rpm", 30, "--strict")[0] == 0

@@ -6,6 +6,7 @@ import re
 import sys
 import warnings
 from collections import Counter
+from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from ezdxf.path import make_path
 import backstride
 from backstride import BackstrideError, BackstrideWarning, Driver, Walker
 from tests.builders import four_bar, track, with_hostile_names, written_out
-from tests.export.solids import read_3mf
+from tests.export.solids import read_3mf, read_solids
 
 SIZES = {"thickness": 3, "width": 7, "pin": 3, "kerf": 0.2, "running_fit": 0.15, "tight_fit": -0.05}
 PHASES = [0, 100, 250]
@@ -270,11 +271,16 @@ def test_the_side_view_needs_no_thickness(run):
         ("jansen --thickness 3 --motor-shaft 5,0.5", "from the flat to the back"),
         ("jansen --thickness 3 --motor-shaft 30,28", "too thick for link crank"),
         ("jansen --thickness 3 --sheet 300", "such as 300x200"),
-        ("jansen --thickness 3 --sheet 0x200", "cannot be 0 by 200"),
+        ("jansen --thickness 3 --sheet 0x200", "above zero, not 0"),
         ("jansen --thickness 3 --laid-out", "is for solids"),
         ("jansen --thickness 3 -o leg.obj", "must end in"),
         ("jansen --thickness 3 --side-view side.3mf", "must end in"),
-        ("jansen --thickness 3 --side-view cut.svg", "both the parts and the side view"),
+        ("jansen --thickness 3 --side-view cut.svg", "cut.svg is named twice"),
+        ("jansen --thickness 3 --sheet 80x60 --side-view cut-2.svg", "cut-2.svg is named twice"),
+        ("jansen --thickness 3 --motor-shaft 5,3,4", "1 flat or 2"),
+        ("jansen --width 1e300", "finite number within"),
+        ("jansen --thickness 1e-6 --width 1e-6", "must be at least 0.00657 mm"),
+        ("jansen --thickness 1e-300", "at least 1e-12 mm"),
         ("jansen --thickness 3 -o leg.step", "needs the extra 'step'"),
         ("many.toml --thickness 3", "past the limit of 600"),
         ("jams.toml --thickness 3", "does not turn fully has no kit"),
@@ -293,3 +299,96 @@ def test_a_sheet_is_not_written_over_the_mechanism(run):
     backstride.example("jansen").save("leg.toml")
     Path("leg.toml").rename("leg-2.svg")
     assert "is an input" in run("parts", "leg-2.svg", "--thickness", 3, "--sheet", "80x60", "-o", "leg.svg")[2]
+
+
+def with_a_spring(mechanism, anchor, end, **points):
+    """Its frame has these further points."""
+    links = {**mechanism.links, "ground": [*mechanism.links["ground"], *points]}
+    spring = backstride.Load(spring=[anchor, end], stiffness=200)
+    return mechanism.replace(points={**mechanism.points, **points}, links=links, loads=[spring])
+
+
+def spacings(places):
+    return sorted(abs(a - b) for a, b in combinations(places, 2))
+
+
+@pytest.mark.parametrize("options", ["", "--thickness 3 --kerf 0 -o kit.3mf"], ids=["flat", "kit"])
+def test_a_springs_anchor_and_a_mounting_hole_are_cut(options, run):
+    with_a_spring(four_bar(15, 50, 40), "M", "C", M=(20, -30), N=(45, -20)).save("bar.toml")
+    assert run("parts", "bar.toml", "--strict", "-o", "cut.dxf", *options.split())[0] == 0
+    (frame,) = (cut for cut in cuts_in("cut.dxf") if cut.name == "ground")
+    centres = [hole(opening)[0] for opening in frame.openings]
+    assert spacings(centres) == pytest.approx(spacings([0, 50, 20 - 30j, 45 - 20j]))
+    if options:
+        assert read_3mf("kit.3mf")["ground"][1].euler_number == 2 - 2 * 4
+
+
+def test_a_walkers_twin_gets_its_own_anchor_and_no_rod_fills_a_mounting_hole():
+    leg = with_a_spring(backstride.example("jansen"), "M", "E", M=(-50, 45), N=(-10, 60), W=(0, 20))
+    walker = leg.replace(walker=Walker(phases=[0, 180, 180, 0], mirror=True, centre="W"))
+    kit = backstride.parts(walker, thickness=3, width=4, pin=1.5).kit
+    (frame,) = (part for part in kit["parts"] if part["name"] == "ground")
+    assert {words.split()[0] for words in frame["holes"]} == {"O", "B", "B'", "M", "M'", "N"}
+    assert {point for plate in kit["plates"] if plate["part"] == "ground" for point in plate["pins"]} == {
+        "O",
+        "B",
+        "B'",
+    }
+
+
+def keyed_rods(kit):
+    return {(*part["size"][:2], part["flats"]) for part in kit["parts"] if part["flats"]}
+
+
+@pytest.mark.parametrize(
+    ("shaft", "rods"),
+    [
+        (None, {(3, 2.5, 1)}),
+        ((3, 2.6), {(3, 2.6, 1)}),
+        ((5, 4.5), {(5, 4.5, 1), (3, 2.5, 1)}),
+        ((5, 3, 2), {(5, 3, 2), (3, 2.5, 1)}),
+    ],
+)
+def test_a_crankshaft_takes_few_kinds_of_rod_and_of_usual_sizes(shaft, rods):
+    leg = backstride.example("six-bar-leg").replace(walker=Walker(phases=[0, 180, 180, 0], mirror=True))
+    kit = backstride.parts(leg, thickness=3, width=7, pin=3, motor_shaft=shaft).kit
+    assert keyed_rods(kit) == rods and kit["motor_shaft"] == list(shaft or (3, 2.5))
+
+
+def test_a_shaft_with_two_flats_gets_a_hole_that_it_enters(run):
+    words = "parts", "four-bar", "--thickness=3", "--width=9", "--pin=3", "--tight-fit=0", "-ocut.dxf", "-okit.3mf"
+    assert "mostly has two" in run(*words, "--motor-shaft", "5,3")[2]
+    status, output, _ = run(*words, "--motor-shaft", "5,3,2", "--strict")
+    assert status == 0 and "diameter 5, 3 across two flats" in output
+    (crank,) = (cut for cut in cuts_in("cut.dxf") if cut.name == "crank")
+    (bore,) = (polygon(opening) for opening in crank.openings if opening.dxftype() != "CIRCLE")
+    shaft = shapely.Point(0, 0).buffer(2.5, 200) & shapely.box(-1.5, -3, 1.5, 3)
+    assert (bore.area, bore.length) == pytest.approx((shaft.area, shaft.length), rel=2e-3)
+    assert 2 * bore.exterior.distance(bore.centroid) == pytest.approx(3, abs=1e-6)
+
+
+def test_the_list_has_the_tight_holes_that_are_made(run):
+    def collar(*outputs):
+        _, output, errors = run("parts", "four-bar", "--thickness=3", "--pin=3", "--tight-fit=-0.3", "--json", *outputs)
+        return next(part["holes"] for part in json.loads(output)["kit"]["parts"] if part["name"] == "collar"), errors
+
+    holes, errors = collar("-o", "kit.3mf")
+    assert holes == ["3 tight"] and "as wide as their pins, and not 0.3 mm less" in errors
+    ring = next(mesh for part, mesh in read_3mf("kit.3mf").values() if part == "collar")
+    assert ring.volume == pytest.approx(3 * np.pi / 4 * (7.5**2 - 3**2), rel=0.01)
+    holes, errors = collar("-o", "cut.dxf")
+    assert holes == ["2.7 tight"] and "No --kerf is given" in errors
+    assert collar("-o", "cut.dxf", "--kerf", 0) == (["2.7 tight"], "")
+
+
+@pytest.mark.parametrize("suffix", [".stl", ".3mf"])
+def test_a_kit_far_from_the_origin_is_moved_there_at_its_true_size(suffix, tmp_path):
+    near = four_bar(15, 50, 40)
+    far = near.replace(points={point: (x + 1e5, y - 1e5) for point, (x, y) in near.points.items()})
+    volumes = []
+    for mechanism in (near, far):
+        backstride.parts(mechanism, tmp_path / f"kit{suffix}", thickness=3, width=7, pin=3)
+        meshes = read_solids(tmp_path / f"kit{suffix}")
+        assert max(abs(mesh.bounds).max() for mesh in meshes) < 60
+        volumes.append(sorted(mesh.volume for mesh in meshes))
+    assert volumes[1] == pytest.approx(volumes[0], rel=1e-4)

@@ -88,7 +88,7 @@ def test_with_no_order_the_parts_are_written_and_the_largest_sizes_given(run):
 def test_a_link_in_two_plates_turns_in_the_order_given():
     mechanism = example("double-butterfly")
     (cure,) = report(mechanism, 0.5, 0.2).stacking.cures
-    assert cure.kind == "split" and sorted(map(sorted, cure.plates.values())) == [["A", "C"], ["A", "D"]]
+    assert cure.kind == "split" and sorted(map(sorted, cure.plates.values())) == [["A", "C"], ["C", "D"]]
     plates, pins = bodies(mechanism)
     del plates["ACD"]
     for half, points in cure.plates.items():

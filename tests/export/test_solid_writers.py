@@ -12,7 +12,7 @@ from backstride import BackstrideError
 from export.parts.cutting import rounded
 from export.parts.kit.contents import Kit, Part
 from export.parts.solids.facets import polygon_of
-from export.parts.solids.output import SOLIDS, check_extras, write_solids
+from export.parts.solids.output import SOLIDS, write_solids
 from export.shapes import THIN, Polyline
 from loops.arrays import as_vectors
 from tests.export.small_kit import circle, place, small_kit
@@ -113,7 +113,7 @@ def test_odd_names_stay_text_and_lose_no_part(suffix, read, tmp_path):
     assert set(read(path)) == {*odd, "shaft", "pin"}
     assert suffix == ".3mf" or path.read_bytes().isascii()
     write_solids(small_kit(names=("camera arm", "pin", "pin")), path)
-    assert {name.lower() for name in read(path)} == {"camera arm", "pin", "pin (2)", "pin (3)", "shaft"}
+    assert {name.lower() for name in read(path)} == {"camera arm", "pin", "pin_b", "pin_c", "shaft"}
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
@@ -136,9 +136,8 @@ def test_plates_with_no_order_are_written_only_when_laid_out(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", SOLIDS)
-def test_a_missing_extra_gives_its_install_command(suffix, monkeypatch):
+def test_a_missing_extra_gives_its_install_command(suffix, monkeypatch, tmp_path):
     library = "build123d" if suffix in (".step", ".stp") else "trimesh"
     monkeypatch.setitem(sys.modules, library, None)
-    check_extras(["kit.dxf"])
     with pytest.raises(BackstrideError, match=f"pip install .*{library}"):
-        check_extras(["kit.dxf", f"kit{suffix.upper()}"])
+        write_solids(small_kit(), tmp_path / f"kit{suffix.upper()}")

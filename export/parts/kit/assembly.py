@@ -31,6 +31,8 @@ from loops.names import Names, lettered
 _SHAFT_OUT = 3
 # Parts are the same if their holes agree to the shortest cut, and to this share of the pin.
 _SAME_PART = 1e-3
+# By the number of flats.
+_ROD_NAMES = ("rod", "keyed_rod", "two_flat_rod")
 
 
 @dataclass(eq=False)
@@ -143,7 +145,7 @@ class _Shop:
         alike = (part for part, section in sections.items() if section == rod.section)
         part = next((part for part in alike if abs(part.height - length) <= self.same), None)
         if part is None:
-            name = self.part_names.new(f"{'rod' if rod.section.across_flat is None else 'keyed_rod'}_{length:.5g}")
+            name = self.part_names.new(f"{_ROD_NAMES[rod.section.flats]}_{length:.5g}")
             part = Part(name, "pin", contour_of(f"PART_{name}", OUTLINE, rod.section), [], length)
             sections[part], self.assembly.patterns[part] = rod.section, Pattern([], rod.section.diameter / 2)
         self.assembly.rods[rod] = self._on_rod(f"pin_{rod.name}", part, self.level(low) - out, rod)

@@ -24,8 +24,8 @@ def back_to_back(machine: Stations, sizes: Sizes) -> Build | None:
         return None
     pivot = machine.pivot
     names = Names(lettered, (plate.name for station in machine.stations for plate in station.legs))
-    pins = [spot for spot in machine.frame.holes if spot is not pivot]
-    ties = ties_for(machine.frame, pivot, pins, [machine.stations[0].crank], sizes)
+    free = set(machine.frame.holes) - {pivot, *machine.leg_pivots}
+    ties = ties_for(machine.frame, pivot, machine.leg_pivots, [machine.stations[0].crank], sizes)
     frame = replace(machine.frame, holes=[*machine.frame.holes, *ties])
     sides = [_side(frame, station, names, number) for number, station in enumerate(machine.stations, 1)]
     lower, upper = (_order_of(side, pivot, sizes) for side in sides)
@@ -35,9 +35,9 @@ def back_to_back(machine: Stations, sizes: Sizes) -> Build | None:
     layers |= {plate: _FRAMES_APART + layer for plate, layer in upper.items()}
     members, webs = list(layers), [side[1] for side in sides]
     rods = []
-    for rod in plain_pins(members, sizes):
+    for rod in plain_pins(members, sizes, but=free):
         if rod.spot is pivot:
-            rod = replace(rod, job="journal", section=sizes.shaft, tight_in=webs, facing=arm_of(webs[1], pivot))
+            rod = replace(rod, job="journal", section=sizes.journal, tight_in=webs, facing=arm_of(webs[1], pivot))
         elif rod.spot in frame.holes:
             rod = replace(rod, job="tie" if rod.spot in ties else "axle")
         elif any(rod.spot in web.holes for web in webs):

@@ -13,7 +13,7 @@ from itertools import islice, product
 
 from export.parts.kit.members import Build, Layers, Member, Rod, Slot, Spot, arm_of, plain_pins
 from export.parts.kit.order import Attempt, attempt, clashes_of
-from export.parts.kit.sizes import Section, Sizes, keyed
+from export.parts.kit.sizes import Section, Sizes
 from export.parts.kit.stations import Station, Stations
 from export.parts.kit.ties import ties_for
 from loops.errors import BackstrideError
@@ -67,7 +67,7 @@ def on_a_crankshaft(machine: Stations, sizes: Sizes) -> Build:
 
 def _axles(machine: Stations, stations: Sequence[Station], sizes: Sizes) -> list[Spot]:
     """The frame's pins that no plate of any station sweeps over."""
-    clear = [spot for spot in machine.frame.holes if spot is not machine.pivot]
+    clear = machine.leg_pivots
     for station in stations:
         plates = [station.crank, *station.legs]
         rods = [
@@ -109,9 +109,8 @@ def _journals(bays: Sequence[_Bay], pivot: Spot, sizes: Sizes) -> list[Rod]:
         frame = over[0].frames[0] if over else under[0].frames[1]
         plates = [frame, *webs, *(plate for bay in over for plate in bay.legs_on(pivot))]
         facing = arm_of(bays[index % len(bays)].webs[0], pivot)
-        rods.append(
-            Rod(f"{pivot.name}_{index + 1}", "journal" if index else "shaft", pivot, sizes.shaft, plates, webs, facing)
-        )
+        journal = Rod(f"{pivot.name}_{index + 1}", "journal", pivot, sizes.journal, plates, webs, facing)
+        rods.append(journal if index else replace(journal, job="shaft", section=sizes.shaft))
     return rods
 
 
@@ -121,7 +120,7 @@ def _own_rods(bay: _Bay, pivot: Spot, through: Sequence[Spot], hanging: Collecti
     for pin in plain_pins(bay.members, sizes, but=[pivot, *through]):
         if pin.spot in bay.webs[1].holes:
             arm = pin.spot.track - pivot.track
-            rods.append(replace(pin, job="throw", section=keyed(sizes.stock.pin), facing=1j * arm / abs(arm)))
+            rods.append(replace(pin, job="throw", section=sizes.throw, facing=1j * arm / abs(arm)))
         elif bay.frames[0] not in pin.plates:
             rods.append(pin)
         elif bay.legs_on(pin.spot):
@@ -141,7 +140,8 @@ def _best_that_stacks(
 ) -> tuple[Collection[Anchor], list[Attempt]]:
     """The anchors whose pins hang from above, and each bay's order. If none stacks, the orders end with a failure."""
     frame = bays[0].frames[0]
-    anchors: list[Anchor] = [*(spot for spot in frame.holes if spot not in (pivot, *through)), *frame.slots]
+    held = (spot for spot in frame.holes if any(bay.legs_on(spot) for bay in bays))
+    anchors: list[Anchor] = [*(spot for spot in held if spot not in (pivot, *through)), *frame.slots]
     failures = []
     for roomy in (True, False):
         stacked = []

@@ -11,6 +11,7 @@ from export.parts.kit.contents import Part, Role
 from export.parts.kit.members import Job, Member, Rod
 from export.parts.kit.nesting import extent_of
 from export.parts.kit.sheets import Nesting
+from export.parts.kit.sizes import Section, across_words
 from inverse.analysis.body_dynamics import Tilt
 
 # Sizes are given to this many digits, which takes off the rounding noise of sums.
@@ -20,12 +21,16 @@ _DECIMALS = 4
 
 
 class PartRow(TypedDict):
-    """`size` is a flat part's length, width and thickness, or a rod's diameter, size across any flat, and length."""
+    """`size` is a flat part's length, width and thickness, or a rod's diameter, size across any flat, and length.
+
+    `flats` is how many a rod has.
+    """
 
     name: str
     role: Role
     count: int
     size: list[float]
+    flats: int
     holes: list[str]
 
 
@@ -89,13 +94,13 @@ def list_of(nesting: Nesting, tilt: Tilt | None = None) -> KitList:
     sizes, stack = assembly.sizes, assembly.stack
     counts = Counter(copy.part for copy in assembly.kit.placed)
     in_order = sorted(counts, key=lambda part: (("plate", "spacer", "pin").index(part.role), part.height))
-    has_shaft = any(rod.job in ("shaft", "journal") for rod in assembly.build.rods)
+    shafts = (rod.section for job in ("shaft", "journal") for rod in assembly.build.rods if rod.job == job)
     return KitList(
         thickness=sizes.thickness,
         gap=sizes.gap,
         running_fit=sizes.running_fit,
         tight_fit=sizes.tight_fit,
-        motor_shaft=[sizes.shaft.diameter, sizes.shaft.across_flat] if has_shaft and sizes.shaft.across_flat else None,
+        motor_shaft=next(map(_as_stated, shafts), None),
         layer_count=stack.count if stack else None,
         height=_tidy(sizes.height(stack.count)) if stack else None,
         stands=tilt.stands if tilt else None,
@@ -111,6 +116,12 @@ def _tidy(size: float) -> float:
     return float(f"{size:.{_DIGITS}g}")
 
 
+def _as_stated(shaft: Section) -> list[float]:
+    """In the form of the option `motor_shaft`."""
+    sizes = [shaft.diameter, shaft.across_flat or shaft.diameter]
+    return [*sizes, 2] if shaft.flats == 2 else sizes
+
+
 def _part_row(assembly: Assembly, part: Part, count: int) -> PartRow:
     pattern, sizes = assembly.patterns[part], assembly.sizes
     extent, holes = extent_of(pattern), []
@@ -119,11 +130,18 @@ def _part_row(assembly: Assembly, part: Part, count: int) -> PartRow:
         size[1] = section.across_flat or section.diameter
     for hole in pattern.holes:
         bore = hole.section.widened(sizes.tight_fit if hole.is_tight else sizes.running_fit)
-        flat = "" if bore.across_flat is None else f" ({bore.across_flat:g} across the flat)"
+        flat = "" if bore.across_flat is None else f" ({bore.across_flat:g} {across_words(bore.flats)})"
         holes.append(f"{hole.point} {bore.diameter:g}{flat}{' tight' if hole.is_tight else ''}".strip())
     width = pattern.slot_pin + sizes.running_fit
     holes += [f"slot {abs(end - start) + width:g} x {width:g}" for start, end in pattern.slots]
-    return PartRow(name=part.name, role=part.role, count=count, size=[_tidy(x) for x in size], holes=holes)
+    return PartRow(
+        name=part.name,
+        role=part.role,
+        count=count,
+        size=[_tidy(x) for x in size],
+        flats=section.flats if section else 0,
+        holes=holes,
+    )
 
 
 def _plate_row(assembly: Assembly, member: Member) -> PlateRow:

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from export.diagram.symbols import heading, hull
 from export.parts.kit.patterns import Pattern, Pose
+from export.parts.moments import outline_area
 from export.shapes import corners
 from loops.arrays import Complexes, as_complex, as_vectors
 from loops.errors import BackstrideError, figure
@@ -44,10 +45,7 @@ def core_of(pattern: Pattern) -> Complexes:
 
 def area_of(pattern: Pattern) -> float:
     """Within the outline, holes and all."""
-    core = core_of(pattern)
-    following = np.roll(core, -1)
-    polygon = abs((core.conj() * following).imag.sum()) / 2
-    return float(polygon + abs(following - core).sum() * pattern.radius + np.pi * pattern.radius**2)
+    return outline_area(pattern.centres, pattern.radius)
 
 
 def extent_of(pattern: Pattern, turn: complex = 1) -> complex:

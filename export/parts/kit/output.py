@@ -15,8 +15,8 @@ from export.parts.solids.output import SOLIDS, write_solids
 from export.shapes import Drawing
 from export.writers.output import DRAWINGS, write_drawing
 from export.writers.tables import write_rows
-from loops.errors import BackstrideError, note
-from loops.files.storage import PathLike, check_writable
+from loops.errors import note
+from loops.files.storage import PathLike, check_outputs
 
 KIT_FORMATS = (*DRAWINGS, ".csv", *SOLIDS)
 
@@ -86,12 +86,9 @@ def _sheet_names(path: PathLike, count: int) -> list[PathLike]:
     return names
 
 
-def write_all(planned: Sequence[Planned], side_view: Sequence[Planned]) -> list[str]:
+def write_all(planned: Sequence[Planned]) -> list[str]:
     """Writes none unless all can be written, and gives their names."""
-    for path, _ in planned:
-        check_writable(path)
-        if any(os.path.realpath(path) == os.path.realpath(other) for other, _ in side_view):
-            raise BackstrideError(f"{path} is named for both the parts and the side view. Choose another --side-view.")
-    for _, write in (*planned, *side_view):
+    check_outputs(path for path, _ in planned)
+    for _, write in planned:
         write()
-    return [os.fspath(path) for path, _ in (*planned, *side_view)]
+    return [os.fspath(path) for path, _ in planned]

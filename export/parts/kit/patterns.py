@@ -81,10 +81,15 @@ class Pattern:
 
 
 def contour_of(layer: str, style: Style, section: Section, centre: complex = 0j, facing: complex = 1) -> Contour:
-    """A circle, or a D as its flat and two arcs."""
+    """A circle, or a D as its flat and two arcs, or two flats with an arc between their ends on each side."""
     radius = section.diameter / 2
     if section.across_flat is None:
         return Circle(layer, style, centre, radius)
+    if section.flats == 2:
+        half_flat = np.arccos(section.across_flat / section.diameter)
+        ends = facing * radius * np.exp(1j * np.array([-half_flat, half_flat]))
+        bulge = np.tan((np.pi - 2 * half_flat) / 4)
+        return Polyline(layer, style, centre + np.append(ends, -ends), True, np.array([0, bulge, 0, bulge]))
     half_flat = np.arccos((section.across_flat - radius) / radius)
     points = centre + facing * radius * np.exp(1j * np.array([-half_flat, half_flat, np.pi]))
     bulge = np.tan((np.pi - half_flat) / 4)

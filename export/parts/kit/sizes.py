@@ -1,45 +1,61 @@
 """The sizes that a kit is made to: the sheet's thickness, the gap between layers, the fits and the drive shaft."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 
 from export.parts.cutting import Stock
 from loops.errors import BackstrideError, figure, note
 from loops.model.stated import MILLIMETRES
+from loops.model.values import in_range, number, positive
 
 # What a laser cutter can hold, in mm. Thin sheet and thin pins get no more than a share of their own size.
 _GAP_MM, _GAP_SHARE = 0.2, 0.2
 _RUNNING_MM, _RUNNING_SHARE = 0.1, 0.1
 _INTERFERENCE_MM, _INTERFERENCE_SHARE = 0.05, 0.02
-# Across the flat, as a share of the diameter. Small motors have 0.83 to 0.92.
-_ACROSS_FLAT = 0.85
+# The usual D-shafts in mm: the size across the flat for each diameter. Other diameters get the share that follows.
+_STOCK_FLATS_MM, _ACROSS_FLAT = {2: 1.5, 3: 2.5, 4: 3.5, 5: 4.5, 6: 5.5, 8: 7.0, 10: 9.0, 12: 11.0}, 0.85
+# A shaft that measures a smaller share of its diameter than this mostly has two flats.
+_DEEPEST_FLAT = 0.75
 # A fit that is a larger share of the pin than this is a hole's diameter, or is in another unit.
 _LOOSEST_FIT = 0.5
 # A sheet more than this many widths thick, or thinner than one part in so many, may be in another unit.
 _THICKEST, _THINNEST = 1.5, 50
+# One that is this many times as thick as the pin, or as thin, is no sheet in any unit.
+_OUT_OF_SCALE = 1e6
 
 
 @dataclass(frozen=True)
 class Section:
-    """Of a rod or a hole: round, or a D that measures `across_flat` from its flat to its back."""
+    """Of a rod or a hole: round, or with one flat or two opposite `flats`.
+
+    `across_flat` is from a flat to the back, or to the other flat.
+    """
 
     diameter: float
     across_flat: float | None = None
+    flats: int = 0
 
     def widened(self, by: float) -> "Section":
-        return Section(self.diameter + by, None if self.across_flat is None else self.across_flat + by)
+        return Section(self.diameter + by, None if self.across_flat is None else self.across_flat + by, self.flats)
 
 
-def keyed(diameter: float) -> Section:
+def across_words(flats: int) -> str:
+    return "across two flats" if flats == 2 else "across the flat"
+
+
+def keyed(diameter: float, units: str) -> Section:
+    """A rod with one flat, of the usual size if there is one for this diameter.
+
+    >>> keyed(0.3, "cm").across_flat, keyed(7, "mm").across_flat
+    (0.25, 5.95)
     """
-    >>> keyed(3)
-    Section(diameter=3, across_flat=2.55)
-    """
-    return Section(diameter, float(figure(_ACROSS_FLAT * diameter)))
+    millimetres = MILLIMETRES[units]
+    usual = (flat for size, flat in _STOCK_FLATS_MM.items() if math.isclose(size, diameter * millimetres))
+    across = next(usual, _ACROSS_FLAT * diameter * millimetres) / millimetres
+    return Section(diameter, float(figure(across)), 1)
 
 
 @dataclass(frozen=True)
@@ -58,6 +74,16 @@ class Sizes:
     def wall(self) -> float:
         """The material round a hole of a plate or a collar. A spacer has half of it."""
         return (self.stock.width - self.stock.pin) / 2
+
+    @property
+    def journal(self) -> Section:
+        """The motor's shaft again, unless that has two flats: no such rod is sold, and it would fit in two ways."""
+        return self.shaft if self.shaft.flats == 1 else keyed(min(self.stock.pin, self.shaft.diameter), self.units)
+
+    @property
+    def throw(self) -> Section:
+        """As thick as a pin. If the journals are too, one rod serves for both."""
+        return self.journal if self.journal.diameter == self.stock.pin else keyed(self.stock.pin, self.units)
 
     def collar(self, rod: Section) -> float:
         return rod.diameter + 2 * self.wall
@@ -88,18 +114,17 @@ def sizes_for(
     def usual(millimetres: float, at_most: float) -> float:
         return float(figure(min(millimetres / MILLIMETRES[units], at_most), 2))
 
-    pin, thickness = stock.pin, finite(thickness, "The thickness")
-    if thickness <= 0:
-        raise BackstrideError(f"The thickness must be above zero, not {thickness:g}.")
-    gap = usual(_GAP_MM, _GAP_SHARE * thickness) if gap is None else finite(gap, "The gap")
+    pin, thickness = stock.pin, positive(thickness, "The thickness", unit=units)
+    in_range(thickness, f"The thickness, for a pin of {pin:g},", pin / _OUT_OF_SCALE, pin * _OUT_OF_SCALE, units)
+    gap = usual(_GAP_MM, _GAP_SHARE * thickness) if gap is None else number(gap, ("The gap",))
     if not 0 <= gap < thickness:
         raise BackstrideError(f"The gap must be from 0 to less than the thickness, {thickness:g} {units}, not {gap:g}.")
     if running_fit is None:
         running_fit = usual(_RUNNING_MM, _RUNNING_SHARE * pin)
     if tight_fit is None:
         tight_fit = -usual(_INTERFERENCE_MM, _INTERFERENCE_SHARE * pin)
-    fits = finite(running_fit, "The running fit"), finite(tight_fit, "The tight fit")
-    sizes = Sizes(stock, units, thickness, gap, *fits, _shaft(motor_shaft, pin))
+    fits = number(running_fit, ("The running fit",)), number(tight_fit, ("The tight fit",))
+    sizes = Sizes(stock, units, thickness, gap, *fits, _shaft(motor_shaft, pin, units))
     _check_fits(sizes)
     if not stock.width / _THINNEST <= thickness <= _THICKEST * stock.width:
         note(
@@ -109,28 +134,33 @@ def sizes_for(
     return sizes
 
 
-def finite(value: object, what: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise BackstrideError(f"{what} must be a number, not {value!r}.")
-    return float(value)
-
-
-def two_numbers(given: object, what: str, meaning: str) -> tuple[float, float]:
-    if not isinstance(given, list | tuple | np.ndarray) or len(given) != 2:
+def positive_numbers(given: object, counts: Collection[int], what: str, meaning: str) -> list[float]:
+    """An option that is a list of numbers above zero, of one of these lengths. `meaning` says what it should hold."""
+    if not isinstance(given, list | tuple | np.ndarray) or len(given) not in counts:
         raise BackstrideError(f"{what} needs two numbers: {meaning}.")
-    return finite(given[0], what), finite(given[1], what)
+    return [positive(value, f"Each size of {what.lower()}") for value in given]
 
 
-def _shaft(given: Sequence[float] | None, pin: float) -> Section:
+def _shaft(given: Sequence[float] | None, pin: float, units: str) -> Section:
     if given is None:
-        return keyed(pin)
-    diameter, across = two_numbers(given, "The motor's shaft", "its diameter and its size across the flat, as in 5,4.5")
-    if not diameter / 2 < across < diameter:
+        return keyed(pin, units)
+    meaning = "its diameter and its size across the flat, as in 5,4.5. A third, as in 5,3,2, is the number of flats"
+    diameter, across, *stated = positive_numbers(given, (2, 3), "The motor's shaft", meaning)
+    flats = stated[0] if stated else 1
+    if flats not in (1, 2):
+        raise BackstrideError(f"The motor's shaft has 1 flat or 2, not {flats:g}.")
+    if not diameter / (2 * flats) < across < diameter:
+        where, share = ("to the back of the shaft", "half") if flats == 1 else ("to the other flat", "a quarter")
         raise BackstrideError(
-            f"A shaft of diameter {diameter:g} cannot be {across:g} across the flat. That size is from the flat to the "
-            "back of the shaft, so it is less than the diameter and more than half of it, as in 5,4.5."
+            f"A shaft of diameter {diameter:g} cannot be {across:g} across the flat. That size is from the flat "
+            f"{where}, so it is less than the diameter and more than {share} of it: 5,4.5, or 5,3,2 for two flats."
         )
-    return Section(diameter, across)
+    if not stated and across < _DEEPEST_FLAT * diameter:
+        note(
+            f"The shaft's hole is cut with one flat, but a shaft of {diameter:g} that is {across:g} across mostly has "
+            f"two, and would not go in. Give --motor-shaft {diameter:g},{across:g},2 for two, or end it in 1 for one."
+        )
+    return Section(diameter, across, int(flats))
 
 
 def _check_fits(sizes: Sizes) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from export.parts.blanks import attachments_of
 from export.parts.kit.links import Links, joined_slots, links_of
 from export.parts.kit.members import MOTION, Member, Spot, arm_of
 from export.parts.kit.sizes import Sizes
@@ -42,6 +43,12 @@ class Stations:
     pivot: Spot
     stations: Sequence[Station]
     distinct: int
+
+    @property
+    def leg_pivots(self) -> list[Spot]:
+        """The frame's holes that legs turn on. Its others, but the crank's, are left free for springs and screws."""
+        used = {spot for station in self.stations for plate in station.legs for spot in plate.spots}
+        return [spot for spot in self.frame.holes if spot in used and spot is not self.pivot]
 
 
 def arrangements(solver: Solver, tracks: Tracks, sizes: Sizes) -> Iterator[Stations]:
@@ -137,13 +144,16 @@ def _copied(
 ) -> Stations:
     """Pins of the frame or the crank that are within `same` of each other are one."""
     mechanism, sizes, names, on_frame = links.mechanism, links.sizes, Names(lettered), _Shared(same)
-    frames = []
+    frames, attachments = [], attachments_of(mechanism)
     stations: list[Station] = []
     for first in range(0, len(legs), legs_a_station):
         on_crank, cranks, plates = _Shared(same, f"_{len(stations) + 1}"), [], []
         for number, (leg, tracks) in enumerate(legs[first : first + legs_a_station], first + 1):
             spots = _leg_spots(links, crank, tracks, number, leg.mirrored, on_frame, on_crank)
-            frames.append(links.member(GROUND, GROUND, spots))
+            frame = links.member(GROUND, GROUND, spots)
+            # A twin needs its own pivots and anchors, but the frame is mounted once.
+            needed = {spots[point] for point in attachments} if leg.mirrored else frame.holes
+            frames.append(replace(frame, holes=[spot for spot in frame.holes if spot in needed]))
             cranks.append(links.member(crank.link, crank.link, spots))
             others = [link for link in mechanism.links if link not in (GROUND, crank.link)]
             plates += [links.member(link, names.new(f"{link}_{number}"), spots) for link in others]

@@ -4,6 +4,7 @@ from itertools import groupby
 
 from export.parts.kit.engraving import TIGHT_MARK
 from export.parts.kit.listing import KitList, PartRow, PinRow, PlateRow
+from export.parts.kit.sizes import across_words
 
 
 def size_of(part: PartRow) -> str:
@@ -12,7 +13,7 @@ def size_of(part: PartRow) -> str:
         return f"{first} x {second}"
     if part["role"] == "spacer":
         return f"diameter {first}, hole {part['holes'][0]}"
-    return f"{height} long, diameter {first}" + ("" if second == first else f", {second} across the flat")
+    return f"{height} long, diameter {first}" + ("" if second == first else f", {second} {across_words(part['flats'])}")
 
 
 def threading(pin: PinRow) -> str:

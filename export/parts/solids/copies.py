@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from export.parts.kit.contents import Contour, Part, Placed
-from export.shapes import Circle
+from export.shapes import Circle, corners, extent
 from loops.arrays import Floats
 from loops.model.stated import MILLIMETRES
-from loops.names import Names, bracketed
+from loops.names import Names, lettered
+
+# A kit is far from the origin at this many times its own size.
+_FAR = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,16 @@ def copies_of(placed: Sequence[Placed], units: str) -> list[Copy]:
     part_names = distinct(part.name for part in kinds)
     parts = {part: _scaled_part(part, name, factor) for part, name in zip(kinds, part_names)}
     names = distinct(one.name for one in placed)
-    return [Copy(name, parts[one.part], _matrix(one, factor)) for one, name in zip(placed, names)]
+    origin = _origin_for(placed)
+    return [Copy(name, parts[one.part], _matrix(one, origin, factor)) for one, name in zip(placed, names)]
+
+
+def _origin_for(placed: Sequence[Placed]) -> complex:
+    """The mechanism's own, unless the kit is far from that: then its middle. Slicers and STL have single precision."""
+    reaches = [one.shifts[0] + one.turns[0] * corner for one in placed for corner in extent([one.part.outline])]
+    low, high = corners(np.array(reaches or [0j]))
+    middle = (low + high) / 2
+    return middle if abs(middle) > _FAR * abs(high - low) else 0j
 
 
 def parts_of(copies: Sequence[Copy]) -> list[Part]:
@@ -43,9 +55,9 @@ def distinct(names: Iterable[str]) -> list[str]:
     """Readers keep one solid of each name, and lose the rest.
 
     >>> distinct(["pin", "crank", "pin"])
-    ['pin', 'crank', 'pin (2)']
+    ['pin', 'crank', 'pin_b']
     """
-    taken = Names(bracketed)
+    taken = Names(lettered)
     return [taken.new(printable(name)) for name in names]
 
 
@@ -62,8 +74,8 @@ def _scaled(contour: Contour, factor: float) -> Contour:
     return replace(contour, points=contour.points * factor)
 
 
-def _matrix(placed: Placed, factor: float) -> Floats:
-    turn, shift = placed.turns[0], placed.shifts[0] * factor
+def _matrix(placed: Placed, origin: complex, factor: float) -> Floats:
+    turn, shift = placed.turns[0], (placed.shifts[0] - origin) * factor
     matrix = np.eye(4)
     matrix[:2, :2] = [[turn.real, -turn.imag], [turn.imag, turn.real]]
     matrix[:3, 3] = shift.real, shift.imag, placed.level * factor

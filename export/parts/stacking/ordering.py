@@ -73,7 +73,7 @@ def equal_orders(clashes: Clashes, layers: Layers, tries: int) -> list[Layers]:
 
 def _partly_made(choices: Choices, random: np.random.Generator) -> Choices:
     """The same choices with a few of them made at random."""
-    made = []
+    made: list[Pair] = []
     for index in random.permutation(len(choices.either_way))[:_MADE_AT_RANDOM]:
         group = choices.either_way[index]
         made += [(b, a) for a, b in group] if random.integers(2) else group
