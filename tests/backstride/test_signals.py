@@ -86,7 +86,8 @@ def test_a_search_stopped_as_its_workers_start_leaves_nothing(send, name, tmp_pa
     assert process.returncode in (-number, 128 + number) and not os.listdir(tmp_path)
     # SIGKILL leaves the semaphores to the resource tracker, which says so.
     if name != "SIGKILL":
-        assert {line for line in errors.splitlines() if not line.startswith("[")} <= {"backstride: Interrupted."}
+        expected = ("[", "note: The search ran on NumPy alone", "backstride: Interrupted.")
+        assert [line for line in errors.splitlines() if not line.startswith(expected)] == []
 
 
 @pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", -15), ("SIGHUP", -1)])
