@@ -13,7 +13,7 @@ def add(commands: Commands, summary: str) -> None:
     command = Command(commands, "fuzz", run, summary, file="?")
     command.value("--examples", int, "N", "mechanisms to try", default=200)
     command.value("--seed", int, "S", "of the random mechanisms", default=0)
-    command.values("--family", str, "NAME", "generic, special, rounded, rough or mistyped; by default all")
+    command.values("--family", str, "NAME", "such as generic, near-dead or spatial; by default all")
     command.value("--spread", number, "SHARE", "the most that FILE's dimensions are disturbed", default=0.05)
     command.outputs("the shrunk case of a fault here; by default fuzz-fault.toml, or the next free name")
 

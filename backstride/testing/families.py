@@ -10,20 +10,24 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from backstride.base.resizing import restated
-from backstride.mechanism import Mechanism
-from backstride.testing import special, verdicts
+from backstride.mechanism import Mechanism, example
+from backstride.testing import degenerate, special, verdicts
 from backstride.testing.closure import poses_of
-from backstride.testing.generators import mechanisms
+from backstride.testing.generators import disturbed, mechanisms
+from backstride.testing.invariance import COMMANDS, assert_invariant, reworded
 from backstride.testing.rigidity import stiffness
-from backstride.testing.trial import put_to_test, start_of
+from backstride.testing.spatial import spatial_mechanisms
+from backstride.testing.trial import put_to_test, put_to_test_as_moving, start_of
 from loops.arrays import cross
 from loops.closure import size_of
 from loops.model.stated import GROUND
+from loops.model.walker import Walker
 
 # A pose that is held less firmly than this has another assembly too near for a rough sketch to tell apart.
 _FIRM = 5e-3
 # Three points with less height than this are in line, and no sketch can mirror them.
 _IN_LINE = 1e-9
+_SEEDS = st.integers(0, 2**16)
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ def _typed(draw: st.DrawFn, roughest: float) -> tuple[Mechanism, Mechanism]:
     pose = poses_of(exact, exact.points)
     assume(stiffness(exact, pose) > _FIRM)
     reach = min(size_of(exact, pose) * roughest * draw(_tenths(0.2, 1)), _thinnest(exact) / 4)
-    shifts = np.random.default_rng(draw(st.integers(0, 2**16))).uniform(-reach, reach, (len(exact.points), 2))
+    shifts = np.random.default_rng(draw(_SEEDS)).uniform(-reach, reach, (len(exact.points), 2))
     sketch = {
         point: place if point in exact.links[GROUND] else place + shift
         for (point, place), shift in zip(exact.points.items(), shifts)
@@ -130,10 +134,49 @@ def _mistyped(draw: st.DrawFn) -> Case:
     return Case("mistyped", slipped, partial(verdicts.blames, slipped, exact, name, right))
 
 
+@st.composite
+def _shuffled(
+    draw: st.DrawFn, family: str, sketches: st.SearchStrategy[Mechanism], trial: Callable[[Mechanism], float | None]
+) -> Case:
+    """The order of a file's lines decides the plan, so each order is a case of its own."""
+    mechanism = reworded(draw(sketches), draw(_SEEDS), rename=False).mechanism
+    return Case(family, mechanism, partial(trial, mechanism))
+
+
+def _invariant(mechanism: Mechanism, command: str, seed: int) -> float | None:
+    return 0.0 if assert_invariant(mechanism, command, seed) else None
+
+
+@st.composite
+def _reordered(draw: st.DrawFn) -> Case:
+    command = draw(st.sampled_from(list(COMMANDS)))
+    if command in ("gait", "motor"):
+        leg = example(draw(st.sampled_from(["chebyshev", "klann", "jansen", "strider", "six-bar-leg"])))
+        walker = draw(st.sampled_from([None, Walker(phases=[0, 180], mirror=True)]))
+        sources = disturbed(leg.replace(walker=walker), 0.001)
+    else:
+        exact = mechanisms(max_links=8, drivers=(1, 1, 1, 1, 2), awkward=False)
+        kinds = [exact, exact, _typed(0.01).map(lambda both: both[1])]
+        # A random search may miss assemblies in space. With surplus links the list may be short too, and an error in
+        # one dimension leaves no pose.
+        kinds += [spatial_mechanisms()] * (command != "assemblies")
+        kinds += [_known().map(lambda known: known.mechanism)] * (command not in ("assemblies", "tolerance"))
+        sources = st.one_of(kinds)
+    mechanism = draw(sources)
+    return Case("reordered", mechanism, partial(_invariant, mechanism, command, draw(_SEEDS)))
+
+
 FAMILIES = {
     "generic": mechanisms().map(sound),
     "special": _special(),
     "rounded": _rounded(),
     "rough": _rough(),
     "mistyped": _mistyped(),
+    # Two jaws may lock each other.
+    "near-parallel": _shuffled("near-parallel", degenerate.near_parallel(jaws=1), put_to_test_as_moving)
+    | _shuffled("near-parallel", degenerate.near_parallel(jaws=2), put_to_test),
+    "near-flat": _shuffled("near-flat", degenerate.near_flat(), put_to_test),
+    "near-dead": _shuffled("near-dead", degenerate.near_dead(), put_to_test_as_moving),
+    "spatial": _shuffled("spatial", spatial_mechanisms(), put_to_test),
+    "reordered": _reordered(),
 }

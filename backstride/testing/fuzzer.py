@@ -84,7 +84,8 @@ def fuzz(
 ) -> FuzzReport:
     """Tests random mechanisms, or `mechanism` disturbed, and stops at the first fault.
 
-    `families` are among generic, special, rounded, rough and mistyped; by default all of them.
+    `families` are among generic, special, rounded, rough, mistyped, near-parallel, near-flat, near-dead, spatial and
+    reordered; by default all of them.
     """
     strategy = _cases(mechanism, spread, families)
     import hypothesis

@@ -7,6 +7,8 @@ from loops.arrays import Floats
 from loops.closure import Poses, length, size_of
 from loops.model.stated import StatedMechanism
 
+# A sketch that is held less firmly than this is too near a singular pose to name one motion.
+FIRM = 1e-4
 # In sizes: a link whose points are this near a line can spin about it, which is no freedom of the mechanism.
 _IN_LINE = 1e-9
 # In sizes: the step for central differences, near the cube root of the rounding error.

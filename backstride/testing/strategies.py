@@ -12,13 +12,11 @@ from hypothesis import strategies as st
 from backstride.mechanism import Mechanism
 from backstride.solving import solver_for
 from backstride.testing.closure import poses_of
-from backstride.testing.rigidity import stiffness
+from backstride.testing.rigidity import FIRM, stiffness
 from loops.model.stated import GROUND, Driver, Slider
 
 Edge = tuple[int, int]
 
-# A sketch that is held less firmly than this is too near a singular pose to name one motion.
-_FIRM = 1e-4
 _SLOPES = (1, 1j, 1 + 1j, 2 + 1j, 1 - 2j, -3 + 1j, -1 - 4j, 5 - 2j)
 
 
@@ -160,7 +158,7 @@ def mechanisms(
         drivers=chosen,
         trace=[tip],
     )
-    assume(stiffness(mechanism, poses_of(mechanism, mechanism.points)) > _FIRM)
+    assume(stiffness(mechanism, poses_of(mechanism, mechanism.points)) > FIRM)
     return mechanism
 
 

@@ -10,9 +10,10 @@ from backstride.motion import Motion
 from backstride.solving import solve
 from backstride.testing.closure import assert_closes, closure_gap, gaps, inputs_of, poses_of
 from backstride.testing.rigidity import stiffness
+from inverse.formulation import Formulation
 from loops.arrays import Floats
 from loops.closure import Poses, size_of
-from loops.errors import AssemblyError, MechanismError, ReachError
+from loops.errors import AssemblyError, BackstrideError, MechanismError, ReachError, catching_notes
 from loops.model.stated import StatedMechanism
 
 # A motion is sampled at so many steps. Its most abrupt few are then cut finer, level by level.
@@ -29,6 +30,9 @@ _AT_AN_END = 1e-6
 # In sizes: poses this near are the same but for rounding, by one route or by two.
 _EXACT = 1e-7
 _SAME_POSE = 1e-6
+_ON_ITS_GUIDE = 1e-12
+# In sizes: the most that surplus links may be changed, with a note, to make them agree.
+_ADJUSTED = 1e-2
 # A crank is turned this many degrees past each end of its cycle, so that a jump at the seam shows.
 _OVERLAP = 20
 # Inputs this far past a dead point must be refused: degrees, and sizes.
@@ -150,7 +154,9 @@ def _assert_no_pose(mechanism: Mechanism, refusal: Exception) -> None:
         return np.concatenate([gap for _, gap in gaps(mechanism, pose(x), start)]) / size
 
     found = least_squares(misses, np.zeros(sum(sketch[name].size for name in moving)), max_nfev=30)
-    if closure_gap(mechanism, pose(found.x), start).relative < _EXACT and stiffness(mechanism, pose(found.x)) > _LOOSE:
+    gap, firmness = closure_gap(mechanism, pose(found.x), start).relative, stiffness(mechanism, pose(found.x))
+    # By Kantorovich's theorem, a gap proves that a pose is near only if it is well under the stiffness squared.
+    if firmness > _LOOSE and gap < min(_EXACT, firmness**2 / 10):
         raise AssertionError(f"a pose closes, but the solver refused: {refusal}")
 
 
@@ -160,19 +166,51 @@ def start_of(mechanism: StatedMechanism, sketch: Poses) -> list[float]:
     return [value if driver.start is None else driver.start for driver, value in zip(mechanism.drivers, measured)]
 
 
+def _is_exact_sketch(mechanism: Mechanism) -> bool:
+    """Whether the sketch alone defines the mechanism and its start, and its sliders are on their guides."""
+    if mechanism.lengths or mechanism.angles or any(driver.start is not None for driver in mechanism.drivers):
+        return False
+    return closure_gap(mechanism, mechanism.points).relative < _ON_ITS_GUIDE
+
+
 def put_to_test(mechanism: Mechanism) -> float | None:
     """The largest gap, or None if the mechanism is rightly refused. A fault raises AssertionError."""
     try:
-        first = solve(_steady(mechanism), time=0.0)
+        with catching_notes() as notes:
+            first = solve(_steady(mechanism), time=0.0)
     except (MechanismError, AssemblyError) as refusal:
         _assert_no_pose(mechanism, refusal)
         return None
-    assert_closes(mechanism, first)
     pose = poses_of(mechanism, first)
     size = size_of(mechanism, pose)
-    if not mechanism.lengths and not mechanism.angles and all(driver.start is None for driver in mechanism.drivers):
+    if any("adjusted to agree" in message for message in notes):
+        if _is_exact_sketch(mechanism) and stiffness(mechanism, poses_of(mechanism, mechanism.points)) > _LOOSE:
+            if Formulation(mechanism).counted_mobility == len(mechanism.drivers):
+                raise AssertionError("a sketch that closes, in a regular pose and with no surplus link, was adjusted")
+        assert_closes(mechanism, first, tolerance=_ADJUSTED)
+        mechanism = mechanism.replace(**{key: getattr(first.mechanism, key) for key in ("points", "lengths", "angles")})
+    assert_closes(mechanism, first)
+    if _is_exact_sketch(mechanism):
         if any(abs(pose[name] - place).max() > _EXACT * size for name, place in mechanism.points.items()):
             raise AssertionError("the reference pose is not the exact sketch")
     if len(mechanism.drivers) == 1:
         return _one_driver(mechanism, float(first.inputs[0]), size)
-    return _several_drivers(mechanism, size) if mechanism.drivers else closure_gap(mechanism, first).relative
+    # Several drivers need a start that is not singular.
+    if mechanism.drivers and stiffness(mechanism, pose) > _LOOSE:
+        return _several_drivers(mechanism, size)
+    return closure_gap(mechanism, first).relative
+
+
+def put_to_test_as_moving(mechanism: Mechanism) -> float | None:
+    """The same for a mechanism that is known to move, whose exact sketch may not be refused even if it is singular.
+
+    Rails that miss being parallel by a hair may be refused as rounded.
+    """
+    gap = put_to_test(mechanism)
+    if gap is None and _is_exact_sketch(mechanism):
+        try:
+            solve(mechanism, time=0.0)
+        except BackstrideError as refusal:
+            if "numbers are rounded" not in str(refusal):
+                raise AssertionError(f"the sketch closes and can move, but the solver refused: {refusal}") from None
+    return gap

@@ -3,12 +3,20 @@
 import hypothesis
 import pytest
 
-from backstride import BackstrideError
+from backstride import BackstrideError, example
 from backstride.testing import fuzz
+from backstride.testing.families import FAMILIES
+from backstride.testing.invariance import COMMANDS, assert_invariant
 from inverse import solver
 
+LOADED = {
+    "walker": {"phases": [0, 180], "mirror": True},
+    "masses": {"coupler": {"mass": 0.02, "centre": "B"}, "F": 0.01},
+    "loads": [{"spring": ["Q", "C"], "stiffness": 20}, {"link": "upper", "stiffness": 0.01}],
+}
 
-@pytest.mark.parametrize("family", ["special", "rounded", "rough", "mistyped"])
+
+@pytest.mark.parametrize("family", [name for name in FAMILIES if name != "generic"])
 def test_each_family_passes(family):
     report = fuzz(examples=8, seed=1, families=[family])
     assert (report.fault, report.families) == (None, {family: 8})
@@ -21,12 +29,43 @@ def test_a_false_note_is_a_fault(family, monkeypatch):
     assert "was questioned: Something is wrong." in fuzz(examples=8, seed=1, families=[family]).fault
 
 
-def test_another_machine_in_silence_is_a_fault(monkeypatch):
-    monkeypatch.setattr(solver, "unlike_sketch", lambda *args: None)
-    # Shrinking this case would take far longer than finding it, and has a test of its own.
+@pytest.fixture
+def unshrunk(monkeypatch):
+    """Shrinking a case would take far longer than finding it, and has a test of its own."""
     settings = hypothesis.settings
     monkeypatch.setattr(hypothesis, "settings", lambda **given: settings(**given | {"phases": ["generate"]}))
+
+
+def test_another_machine_in_silence_is_a_fault(monkeypatch, unshrunk):
+    monkeypatch.setattr(solver, "unlike_sketch", lambda *args: None)
     assert "without a word" in fuzz(examples=100, seed=1, families=["mistyped"]).fault
+
+
+def test_a_jaw_that_is_askew_but_taken_for_a_carriage_is_a_fault(monkeypatch, unshrunk):
+    monkeypatch.setattr("loops.carriages._is_sketched_free_to_turn", lambda *args: False)
+    assert "was adjusted" in fuzz(examples=100, seed=1, families=["near-parallel"]).fault
+
+
+def test_a_start_at_a_dead_point_that_cannot_be_left_is_a_fault(monkeypatch, unshrunk):
+    monkeypatch.setattr("inverse.circuits.departure._NUDGES", ())
+    assert "closes and can move" in fuzz(examples=100, seed=1, families=["near-dead"]).fault
+
+
+def test_dimensions_that_follow_the_order_of_points_are_a_fault(monkeypatch):
+    assert assert_invariant(example("lift"), "tolerance", seed=1)
+    monkeypatch.setattr("loops.model.measures.well_conditioned", lambda shape, *_: shape)
+    with pytest.raises(AssertionError, match="tolerance gives sensitivities"):
+        assert_invariant(example("lift"), "tolerance", seed=1)
+
+
+@pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
+@pytest.mark.parametrize("command", COMMANDS)
+def test_no_command_depends_on_the_order_of_lines_or_on_names(command):
+    assert assert_invariant(example("klann").replace(**LOADED), command, seed=1)
+
+
+def test_a_tolerance_in_space_does_not_depend_on_which_pin_of_a_hinge_comes_first():
+    assert all(assert_invariant(example("bipod"), "tolerance", seed) for seed in range(4))
 
 
 def test_a_family_that_does_not_exist_is_refused():
