@@ -8,7 +8,8 @@ import numpy as np
 from inverse.analysis.resting import Rest
 from loops.arrays import Complexes, Floats, Indices, dot
 
-# Feet that are nearer than this share of their travel are side by side, and share a load equally.
+# Feet that are nearer than this share of their travel are side by side, and share a load equally. Two whose
+# speeds are as near move together, and neither slides.
 _TOGETHER = 1e-6
 
 
@@ -61,20 +62,16 @@ class OnTwoFeet:
         level = 1j * self.down
         left_share = dot(level, right - self.centre) / dot(level, right - left)
         normal, uphill = np.cos(self.slope), np.sin(self.slope)
-        if grip is None:
-            left_pull = uphill * left_share
-        else:
-            left_pull = self._left_pull(grip * normal * left_share, grip * normal * (1 - left_share), uphill)
+        left_pull = uphill * left_share
+        if grip is not None:
+            left_grip, right_grip = grip * normal * left_share, grip * normal * (1 - left_share)
+            # As two feet part or close, the one that gives way first slides, and the other holds the body.
+            parting, closing = np.minimum(left_grip, uphill + right_grip), np.maximum(-left_grip, uphill - right_grip)
+            apart = dot(self._along, _taken(self.velocities, self.rest.right) - _taken(self.velocities, self.rest.left))
+            still = _TOGETHER * np.nanmax(abs(self.velocities))
+            left_pull = np.select([apart > still, apart < -still], [parting, closing], left_pull)
         on_left = (left_pull + 1j * normal * left_share) * self._along
         return on_left * self._shares(left) + (-self.down - on_left) * self._shares(right)
-
-    def _left_pull(self, left_grip: Floats, right_grip: Floats, uphill: float) -> Floats:
-        """As two feet part or close, the one that gives way first slides, and the other holds the body."""
-        apart = _taken(self.velocities, self.rest.right) - _taken(self.velocities, self.rest.left)
-        parting = dot(self._along, apart) > 0
-        return np.where(
-            parting, np.minimum(left_grip, uphill + right_grip), np.maximum(-left_grip, uphill - right_grip)
-        )
 
     def _shares(self, place: Complexes) -> Floats:
         there = abs(self.feet - place) <= _slack(self.feet)
