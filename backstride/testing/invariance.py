@@ -1,9 +1,13 @@
 """The property that no result depends on the order of a file's lines, or on its names."""
 
 import random
+import re
+import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TypeVar
+from xml.etree import ElementTree
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +16,7 @@ import backstride
 from backstride.mechanism import Mechanism
 from loops.closure import typed_sizes
 from loops.errors import BackstrideError
-from loops.model.stated import GROUND, Slider, point_names
+from loops.model.stated import GROUND, Slider, point_names, traced_points
 
 _Item = TypeVar("_Item")
 # A command's figures by name. Each is an array, or else text that must be the same.
@@ -143,11 +147,28 @@ def _model(wording: Wording) -> Figures:
     return {"mass": model.mass, "starts": [actuator.start for actuator in model.actuators]}
 
 
+def _inverse(wording: Wording) -> Figures:
+    mechanism = wording.mechanism
+    point = traced_points(mechanism)[0]
+    wanted = backstride.solve(mechanism, np.asarray(_inputs(mechanism))[:1]).position(point)
+    return {"places": backstride.solve_inputs(mechanism, point, wanted).motion.position(point)}
+
+
+def _draw(wording: Wording) -> Figures:
+    """The size of the picture, without the names that would change it."""
+    with tempfile.TemporaryDirectory() as folder:
+        backstride.draw(wording.mechanism, path := Path(folder, "figure.svg"), labels=False)
+        picture = ElementTree.parse(path).getroot()
+    return {"size": [float(number) for number in re.split("[ ,]+", picture.attrib["viewBox"])[2:]]}
+
+
 COMMANDS: dict[str, Callable[[Wording], Figures]] = {
     "solve": _solve,
     "analyze": _analyze,
     "assemblies": _assemblies,
     "centres": _centres,
+    "inverse": _inverse,
+    "draw": _draw,
     "tolerance": _tolerance,
     "forces": _forces,
     "gait": lambda wording: _numbers(backstride.gait(wording.mechanism)),

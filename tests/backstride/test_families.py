@@ -71,3 +71,9 @@ def test_a_tolerance_in_space_does_not_depend_on_which_pin_of_a_hinge_comes_firs
 def test_a_family_that_does_not_exist_is_refused():
     with pytest.raises(BackstrideError, match="no family 'rouhg'.*rough"):
         fuzz(families=["rouhg"])
+
+
+@pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
+def test_feet_that_move_together_do_not_slide_by_rounding():
+    walker = example("chebyshev").replace(walker={"phases": [0, 180], "mirror": True})
+    assert all(assert_invariant(walker, "motor", seed) for seed in range(3))
