@@ -97,7 +97,10 @@ def near_flat(draw: st.DrawFn) -> Mechanism:
     else:
         span = places[b] - places[a]
         places[moved] = places[a] + span * complex(draw(st.sampled_from([0.4, -0.7, 1.6])), offset / abs(span))
-    return _sketched(draw, mechanism, places)
+    sketched = _sketched(draw, mechanism, places)
+    lines = [line for driver in mechanism.drivers for line in (driver.angle, driver.relative_to, driver.distance)]
+    assume(all(sketched.points[line[0]] != sketched.points[line[1]] for line in lines if line))
+    return sketched
 
 
 @st.composite

@@ -247,4 +247,7 @@ def _one_way(tracer: Tracer, first: Node, bound: float, cyclic: bool) -> tuple[l
     if len(nodes) > 1 and tracer.runs_away(nodes[-1]):
         last = tracer.settle(nodes[-2].y, nodes[-2].tangent) or nodes[-2]
         return [*nodes[:-2], replace(last, crossings=nodes[-2].crossings)], 0
+    if not tracer.exact:
+        # Where a loop is very weak, even the small gap of a node may have carried the trace past a dead point.
+        return _one_way(Tracer(tracer.equations, tracer.path, exact=True), first, bound, cyclic)
     return [*nodes[:-1], replace(nodes[-1], dead=True)], 0

@@ -114,8 +114,14 @@ def _length(vector: Floats) -> float:
 
 
 class Tracer:
-    def __init__(self, equations: Equations, path: Path = own_input, shortcut: Shortcut | None = None) -> None:
+    """An `exact` one closes every node in full, where another leaves a small gap for the table to correct."""
+
+    def __init__(
+        self, equations: Equations, path: Path = own_input, shortcut: Shortcut | None = None, exact: bool = False
+    ) -> None:
         self.equations, self.path, self._shortcut = equations, path, shortcut
+        # Surplus equations must be met in full, to prove that they can be.
+        self.exact = exact or equations.redundant
         self._travels = np.append(~equations.periodic, False)
         self._border = np.eye(len(equations.row_stage) + 1)[-1]
 
@@ -219,8 +225,7 @@ class Tracer:
     def _step(self, node: Node, length: float, bend: Floats) -> list[Node]:
         """The nodes that one step adds, or none if it must be shorter."""
         guess = node.y + length * node.tangent + 0.5 * length**2 * bend
-        # Surplus equations must be met in full, to prove that they can be.
-        slack = 0.0 if self.equations.redundant else _SLACK * min(length, _LONGEST) ** 3
+        slack = 0.0 if self.exact else _SLACK * min(length, _LONGEST) ** 3
         new = self.settle(guess, node.tangent, enough=slack)
         if not new:
             return []

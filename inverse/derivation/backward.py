@@ -31,6 +31,8 @@ from loops.plan import Assume, Dyad, Leftover, Stage
 _CORRECTIONS = 8
 # Over a shorter step, a secant's slope is mostly rounding.
 _SHORTEST_SECANT = 3e-11
+# In sizes. A part is placed by two pins that are nearer than this without scaling it, which would magnify their gap.
+_SHORT_SPAN = 1e-2
 
 
 @dataclass
@@ -52,7 +54,11 @@ class Trial:
     def follow(self, part: str, first: Joint, second: Joint, carried: Sequence[Joint]) -> None:
         """Places a part by two of its joints."""
         if carried or part == GROUND:
-            self.place(part, displacement_by(self.shapes[part], self.at, first, second), carried)
+            moved = displacement_by(self.shapes[part], self.at, first, second)
+            is_short = isinstance(moved.span, complex) and abs(moved.span) < _SHORT_SPAN * np.asarray(self.size)
+            if is_short and isinstance(first, str) and isinstance(second, str):
+                moved = moved._replace(span=direction(moved.span), image=direction(moved.image))
+            self.place(part, moved, carried)
 
 
 def try_stage(
