@@ -89,7 +89,7 @@ def _ending_at(equations: Equations, circuit: Circuit, u: Floats, q: Floats) -> 
     for end, inward in ((0, 1), (-1, -1)):
         dead = nodes[end]
         offset = np.where(equations.periodic, wrapped(u - dead.y[:-1]), u - dead.y[:-1])
-        if dead.dead and abs(start - dead.parameter) < tolerances.CLOSURE and abs(offset).max() < _THROUGH:
+        if dead.dead and inward * (start - dead.parameter) < tolerances.CLOSURE and abs(offset).max() < _THROUGH:
             moved = replace(dead, y=np.append(dead.y[:-1] + offset, start))
             # Nodes that lie beside the pose, or beyond it, would bend the table there.
             clear = [n for n in nodes if inward * (n.parameter - start) > 0 and norm(n.y - dead.y) > 2 * norm(offset)]
