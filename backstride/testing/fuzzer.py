@@ -17,6 +17,8 @@ from backstride.testing.generators import disturbed, require_hypothesis
 from inverse.formulation import Formulation
 from loops import limits
 from loops.errors import BackstrideError, suggestion, without_notes
+from loops.model.values import whole
+from loops.signals import clean_stop
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -64,7 +66,7 @@ def _scratch_storage() -> Iterator[None]:
     from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 
     before = storage_directory(intent_to_write=False)
-    with tempfile.TemporaryDirectory() as scratch:
+    with clean_stop(), tempfile.TemporaryDirectory() as scratch:
         set_hypothesis_home_dir(scratch)
         try:
             yield
@@ -90,9 +92,8 @@ def fuzz(
     strategy = _cases(mechanism, spread, families)
     import hypothesis
 
+    examples, seed = whole(examples, "The number of examples"), whole(seed, "The seed", -(2**63))
     limits.check_count(examples, _MOST_EXAMPLES, "examples")
-    if examples < 1:
-        raise BackstrideError("Ask for at least one example.")
     if mechanism is not None:
         # A file that is wrong as it stands is refused, not counted as so many right refusals.
         analyze(mechanism)

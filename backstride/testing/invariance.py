@@ -12,8 +12,18 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import ArrayLike
 
-import backstride
+from backstride.analysis import analyze, instant_centres
+from backstride.assembling import assemblies
+from backstride.cutting import parts
+from backstride.drawing import draw
 from backstride.mechanism import Mechanism
+from backstride.modelling import model
+from backstride.solving import solve
+from backstride.studies.aiming import solve_inputs
+from backstride.studies.forces.motor import motor
+from backstride.studies.forces.study import forces
+from backstride.studies.gait import gait
+from backstride.studies.tolerance import tolerance
 from loops.closure import typed_sizes
 from loops.errors import BackstrideError
 from loops.model.stated import GROUND, Slider, point_names, traced_points
@@ -81,19 +91,19 @@ def reworded(mechanism: Mechanism, seed: int, rename: bool = True) -> Wording:
 def _inputs(mechanism: Mechanism) -> ArrayLike:
     """Inputs over the motion of one driver, clear of its ends and of round angles. For several, the start."""
     if len(mechanism.drivers) != 1:
-        return backstride.solve(mechanism, time=0.0).inputs
-    inputs = backstride.solve(mechanism, steps=_POSES + 2).inputs
+        return solve(mechanism, time=0.0).inputs
+    inputs = solve(mechanism, steps=_POSES + 2).inputs
     return inputs[1:-1] + (inputs[1] - inputs[0]) / np.e
 
 
 def _solve(wording: Wording) -> Figures:
-    motion = backstride.solve(wording.mechanism, _inputs(wording.mechanism))
+    motion = solve(wording.mechanism, _inputs(wording.mechanism))
     rates = {"positions": motion.position, "velocities": motion.velocity, "accelerations": motion.acceleration}
     return {"inputs": motion.inputs} | {name: [of(point) for point in wording.points] for name, of in rates.items()}
 
 
 def _analyze(wording: Wording) -> Figures:
-    found = backstride.analyze(wording.mechanism)
+    found = analyze(wording.mechanism)
     return {
         "method": found.method,
         "counts": [found.mobility, found.turns or 0, len(found.dead_points), len(found.change_points)],
@@ -103,14 +113,14 @@ def _analyze(wording: Wording) -> Figures:
 
 
 def _assemblies(wording: Wording) -> Figures:
-    found = backstride.assemblies(wording.mechanism)
+    found = assemblies(wording.mechanism)
     places = np.array([[one.points[point] for point in wording.points] for one in found])
     return {"places": np.sort(places, 0), "circuits": len({one.circuit for one in found})}
 
 
 def _centres(wording: Wording) -> Figures:
     at = np.asarray(_inputs(wording.mechanism))[:1]
-    found = {frozenset(centre.links): centre.point for centre in backstride.instant_centres(wording.mechanism, at)}
+    found = {frozenset(centre.links): centre.point for centre in instant_centres(wording.mechanism, at)}
     moving = [link for link in wording.links if link != GROUND]
     return {f"centre {k}": found.get(frozenset((GROUND, link))) or () for k, link in enumerate(moving)}
 
@@ -118,13 +128,13 @@ def _centres(wording: Wording) -> Figures:
 def _tolerance(wording: Wording) -> Figures:
     mechanism = wording.mechanism
     error = 1e-6 * np.ptp(list(mechanism.points.values()), axis=0).max()
-    study = backstride.tolerance(mechanism, general=error, at=_inputs(mechanism), samples=1)
+    study = tolerance(mechanism, general=error, at=_inputs(mechanism), samples=1)
     return {"sensitivities": list(study.sensitivity.values()), "errors": [study.worst_case or 0, study.rss or 0]}
 
 
 def _forces(wording: Wording) -> Figures:
     mechanism = wording.mechanism
-    found = backstride.forces(mechanism, _inputs(mechanism), gravity=9.81, thickness=3, density=1200)
+    found = forces(mechanism, _inputs(mechanism), gravity=9.81, thickness=3, density=1200)
     pins = [on[link] for point in wording.points for link in wording.links if link in (on := found.pins.get(point, {}))]
     # A force that statics cannot determine is None.
     return {"efforts": found.efforts, "pins": [force for force in pins if force is not None]}
@@ -135,7 +145,7 @@ def _numbers(result: object) -> Figures:
 
 
 def _parts(wording: Wording) -> Figures:
-    found = backstride.parts(wording.mechanism, thickness=3)
+    found = parts(wording.mechanism, thickness=3)
     kit = found.kit
     assert kit
     counts = [len(set((found.layers or {}).values())), len(kit["parts"]), sum(part["count"] for part in kit["parts"])]
@@ -143,21 +153,21 @@ def _parts(wording: Wording) -> Figures:
 
 
 def _model(wording: Wording) -> Figures:
-    model = backstride.model(wording.mechanism)
-    return {"mass": model.mass, "starts": [actuator.start for actuator in model.actuators]}
+    found = model(wording.mechanism)
+    return {"mass": found.mass, "starts": [actuator.start for actuator in found.actuators]}
 
 
 def _inverse(wording: Wording) -> Figures:
     mechanism = wording.mechanism
     point = traced_points(mechanism)[0]
-    wanted = backstride.solve(mechanism, np.asarray(_inputs(mechanism))[:1]).position(point)
-    return {"places": backstride.solve_inputs(mechanism, point, wanted).motion.position(point)}
+    wanted = solve(mechanism, np.asarray(_inputs(mechanism))[:1]).position(point)
+    return {"places": solve_inputs(mechanism, point, wanted).motion.position(point)}
 
 
 def _draw(wording: Wording) -> Figures:
     """The size of the picture, without the names that would change it."""
     with tempfile.TemporaryDirectory() as folder:
-        backstride.draw(wording.mechanism, path := Path(folder, "figure.svg"), labels=False)
+        draw(wording.mechanism, path := Path(folder, "figure.svg"), labels=False)
         picture = ElementTree.parse(path).getroot()
     return {"size": [float(number) for number in re.split("[ ,]+", picture.attrib["viewBox"])[2:]]}
 
@@ -171,8 +181,8 @@ COMMANDS: dict[str, Callable[[Wording], Figures]] = {
     "draw": _draw,
     "tolerance": _tolerance,
     "forces": _forces,
-    "gait": lambda wording: _numbers(backstride.gait(wording.mechanism)),
-    "motor": lambda wording: _numbers(backstride.motor(wording.mechanism, mass=2, thickness=3, density=100)),
+    "gait": lambda wording: _numbers(gait(wording.mechanism)),
+    "motor": lambda wording: _numbers(motor(wording.mechanism, mass=2, thickness=3, density=100)),
     "parts": _parts,
     "model": _model,
 }
