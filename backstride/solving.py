@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from numpy.typing import ArrayLike
 
+from backstride.base.resizing import with_named_dimensions
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
 from inverse.designs.batch import Designs, design_table, solve_many
@@ -143,7 +144,7 @@ def solve_designs(
     >>> backstride.solve_designs(backstride.example("jansen"), {"O-A": [14, 15, 30]}).assembles.tolist()
     [True, True, False]
     """
-    solver = solver_for(mechanism)
+    solver = solver_for(with_named_dimensions(solver_for(mechanism).mechanism, dimensions))
     if steps is not None:
         # Before the stated design is solved at so many steps, which could itself take a while.
         poses = design_table(solver, dimensions)[1] * whole(steps, "The number of steps")

@@ -1,8 +1,9 @@
 """A mechanism with other dimensions, in the assembly that it grows into."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -10,14 +11,16 @@ from inverse.designs.batch import solve_many
 from inverse.poses.sampling import at_inputs
 from inverse.slips.resemblance import taken_from_sketch
 from inverse.solver import solver_of
-from loops.errors import BackstrideError, without_notes
-from loops.model.measures import measures_of
+from loops.errors import BackstrideError, MechanismError, without_notes
+from loops.model.dimensions import sketched_dimension
+from loops.model.measures import Measures, measures_of
 from loops.model.stated import GROUND, Same
-from loops.model.values import number
+from loops.model.values import number, split
 
 
 def resized(mechanism: Same, changed: Mapping[str, float]) -> Same:
     """The mechanism with some dimensions changed. A sound sketch is moved with them, so that it keeps its assembly."""
+    mechanism = with_named_dimensions(mechanism, changed)
     solver, sizes = solver_of(mechanism), {}
     for word, value in changed.items():
         dimension = solver.measures.dimensions.get(name := solver.dimension_name(word))
@@ -34,9 +37,25 @@ def resized(mechanism: Same, changed: Mapping[str, float]) -> Same:
     return restated(mechanism, sizes)
 
 
-def restated(mechanism: Same, changed: Mapping[str, float]) -> Same:
-    """The mechanism with all its independent dimensions stated, some of them changed, and its own sketch."""
-    measures = measures_of(mechanism)
+def with_named_dimensions(mechanism: Same, names: Iterable[str]) -> Same:
+    """The same machine, with the lengths and angles that a user names, such as A-B, among its dimensions."""
+    measures, wanted = measures_of(mechanism), []
+    for name, count in product(names, (2, 3)):
+        # A name that is no length or angle is refused where it is used.
+        with contextlib.suppress(MechanismError):
+            wanted.append(sketched_dimension(split(name, count, measures.pins, (name,))))
+    sides = [set(d.points) for d in measures.dimensions.values() if d.kind == "length"]
+    if all(d.name in measures.dimensions or (d.kind == "length" and set(d.points) in sides) for d in wanted):
+        return mechanism
+    return restated(mechanism, {}, Measures(mechanism, measures.shapes, wanted))
+
+
+def restated(mechanism: Same, changed: Mapping[str, float], measures: Measures | None = None) -> Same:
+    """The mechanism with all its independent dimensions stated, some of them changed, and its own sketch.
+
+    The dimensions are its own, or those of `measures`.
+    """
+    measures = measures or measures_of(mechanism)
     sizes = {name: float(changed.get(name, d.value)) for name, d in measures.dimensions.items()}
     axes = "xyz"[: len(measures.origin)]
     frame = {p: tuple(sizes[f"{measures.pins[p]}.{axis}"] for axis in axes) for p in mechanism.links[GROUND]}

@@ -98,7 +98,11 @@ def _placement_line(by: Similarity, units: str) -> str:
 
 
 def _lines(mechanism: Mechanism, fitted: Fit) -> Iterator[str]:
-    stated: Mapping[str, float] = backstride.dimensions(mechanism)
+    from backstride.base.resizing import with_named_dimensions
+    from backstride.solving import solver_for
+
+    solver = solver_for(with_named_dimensions(mechanism, fitted.dimensions))
+    stated: Mapping[str, float] = {name: solver.dimensions[solver.dimension_name(name)] for name in fitted.dimensions}
     columns = {"stated": stated, "placed": fitted.placed} if fitted.placed else {"before": stated}
     columns["after"] = fitted.dimensions
     if fitted.placement:

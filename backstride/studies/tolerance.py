@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from backstride.base.resizing import with_named_dimensions
 from backstride.mechanism import Mechanism
 from backstride.motion import Motion
 from backstride.reprs import short_repr
@@ -22,6 +23,7 @@ from loops import tolerances as solver_tolerances
 from loops.arrays import Floats, norm
 from loops.errors import BackstrideError, note
 from loops.files.storage import PathLike
+from loops.model.dimensions import Dimension
 from loops.model.stated import driver_name, duration_of
 from loops.model.values import in_range, positive, whole
 
@@ -33,6 +35,8 @@ _MOST_TRIALS = 1_000_000
 _MOST_TRIAL_POSES = 400_000_000
 # Trials are solved in batches of this many poses, so that memory stays flat.
 _POSES_AT_ONCE = 500_000
+# Sensitivities come from differences, and are good to more digits than these.
+_RANKED_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -117,6 +121,21 @@ def _by_name(solver: Solver, given: Mapping[str, float], what: str) -> dict[str,
     return {solver.dimension_name(name): in_range(value, f"The {what} of {name}", 0) for name, value in given.items()}
 
 
+def _ranking(solver: Solver, sensitivities: Mapping[str, float]) -> dict[str, float]:
+    """The largest first. Equal ones go by the dimensions' values, as the random errors are dealt in this order."""
+
+    def rank(name: str) -> tuple[float, float]:
+        return -float(f"{sensitivities[name]:.{_RANKED_DIGITS}g}"), abs(solver.dimensions[name])
+
+    return {name: sensitivities[name] for name in sorted(sensitivities, key=rank)}
+
+
+def _is_as_cut(dimension: Dimension) -> bool:
+    """Whether a general tolerance applies: to all but angles, and to an angle that stands in for a bent link's side."""
+    is_bent = abs(np.sin(np.radians(dimension.value))) > solver_tolerances.TYPED
+    return dimension.kind != "angle" or (dimension.sketched and bool(is_bent))
+
+
 def _even_weight(solver: Solver, name: str) -> float:
     """1 for a length. For an angle, the degrees that move the end of its longer arm by one unit."""
     if not solver.is_angle(name):
@@ -151,7 +170,9 @@ def tolerance(
 
     An angle's tolerance is in degrees. Other tolerances and all errors are in the mechanism's units.
     """
-    solver, point = solver_for(mechanism), chosen_point(mechanism, point)
+    point = chosen_point(mechanism, point)
+    mechanism = with_named_dimensions(mechanism, [*(tolerances or ()), *(weights or ())])
+    solver = solver_for(mechanism)
     stated = bool(tolerances) or general is not None
     if (allowed is not None and stated) or (allowed is None and (weights or rss)):
         raise BackstrideError("Give either tolerances, or an allowed error with any weights to share it out by.")
@@ -170,15 +191,20 @@ def tolerance(
     effects[~bounded] = np.inf
     if np.isinf(effects).any():
         note("The motion passes a singular pose, where some sensitivities have no bound. Choose inputs with --at.")
-    ranking = dict(sorted(zip(names, effects.max(1).tolist()), key=lambda item: -item[1]))
+    if solver.has_surplus:
+        note(
+            "This mechanism has surplus links, so most errors would jam it unless its joints have play. The "
+            "sensitivities only estimate how that play is taken up."
+        )
+    ranking = _ranking(solver, dict(zip(names, effects.max(1).tolist())))
     study = ToleranceStudy(point, mechanism.units, ranking, None, None, None, None, motion, None)
     if allowed is None and not stated:
         return study
     if allowed is None:
         sizes = {}
         if general is not None:
-            linear = [name for name in solver.measures.dimensions if not solver.is_angle(name)]
-            sizes = _by_name(solver, dict.fromkeys(linear, general), "tolerance")
+            cut = [name for name, dimension in solver.measures.dimensions.items() if _is_as_cut(dimension)]
+            sizes = {name: general * _even_weight(solver, name) for name in cut}
         sizes |= _by_name(solver, tolerances or {}, "tolerance")
     else:
         sizes = {name: _even_weight(solver, name) for name in names}

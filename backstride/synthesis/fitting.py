@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from backstride.base.resizing import with_named_dimensions
 from backstride.mechanism import Mechanism
 from backstride.reprs import short_repr
 from backstride.solving import solve, solver_for
@@ -116,7 +117,10 @@ def fit(
     With `place`, the whole mechanism is first shifted, turned, scaled and, if that is better, mirrored onto the
     target, with its loads. `vary`, `bounds` and `spread` are then about the placed mechanism.
     """
-    solver, point = solver_for(mechanism), chosen_point(mechanism, point)
+    vary = [vary] if isinstance(vary, str) else vary
+    point = chosen_point(mechanism, point)
+    mechanism = with_named_dimensions(mechanism, [*(vary or ()), *(bounds or ())])
+    solver = solver_for(mechanism)
     goals = [goals] if isinstance(goals, str) else goals
     full_turn = bool(solver.turning.all()) and not rocking
     if solver.spatial or len(mechanism.drivers) != 1:
@@ -149,7 +153,7 @@ def fit(
     if not full_turn:
         usual = 0.0
     wishes = GaitGoals(goals, stance, solver.size) if goals else None
-    space = DesignSpace(mechanism, [vary] if isinstance(vary, str) else vary, bounds or {}, spread)
+    space = DesignSpace(mechanism, vary, bounds or {}, spread)
     if place:
         note_placed_outside_bounds(space)
     floor = min_transmission

@@ -1,21 +1,18 @@
 """A mechanism's dimensions, and where they put the points of each link."""
 
-import contextlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
 from loops import tolerances
 from loops.arrays import FloatOrArray, Floats, as_complex, cross, norm
 from loops.errors import MechanismError, listed
-from loops.model import values
 from loops.model.conditioning import well_conditioned
-from loops.model.dimensions import Dimension, sketched_dimension
+from loops.model.dimensions import Dimension
 from loops.model.linkshape import LinkShape
 from loops.model.shaping import link_shapes
-from loops.model.stated import GROUND, Same, StatedMechanism, links_with, point_names
+from loops.model.stated import GROUND, StatedMechanism, links_with, point_names
 
 Places = Mapping[str, Mapping[str, Floats]]
 # A frame this many sizes from the origin costs its coordinates a digit.
@@ -125,18 +122,3 @@ def measures_of(mechanism: StatedMechanism, known: Mapping[str, LinkShape] | Non
         measures.check_directions()
         vars(mechanism)["_measures"] = measures
     return vars(mechanism)["_measures"]
-
-
-def with_named_dimensions(mechanism: Same, names: Iterable[str]) -> Same:
-    """The same mechanism, with any lengths and angles that a user names, such as A-B, among its dimensions."""
-    measures, wanted = measures_of(mechanism), []
-    known = {name: set(dimension.points) for name, dimension in measures.dimensions.items()}
-    for name, count in product(names, (2, 3)):
-        # A name that is no length or angle is refused where it is used.
-        with contextlib.suppress(MechanismError):
-            wanted.append(sketched_dimension(values.split(name, count, measures.pins, (name,))))
-    if all(d.name in known or (d.kind == "length" and set(d.points) in known.values()) for d in wanted):
-        return mechanism
-    copy = mechanism.replace()
-    vars(copy)["_measures"] = Measures(copy, measures.shapes, wanted)
-    return copy

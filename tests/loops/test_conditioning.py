@@ -7,7 +7,7 @@ import pytest
 
 import backstride
 from backstride import Driver, Mechanism
-from loops.model.measures import measures_of, with_named_dimensions
+from loops.model.measures import measures_of
 
 # O, P and E are within 5 degrees of a line.
 BOOM = {"O": (0, 0), "P": (60, 45), "Q": (70, 75), "E": (130, 80)}
@@ -60,9 +60,27 @@ def test_the_stated_values_rebuild_the_same_shape():
         )
 
 
-def test_a_length_that_is_named_becomes_a_dimension():
-    mechanism = plate(BOOM)
+def test_any_length_can_be_named():
+    mechanism = plate(BOOM, trace=["P"])
     assert ("", frozenset("OP")) not in chosen(mechanism)
-    named = with_named_dimensions(mechanism, ["p-o", "O.x", "angle O-E"])
-    assert named == mechanism and len(chosen(named)) == 5 and ("", frozenset("OP")) in chosen(named)
-    assert with_named_dimensions(mechanism, ["E-O", "no such"]) is mechanism
+    designs = backstride.solve_designs(mechanism, {"p-o": [75, 76]}, [30])
+    np.testing.assert_allclose(np.hypot(*designs.position("P")[:, 0].T), [75, 76])
+    assert mechanism.with_dimensions({"O-P": 76}).lengths["O-P"] == 76
+    assert backstride.tolerance(mechanism, tolerances={"O-P": 0.1}, samples=1).tolerances == {"O-P": 0.1}
+
+
+def test_a_general_tolerance_bends_a_nearly_straight_link_as_far_as_it_stretches_it():
+    study = backstride.tolerance(plate(NEARLY_STRAIGHT, "OPE", trace=["P"]), general=0.1, samples=1)
+    (angle,) = (name for name in study.tolerances if name.count("-") == 2)
+    assert np.radians(study.tolerances[angle]) * 55 == pytest.approx(0.1, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
+def test_a_fit_varies_a_length_that_is_named(run, tmp_path):
+    plate(BOOM, trace=["P"]).save(tmp_path / "plate.toml")
+    angles = np.radians(np.arange(0, 360, 5))
+    np.savetxt(tmp_path / "circle.csv", 76 * np.c_[np.cos(angles), np.sin(angles)], delimiter=",")
+    status, out, _ = run("fit", "plate.toml", "--target", "circle.csv", "--vary", "O-P", "--starts", 1)
+    name, before, after = out.splitlines()[1].split()
+    # The fit measures to the chords of the path, which lie a little inside it.
+    assert (status, name, before) == (0, "O-P", "75") and 76 <= float(after) < 76.05

@@ -109,10 +109,15 @@ class Outputs:
         return diagram(scene_of(pose, []), Options(caption=caption, arrows=arrows, springs=springs))
 
     def _arrows(self, sample: int) -> Iterator[Arrow]:
+        heights = {
+            link: -np.inf if link == GROUND else np.mean([self.motion.position(point)[sample, 1] for point in points])
+            for link, points in self.motion.mechanism.links.items()
+        }
         for point, by_link in self.reactions.pins.items():
-            # The force on the first link, the frame if it is there, is the one that balances the rest.
-            for link, forces in list(by_link.items())[1:]:
-                yield Arrow(point, complex(forces[sample]), f"{figure(abs(forces[sample]))} N on {link}")
+            # One force balances the rest and is left out: the frame's, or else that of the link that lies lowest.
+            forces = {link: complex(by_link[link][sample]) for link in sorted(by_link, key=heights.__getitem__)}
+            for link, force in list(forces.items())[1:]:
+                yield Arrow(point, force, f"{figure(abs(force))} N on {link}")
         for point, by_guide in self.reactions.guides.items():
             for forces in by_guide.values():
                 yield Arrow(point, complex(forces[sample]), f"{figure(abs(forces[sample]))} N from the guide")

@@ -89,7 +89,7 @@ class Specification:
         return () if is_spatial(self._mechanism) else tuple(self._figure.pose[point] for point in points)
 
     def _of_links(self) -> Iterator[Wanted]:
-        for link, shape in solver_behind(self._scene.poses).measures.shapes.items():
+        for link, shape in solver_behind(self._scene.poses).measures.conditioned_shapes.items():
             named = [point for point in self._figure.shown.get(link, ()) if point in self._figure.named_points]
             dimensions: Sequence[Dimension] = shape.dimensions
             if any(d.kind == "coordinate" or not set(d.points) <= set(named) for d in dimensions):
