@@ -28,6 +28,8 @@ from loops.model.walker import Walker, leg_count
 
 # A walker that tilts by more degrees than this rocks from foot to foot, and small things decide whether it falls.
 _STEADY_ROLL, _STEADY_PITCH = 5.0, 15.0
+# One that rolls by more than the first, in degrees, is steady only if it would be so at this share of its width too.
+_NO_ROLL, _NARROWER = 0.5, 0.75
 # No more orders of the phases are walked than this, the best balanced first. That is all those of five even phases.
 _MOST_ORDERS = 24
 # If the file's own phases will not do, these are tried.
@@ -42,6 +44,15 @@ class Stability:
 
     tilt: Tilt | None
     notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """How the kit of one [walker] table walks. It `is_steady` if it stands with a margin."""
+
+    walker: Walker
+    tilt: Tilt
+    is_steady: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +78,11 @@ class _StackedWalker:
         """With the phases of `walker`, which has as many legs as the kit."""
         return tilt_in_walk(self.paths(walker), self.across, self.block, limit)
 
+    def trial(self, walker: Walker) -> _Trial:
+        tilt, narrower = self.tilt(walker), replace(self, across=_NARROWER * self.across)
+        is_steady = not _rocks(tilt) and (tilt.roll <= _NO_ROLL or not _rocks(narrower.tilt(walker)))
+        return _Trial(walker, tilt, is_steady)
+
 
 def stability_of(scene: Scene, assembly: Assembly) -> Stability:
     solver = solver_behind(scene.poses)
@@ -74,15 +90,14 @@ def stability_of(scene: Scene, assembly: Assembly) -> Stability:
         return Stability(None)
     if not (stacked := _stacked(solver, walking.feet, assembly.stack, assembly.sizes)):
         return Stability(None, ["It is not known whether the walker stands. Name the foot of a leg in `trace`."])
-    walker = solver.mechanism.walker or Walker()
-    tilt = stacked.tilt(walker)
-    if _is_steady(tilt):
-        return Stability(tilt)
-    return Stability(tilt, [" ".join([*_fault(tilt, walker), *_cures(stacked, walker, tilt, assembly.sizes)])])
+    stated = stacked.trial(solver.mechanism.walker or Walker())
+    if stated.is_steady:
+        return Stability(stated.tilt)
+    return Stability(stated.tilt, [" ".join([_fault(stated), *_cures(stacked, stated, assembly.sizes)])])
 
 
-def _is_steady(tilt: Tilt) -> bool:
-    return tilt.roll <= _STEADY_ROLL and tilt.pitch <= _STEADY_PITCH
+def _rocks(tilt: Tilt) -> bool:
+    return tilt.roll > _STEADY_ROLL or tilt.pitch > _STEADY_PITCH
 
 
 def _stacked(solver: Solver, feet: Sequence[str], stack: Stack, sizes: Sizes) -> _StackedWalker | None:
@@ -103,32 +118,34 @@ def _stacked(solver: Solver, feet: Sequence[str], stack: Stack, sizes: Sizes) ->
     return _StackedWalker(solver, feet, across * metres, np.array([side.real, side.imag, height]) * metres)
 
 
-def _fault(tilt: Tilt, walker: Walker) -> Iterator[str]:
+def _fault(stated: _Trial) -> str:
+    tilt = stated.tilt
     if tilt.stands:
-        yield f"The walker stands but {_rocking(tilt)}, so a push or another speed may make it fall."
-    elif tilt.roll >= tilt.pitch:
-        yield "The walker falls on its side: as the kit is stacked, the feet that are down are too far to one side."
-    else:
-        centre = walker.centre or "taken to be on the crankshaft, as [walker] has no `centre`"
-        yield f"The walker falls forward or backward. Its centre of mass is {centre}."
+        return f"The walker stands, but {_doubt(tilt)}, so a push or another speed may make it fall."
+    if tilt.roll >= tilt.pitch:
+        return "The walker falls on its side: as the kit is stacked, the feet that are down are too far to one side."
+    centre = stated.walker.centre or "taken to be on the crankshaft, as [walker] has no `centre`"
+    return f"The walker falls forward or backward. Its centre of mass is {centre}."
 
 
-def _cures(stacked: _StackedWalker, walker: Walker, tilt: Tilt, sizes: Sizes) -> Iterator[str]:
+def _cures(stacked: _StackedWalker, stated: _Trial, sizes: Sizes) -> Iterator[str]:
     """Each is checked on the kit that it would give."""
+    walker = stated.walker
     if leg_count(walker) == 1 and legs_written_out(stacked.solver, stacked.feet) > 1:
         yield "To try other phases and more legs, state one leg and give the phases in [walker]."
         return
     orders = list(islice(_other_orders(stacked, walker), _MOST_ORDERS + 1))
-    if reordered := _best_order(stacked, orders[:_MOST_ORDERS], tilt, sizes):
-        yield _advice(walker, *reordered)
-        if _is_steady(reordered[1]):
+    if reordered := _best_order(stacked, orders[:_MOST_ORDERS], stated.tilt.stands, sizes):
+        yield _advice(walker, reordered)
+        if reordered.is_steady:
             return
     elif orders:
-        are_all = len(orders) <= _MOST_ORDERS and len(walker.phases) <= ALL_RANKED
-        which = "No other order of these phases" if are_all else f"None of the {_MOST_ORDERS} best balanced orders"
-        yield f"{which} {'is steadier' if tilt.stands else 'stands'}."
+        tried = min(len(orders), _MOST_ORDERS)
+        are_all = tried == len(orders) and len(walker.phases) <= ALL_RANKED
+        which = "No other order of these phases" if are_all else f"None of the {tried} best balanced orders"
+        yield f"{which} {'is steady' if stated.tilt.stands else 'stands'}."
     if larger := _steady_with_more_legs(stacked, walker, sizes):
-        yield _advice(walker, *larger)
+        yield _advice(walker, larger)
     else:
         yield "No steady kit of more legs was found. It needs a wider stack, other legs, or wheels to hold it up."
 
@@ -148,29 +165,28 @@ def _other_orders(stacked: _StackedWalker, walker: Walker) -> Iterator[Walker]:
             yield replace(walker, phases=phases)
 
 
-def _best_order(
-    stacked: _StackedWalker, orders: Sequence[Walker], to_beat: Tilt, sizes: Sizes
-) -> tuple[Walker, Tilt] | None:
-    """The first that is steady, or else the one that tilts least, if that is less than `to_beat`."""
-    best, limit = None, to_beat.largest
+def _best_order(stacked: _StackedWalker, orders: Sequence[Walker], only_steady: bool, sizes: Sizes) -> _Trial | None:
+    """The first that is steady, or else the one that stands with the least tilt, unless `only_steady` will do."""
+    best, limit = None, _STEADY_PITCH if only_steady else FALLEN
     for order in orders:
-        if stacked.tilt(order, limit).largest < limit:
-            if (found := _tilt_of_kit(stacked, order, sizes)) and found.largest < limit:
-                best, limit = (order, found), found.largest
-                if _is_steady(found):
-                    break
+        # Another order hardly changes the stack, so most can be ruled out on this one.
+        if stacked.tilt(order, limit).largest < limit and (found := _trial_of_kit(stacked, order, sizes)):
+            if found.is_steady:
+                return found
+            if not only_steady and found.tilt.largest < limit:
+                best, limit = found, found.tilt.largest
     return best
 
 
-def _steady_with_more_legs(stacked: _StackedWalker, walker: Walker, sizes: Sizes) -> tuple[Walker, Tilt] | None:
+def _steady_with_more_legs(stacked: _StackedWalker, walker: Walker, sizes: Sizes) -> _Trial | None:
     mirrors_that_stack = {False, True}
     for larger in _with_more_legs(walker, 360.0 * stacked.solver.turns):
         if larger.mirror in mirrors_that_stack:
-            if not (found := _tilt_of_kit(stacked, larger, sizes)):
+            if not (found := _trial_of_kit(stacked, larger, sizes)):
                 # Stations are alike, so more of them would have no stack either.
                 mirrors_that_stack.remove(larger.mirror)
-            elif _is_steady(found):
-                return larger, found
+            elif found.is_steady:
+                return found
     return None
 
 
@@ -183,7 +199,7 @@ def _with_more_legs(walker: Walker, cycle: float) -> list[Walker]:
     return sorted((table for table in dict.fromkeys(tables) if table != walker), key=leg_count)
 
 
-def _tilt_of_kit(stacked: _StackedWalker, walker: Walker, sizes: Sizes) -> Tilt | None:
+def _trial_of_kit(stacked: _StackedWalker, walker: Walker, sizes: Sizes) -> _Trial | None:
     """That of the kit that this table would give, or None if it gives no stack."""
     mechanism = stacked.solver.mechanism.replace(walker=walker)
     if sum(part_counts(mechanism).values()) > MOST_PLATES:
@@ -194,18 +210,24 @@ def _tilt_of_kit(stacked: _StackedWalker, walker: Walker, sizes: Sizes) -> Tilt 
         if build.layers is None:
             return None
         other = _stacked(solver, stacked.feet, with_rings(build.rods, build.layers, sizes), sizes)
-        return other.tilt(walker) if other else None
+        return other.trial(walker) if other else None
 
 
-def _advice(stated: Walker, better: Walker, tilt: Tilt) -> str:
-    keys = [f"phases = [{', '.join(f'{phase:.10g}' for phase in better.phases)}]"] * (better.phases != stated.phases)
-    keys += ["mirror = true"] * (better.mirror != stated.mirror)
+def _advice(stated: Walker, cure: _Trial) -> str:
+    better, keys = cure.walker, []
+    if better.phases != stated.phases:
+        keys.append(f"phases = [{', '.join(f'{phase:.10g}' for phase in better.phases)}]")
+    if better.mirror != stated.mirror:
+        keys.append("mirror = true")
     count = "" if leg_count(better) == leg_count(stated) else f" on {leg_count(better)} legs"
-    doubt = "" if _is_steady(tilt) else f", but {_rocking(tilt)}"
+    doubt = "" if cure.is_steady else f", but {_doubt(cure.tilt)}"
     return f"With {' and '.join(keys)} in [walker] it stands{count}{doubt}."
 
 
-def _rocking(tilt: Tilt) -> str:
+def _doubt(tilt: Tilt) -> str:
+    """Why a walker that stands is not steady."""
     if tilt.roll > _STEADY_ROLL:
         return f"rocks by {tilt.roll:.0f} deg to the side"
-    return f"rocks by {tilt.pitch:.0f} deg fore and aft"
+    if tilt.pitch > _STEADY_PITCH:
+        return f"rocks by {tilt.pitch:.0f} deg fore and aft"
+    return "with little to spare"

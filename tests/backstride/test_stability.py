@@ -118,6 +118,11 @@ def test_a_kit_that_rocks_is_told_so_with_the_roll_that_mujoco_finds():
     assert kit["roll"] == pytest.approx(tilt_in_mujoco(walker, kit)[0], rel=0.2)
 
 
+def test_a_kit_that_would_rock_if_it_were_a_little_narrower_is_told_so():
+    kit, notes = kit_and_notes(jansen([0, 144, 288, 72, 216]), thickness=1.5)
+    assert kit["stands"] and kit["roll"] < 5 and "but with little to spare" in notes
+
+
 def test_legs_with_no_twins_fall_forward_and_are_given_twins():
     kit, notes = kit_and_notes(jansen(TWICE, mirror=False))
     assert kit["stands"] is False and "forward or backward" in notes and "With mirror = true in" in notes
