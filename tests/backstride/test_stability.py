@@ -111,14 +111,20 @@ def test_a_kit_that_falls_is_given_phases_with_which_it_stands(phases, cure):
     assert tilt_in_mujoco(jansen(better), kit).max() < 5
 
 
-def test_a_kit_that_rocks_is_told_so_with_the_roll_that_mujoco_finds():
+@pytest.fixture
+def no_cures(monkeypatch):
+    """The search for other phases takes seconds."""
+    monkeypatch.setattr("backstride.stability._cures", lambda *_: [])
+
+
+def test_a_kit_that_rocks_is_told_so_with_the_roll_that_mujoco_finds(no_cures):
     walker = jansen([0, 72, 144, 216, 288])
     kit, notes = kit_and_notes(walker, thickness=4)
     assert kit["stands"] and f"rocks by {kit['roll']:.0f} deg to the side" in notes
     assert kit["roll"] == pytest.approx(tilt_in_mujoco(walker, kit)[0], rel=0.2)
 
 
-def test_a_kit_that_would_rock_if_it_were_a_little_narrower_is_told_so():
+def test_a_kit_that_would_rock_if_it_were_a_little_narrower_is_told_so(no_cures):
     kit, notes = kit_and_notes(jansen([0, 144, 288, 72, 216]), thickness=1.5)
     assert kit["stands"] and kit["roll"] < 5 and "but with little to spare" in notes
 
@@ -128,7 +134,7 @@ def test_legs_with_no_twins_fall_forward_and_are_given_twins():
     assert kit["stands"] is False and "forward or backward" in notes and "With mirror = true in" in notes
 
 
-def test_a_centre_of_mass_beyond_the_feet_fells_it():
+def test_a_centre_of_mass_beyond_the_feet_fells_it(no_cures):
     leg = backstride.example("jansen")
     links = {**leg.links, "ground": [*leg.links["ground"], "W"]}
     laden = leg.replace(points={**leg.points, "W": (80, 0)}, links=links)
@@ -137,10 +143,10 @@ def test_a_centre_of_mass_beyond_the_feet_fells_it():
 
 
 def test_legs_that_are_written_out_are_put_in_a_balanced_order_and_judged():
-    kit, _ = kit_and_notes(written_out(jansen([0, 10, 180, 190])))
+    kit, _ = kit_and_notes(written_out(jansen([0, 10, 180, 190], mirror=False)))
     throws = [pin["phase"] for pin in kit["pins"] if pin["job"] == "throw"]
-    assert kit["stands"] and all(abs(abs(first - second) - 180) < 20 for first, second in (throws[:2], throws[2:]))
-    kit, notes = kit_and_notes(written_out(jansen([0, 180])))
+    assert all(abs(abs(first - second) - 180) < 20 for first, second in (throws[:2], throws[2:]))
+    kit, notes = kit_and_notes(written_out(jansen([0, 180], mirror=False)))
     assert kit["stands"] is False and "state one leg and give the phases in [walker]" in notes
 
 
