@@ -17,6 +17,7 @@ def stock_for(solver: Solver, factor: float, width: float | None, pin: float | N
     if pin is None and width is not None:
         pin = width * (1 / _PINS_IN_A_WIDTH)
     elif pin is None:
-        one_digit = f"{solver.size * factor / _PINS_IN_A_LINK:.0e}"
-        pin = float(one_digit)
+        # Noise is rounded off first, or it would choose between 2 and 3 for a link of 100.
+        exact = float(f"{solver.size * factor / _PINS_IN_A_LINK:.9e}")
+        pin = float(f"{exact:.0e}")
     return Stock(_PINS_IN_A_WIDTH * pin if width is None else width, pin, kerf)

@@ -9,6 +9,7 @@ import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
+from backstride.analysis import analyze
 from backstride.base.resizing import restated
 from backstride.mechanism import Mechanism, example
 from backstride.testing import degenerate, special, verdicts
@@ -143,6 +144,14 @@ def _shuffled(
     return Case(family, mechanism, partial(trial, mechanism))
 
 
+def _runs_away(mechanism: Mechanism) -> bool:
+    """Whether a slider has no end to its travel, so that it is followed only about so far."""
+    if len(mechanism.drivers) != 1 or not (mechanism.sliders or mechanism.drivers[0].distance):
+        return False
+    analysis = analyze(mechanism)
+    return not analysis.turns and len(analysis.dead_points) < 2
+
+
 def _invariant(mechanism: Mechanism, command: str, seed: int) -> float | None:
     return 0.0 if assert_invariant(mechanism, command, seed) else None
 
@@ -163,6 +172,7 @@ def _reordered(draw: st.DrawFn) -> Case:
         kinds += [_known().map(lambda known: known.mechanism)] * (command not in ("assemblies", "tolerance"))
         sources = st.one_of(kinds)
     mechanism = draw(sources)
+    assume(not _runs_away(mechanism))
     return Case("reordered", mechanism, partial(_invariant, mechanism, command, draw(_SEEDS)))
 
 

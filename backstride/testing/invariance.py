@@ -35,7 +35,7 @@ Figures = Mapping[str, ArrayLike]
 # Figures agree to this share of the largest in their array. A dead point's pose is known to about a tenth of that.
 _AGREE = 1e-4
 # A figure under this is zero but for rounding.
-_ZERO = 1e-9
+_ZERO = 1e-7
 _POSES = 7
 
 

@@ -191,7 +191,9 @@ def put_to_test(mechanism: Mechanism) -> float | None:
         mechanism = mechanism.replace(**{key: getattr(first.mechanism, key) for key in ("points", "lengths", "angles")})
     assert_closes(mechanism, first)
     if _is_exact_sketch(mechanism):
-        if any(abs(pose[name] - place).max() > _EXACT * size for name, place in mechanism.points.items()):
+        off = max(abs(pose[name] - place).max() for name, place in mechanism.points.items()) / size
+        # Beside a dead point, the last digit of the input moves the pose by its square root.
+        if off > _SAME_POSE or (off > _EXACT and stiffness(mechanism, pose) > _LOOSE):
             raise AssertionError("the reference pose is not the exact sketch")
     if len(mechanism.drivers) == 1:
         return _one_driver(mechanism, float(first.inputs[0]), size)

@@ -3,10 +3,10 @@
 import hypothesis
 import pytest
 
-from backstride import BackstrideError, example
+from backstride import BackstrideError, example, parts
 from backstride.testing import fuzz
 from backstride.testing.families import FAMILIES
-from backstride.testing.invariance import COMMANDS, assert_invariant
+from backstride.testing.invariance import COMMANDS, assert_invariant, reworded
 from inverse import solver
 
 LOADED = {
@@ -77,3 +77,9 @@ def test_a_family_that_does_not_exist_is_refused():
 def test_feet_that_move_together_do_not_slide_by_rounding():
     walker = example("chebyshev").replace(walker={"phases": [0, 180], "mirror": True})
     assert all(assert_invariant(walker, "motor", seed) for seed in range(3))
+
+
+@pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
+def test_the_default_pin_of_a_link_of_100_does_not_depend_on_rounding():
+    bar = example("chebyshev").with_dimensions({"O-A": 20.00374, "A-B": 49.99425, "Q-B": 50.013})
+    assert {parts(reworded(bar, seed).mechanism, thickness=3)["pin"] for seed in range(6)} == {2}
