@@ -218,7 +218,10 @@ class Crank(NamedTuple):
 
 
 def crank_of(mechanism: StatedMechanism) -> Crank | None:
-    """If the one driver of a planar mechanism turns a link on the frame. Its `pin` is the first that drives a link."""
+    """If the one driver of a planar mechanism turns a link on the frame.
+
+    Its `pin` is one that drives a link: the one that the driver names, if that does.
+    """
     if len(mechanism.drivers) != 1 or is_spatial(mechanism):
         return None
     driver, frame = mechanism.drivers[0], mechanism.links[GROUND]
@@ -230,7 +233,8 @@ def crank_of(mechanism: StatedMechanism) -> Crank | None:
         if pivots and arms:
             sliding = {point for slider in mechanism.sliders for point in slider.points}
             pins = [point for point in arms if point in sliding or len(links_with(mechanism, point)) > 1]
-            return Crank(link, pivots[0], (pins or arms)[0])
+            pin = min(pins or arms, key=lambda p: (p not in (driver.angle or ()), tuple(mechanism.points.get(p, ()))))
+            return Crank(link, pivots[0], pin)
     return None
 
 

@@ -4,7 +4,9 @@ import pytest
 
 import backstride
 from backstride.catalogue import example_file
+from loops.model.stated import crank_of
 from loops.model.walker import doubts_about
+from tests.builders import links
 
 LEG = example_file("jansen").read_text(encoding="utf-8")
 
@@ -55,3 +57,13 @@ def test_doubtful_phases_are_questioned(phases, doubt):
 @pytest.mark.parametrize("phases", [[0], [0, 180, 180, 0], [45, 225], [0, -120, 120], [120, 240, 360], range(360)])
 def test_usual_phases_are_not(phases):
     assert not list(doubts_about(phases, 360))
+
+
+@pytest.mark.parametrize("crank", ["O A B", "O B A"])
+def test_the_crank_pin_is_the_one_that_the_driver_names_whichever_is_listed_first(crank):
+    mechanism = backstride.Mechanism(
+        points={"O": (0, 0), "D": (50, 0), "A": (0, 10), "B": (10, 0), "C": (50, 30), "E": (50, -30)},
+        links=links(ground="O D", crank=crank, a="A C", b="B E", c="D C", e="D E"),
+        drivers=[{"angle": ["O", "B"]}],
+    )
+    assert crank_of(mechanism).pin == "B"

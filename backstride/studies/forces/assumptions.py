@@ -59,6 +59,7 @@ def about_walk(walk: Walk, diameter: float) -> Iterator[str]:
         yield f"Where those feet move apart or together one slides, with a grip of {conditions.grip:g}."
     else:
         yield "Something holds the body parallel to the ground. Its lowest foot carries it all, and does not slide."
+    yield "Falling sideways is left out. `backstride parts --thickness` says whether the kit stands."
     yield f"Joints have a friction of {conditions.friction:g}, on pins of {diameter:g} {mechanism.units}."
     inertia = "Inertia is" if conditions.static else "The body's inertia, and the shock as a foot lands, are"
     yield f"Gravity is {conditions.gravity:g} m/s^2. {inertia} left out, so leave a margin."

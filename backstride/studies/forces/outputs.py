@@ -115,8 +115,8 @@ class Outputs:
         }
         for point, by_link in self.reactions.pins.items():
             # One force balances the rest and is left out: the frame's, or else that of the link that lies lowest.
-            forces = {link: complex(by_link[link][sample]) for link in sorted(by_link, key=heights.__getitem__)}
-            for link, force in list(forces.items())[1:]:
+            for link in sorted(by_link, key=heights.__getitem__)[1:]:
+                force = complex(by_link[link][sample])
                 yield Arrow(point, force, f"{figure(abs(force))} N on {link}")
         for point, by_guide in self.reactions.guides.items():
             for forces in by_guide.values():
