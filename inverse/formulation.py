@@ -93,8 +93,12 @@ class Formulation:
         """The geometry with other dimensions. A driver's name stands for an error added to its input."""
         with np.errstate(all="ignore"):
             geometry = planar_geometry(self.measures, self.chain, self.measures.places(changed))
-        errors = zip(geometry.offsets, self._input_errors(changed), self.turning)
-        return replace(geometry, offsets=tuple(o + (np.radians(e) if turns else e) for o, e, turns in errors))
+        offsets, errors = [], self._input_errors(changed)
+        for offset, stated, error, turns in zip(geometry.offsets, self.geometry.offsets, errors, self.turning):
+            # An offset of half a turn must not flip its sign with the least change of a dimension.
+            flips = 2 * np.pi * np.rint((offset - stated) / (2 * np.pi))
+            offsets.append(offset - flips + np.radians(error) if turns else offset + error)
+        return replace(geometry, offsets=tuple(offsets))
 
     def equations_for(self, changed: Mapping[str, Floats], count: int) -> Equations:
         """The equations of `count` designs, each entry of `changed` an array of that length."""

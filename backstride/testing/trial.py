@@ -11,6 +11,7 @@ from backstride.solving import solve
 from backstride.testing.closure import assert_closes, closure_gap, gaps, inputs_of, poses_of
 from backstride.testing.rigidity import stiffness
 from inverse.formulation import Formulation
+from loops import tolerances
 from loops.arrays import Floats
 from loops.closure import Poses, size_of
 from loops.errors import AssemblyError, BackstrideError, MechanismError, ReachError, catching_notes
@@ -193,7 +194,7 @@ def put_to_test(mechanism: Mechanism) -> float | None:
     if _is_exact_sketch(mechanism):
         off = max(abs(pose[name] - place).max() for name, place in mechanism.points.items()) / size
         # Beside a dead point, the last digit of the input moves the pose by its square root.
-        if off > _SAME_POSE or (off > _EXACT and stiffness(mechanism, pose) > _LOOSE):
+        if off > tolerances.SAME_POSE or (off > _EXACT and stiffness(mechanism, pose) > _LOOSE):
             raise AssertionError("the reference pose is not the exact sketch")
     if len(mechanism.drivers) == 1:
         return _one_driver(mechanism, float(first.inputs[0]), size)

@@ -23,8 +23,8 @@ _TABLE_GAP = tolerances.CLOSED / 10
 _MOST_SWERVE = 0.05
 # A node within this share of a cell from a crossing could lie on either branch, and is left out.
 _CLEAR_OF_A_CROSSING = 0.5
-# The cell at a dead point and its neighbour: those that `singular` marks there.
-_CELLS_AT_A_DEAD_POINT = 2
+# As a share of a cell's width. Of even cells, the second from a dead point is a third of its width away.
+_NEAR_A_DEAD_POINT = 0.25
 # A pose is slid along its cell at most this often. Every third slide bisects, in case the others make no headway.
 _SLIDES = 60
 _SLIDES_TO_A_BISECTION = 3
@@ -119,12 +119,22 @@ class Circuit:
         return np.ascontiguousarray(self.table[0][:, -1])
 
     @cached_property
+    def _near_dead_point(self) -> Mask:
+        """Marks the cells that are much wider than their distance from a dead point, and their neighbours.
+
+        Over such a cell the pose goes as a square root of the input. It need not be the last, if the start is close by.
+        """
+        knots, widths = self.knots, np.diff(self.knots)
+        at_low_end = self.nodes[0].dead & (knots[:-1] - self.low < _NEAR_A_DEAD_POINT * widths)
+        at_high_end = self.nodes[-1].dead & (self.high - knots[1:] < _NEAR_A_DEAD_POINT * widths)
+        return widened(at_low_end | at_high_end, False)
+
+    @cached_property
     def singular(self) -> Mask:
         """Marks the cells at and beside a crossing or a dead point."""
         marks = np.zeros(len(self.knots) - 1, bool)
-        marks[0], marks[-1] = self.nodes[0].dead, self.nodes[-1].dead
         marks[self.cells(np.array([y[-1] for y in self.crossings]))] = True
-        return widened(marks, self.turns > 0)
+        return widened(marks, self.turns > 0) | self._near_dead_point
 
     def cells(self, parameters: Floats) -> Indices:
         return self.knots[1:-1].searchsorted(parameters, "right")
@@ -146,9 +156,7 @@ class Circuit:
         singular = self.singular[cells]
         closes = ~singular
         u[~singular], closes[~singular] = correct(equations, u[~singular], inputs[~singular])
-        at_low_end = cells < _CELLS_AT_A_DEAD_POINT
-        at_high_end = cells >= len(y) - 1 - _CELLS_AT_A_DEAD_POINT
-        dead = np.flatnonzero((at_low_end & self.nodes[0].dead) | (at_high_end & self.nodes[-1].dead))
+        dead = np.flatnonzero(self._near_dead_point[cells])
         for part in pieces(len(dead), equations):
             rows = dead[part]
             found = self._along_arc(piece[:, rows], parameters[rows])

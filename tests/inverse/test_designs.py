@@ -3,7 +3,7 @@ import pytest
 
 import backstride
 from backstride import Driver
-from tests.builders import four_bar
+from tests.builders import DATA, four_bar
 
 
 @pytest.mark.parametrize(
@@ -49,3 +49,12 @@ def test_designs_of_a_plan_whose_dyads_fold():
 def test_a_wrong_table_is_refused(table, message):
     with pytest.raises(backstride.BackstrideError, match=message):
         backstride.solve_designs(four_bar(20, 50, 40), table)
+
+
+def test_a_driver_whose_offset_is_half_a_turn_has_the_sensitivities_of_its_designs():
+    mechanism = backstride.load(DATA / "finds" / "a-driver-offset-by-half-a-turn.toml")
+    at, step = backstride.solve(mechanism, time=0).inputs, 1e-5
+    study, stated = backstride.tolerance(mechanism, at=at), backstride.dimensions(mechanism)
+    for name, sensitivity in study.sensitivity.items():
+        ends = backstride.solve_designs(mechanism, {name: stated[name] + np.array([-step, step])}, at).position("P4")
+        assert sensitivity == pytest.approx(np.linalg.norm(ends[1] - ends[0]) / (2 * step), rel=1e-5, abs=1e-6)
