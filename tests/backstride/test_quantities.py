@@ -143,7 +143,8 @@ def test_what_is_constant_but_for_rounding_is_constant():
 
 def test_time_against_a_stroke_is_noted():
     with pytest.warns(BackstrideWarning, match="time counts backward"):
-        last(swing_arm(Driver(distance=["T", "S"], stroke=[260, 200])), "time")
+        last(swing_arm(Driver(distance=["T", "S"], stroke=[260, 200], speed=1)), "time")
+    assert last(swing_arm(Driver(distance=["T", "S"], stroke=[260, 200])), "time")[1][-1] == 60
     assert last(swing_arm(Driver(distance=["T", "S"], stroke=[260, 200], speed=-30)), "time")[1][-1] == 2
 
 

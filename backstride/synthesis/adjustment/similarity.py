@@ -115,7 +115,8 @@ def _turned_driver(driver: Driver, sense: int, offset: float) -> Driver:
     driver = replace(driver, start=offset + sense * driver.start, stroke=stroke)
     if driver.law:
         return with_law(driver, f"{offset!r} {'+' if sense > 0 else '-'} ({driver.law})")
-    if sense > 0:
+    # With no stated speed, a driver runs the way of its stroke, which is mirrored already.
+    if sense > 0 or (stroke and driver.speed is None and driver.rpm is None):
         return driver
     if driver.rpm is not None:
         return replace(driver, rpm=-driver.rpm)

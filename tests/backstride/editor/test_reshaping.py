@@ -1,4 +1,5 @@
 import math
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -138,6 +139,14 @@ def test_a_slider_stays_on_its_guide():
     assert y == pytest.approx(130 + (x + 90) / 10)
 
 
+def distances(machine):
+    """Between every two points of each link, with the places of the frame's."""
+    pose = backstride.solve(machine, time=0)
+    pairs = [pair for points in machine.links.values() for pair in combinations(points, 2)]
+    frame = [x for point in machine.links["ground"] for x in machine.points[point]]
+    return [*frame, *(math.dist(pose.position(a)[0], pose.position(b)[0]) for a, b in pairs)]
+
+
 @pytest.mark.parametrize("example", ["four-bar", "lift"])
 def test_each_other_assembly_can_be_chosen_with_the_same_lengths(example):
     bench, given = bench_of(example), backstride.example(example)
@@ -146,7 +155,7 @@ def test_each_other_assembly_can_be_chosen_with_the_same_lengths(example):
         chosen = after(bench, "assembly", points=assembly.points, inputs=found.inputs)
         for point, place in seen(chosen)["pose"]["points"].items():
             assert place == pytest.approx(assembly.points[point], abs=0.3)
-        assert backstride.dimensions(mechanism(chosen)) == pytest.approx(backstride.dimensions(given), abs=1e-9)
+        assert distances(mechanism(chosen)) == pytest.approx(distances(given), abs=1e-9)
 
 
 def test_a_leg_becomes_a_walker_and_a_leg_again(jansen):
