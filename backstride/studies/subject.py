@@ -8,8 +8,9 @@ from loops.model.stated import traced_points
 
 def chosen_point(mechanism: Mechanism, point: str | None) -> str:
     """The given point, or else the only traced one."""
+    solver = solver_for(mechanism)
     if point is not None:
-        solver_for(mechanism).pin(point)
+        solver.pin(point)
         return point
     traced = traced_points(mechanism)
     if len(traced) != 1:

@@ -148,3 +148,9 @@ def test_the_inverse_problem_in_the_plane(name):
     np.testing.assert_allclose(
         (ahead.position(point) - found.motion.position(point)) / 1e-7, motion.velocity(point), atol=0.05
     )
+
+
+@pytest.mark.parametrize("study", [backstride.tolerance, backstride.fit])
+def test_a_name_in_place_of_a_mechanism_is_told_how_to_load_one(study):
+    with pytest.raises(TypeError, match="Expected a Mechanism"):
+        study("jansen")
