@@ -29,7 +29,7 @@ from loops.errors import BackstrideError, MechanismError, figure, listed, note, 
 from loops.files.storage import PathLike, write_text
 from loops.model.loading import EARTHS_GRAVITY
 from loops.model.stated import GROUND, crank_of, metres_in_a_unit
-from loops.model.values import in_range, positive
+from loops.model.values import in_range
 from loops.model.walker import leg_count
 
 # In kg/m³.
@@ -108,9 +108,6 @@ def model(
     control = _control(actuator)
     if timestep is not None:
         timestep = in_range(timestep, "The timestep is in seconds, and", _LEAST_STEP, _MOST_STEP)
-    for name, size in (("thickness", thickness), ("density", density), ("width", width), ("pin", pin)):
-        if size is not None:
-            positive(size, f"The {name}")
     if gravity is not None:
         mechanism = mechanism.replace(gravity=gravity)
     solver = solver_for(mechanism)

@@ -95,13 +95,10 @@ def _is_sketched_free_to_turn(measures: Measures, spacing: float, first: _Slot, 
     one, other = replace(first, start=ends[0], end=ends[1]), replace(second, start=ends[2], end=ends[3])
     misfit = max(abs(one.left_of_rail(p)), abs(other.left_of_rail(q)), abs(abs(q - p) - spacing))
     convergence = abs(one.left_of_rail(other.start) - one.left_of_rail(other.end))
-    # Rounding would hardly leave both pins right on their rails.
-    is_exact = misfit < _EXACT * measures.size
-    if is_exact and convergence > tolerances.TYPED * spacing:
-        return True
     skew = _sketched_tilt(measures, first, second) * spacing
-    if is_exact:
-        return skew > _LEAST_SKEW * spacing
+    # Rounding would hardly leave both pins right on their rails.
+    if misfit < _EXACT * measures.size:
+        return convergence > tolerances.TYPED * spacing or skew > _LEAST_SKEW * spacing
     rounding = rounding_spread(measures.mechanism)
     gap = abs(one.left_of_rail(q)) + abs(other.left_of_rail(q))
     return misfit <= rounding < skew / 2 and 1 - gap / spacing > _SQUARE

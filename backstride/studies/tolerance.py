@@ -130,10 +130,9 @@ def _ranking(solver: Solver, sensitivities: Mapping[str, float]) -> dict[str, fl
     return {name: sensitivities[name] for name in sorted(sensitivities, key=rank)}
 
 
-def _is_as_cut(dimension: Dimension) -> bool:
+def _takes_general_tolerance(dimension: Dimension) -> bool:
     """Whether a general tolerance applies: to all but angles, and to an angle that stands in for a bent link's side."""
-    is_bent = abs(np.sin(np.radians(dimension.value))) > solver_tolerances.TYPED
-    return dimension.kind != "angle" or (dimension.sketched and bool(is_bent))
+    return dimension.kind != "angle" or (dimension.sketched and not dimension.is_nearly_straight)
 
 
 def _even_weight(solver: Solver, name: str) -> float:
@@ -203,8 +202,8 @@ def tolerance(
     if allowed is None:
         sizes = {}
         if general is not None:
-            cut = [name for name, dimension in solver.measures.dimensions.items() if _is_as_cut(dimension)]
-            sizes = {name: general * _even_weight(solver, name) for name in cut}
+            covered = filter(_takes_general_tolerance, solver.measures.dimensions.values())
+            sizes = {dimension.name: general * _even_weight(solver, dimension.name) for dimension in covered}
         sizes |= _by_name(solver, tolerances or {}, "tolerance")
     else:
         sizes = {name: _even_weight(solver, name) for name in names}

@@ -15,7 +15,7 @@ from backstride.mechanism import Mechanism, example
 from backstride.testing import degenerate, special, verdicts
 from backstride.testing.closure import poses_of
 from backstride.testing.generators import disturbed, mechanisms
-from backstride.testing.invariance import COMMANDS, assert_invariant, reworded
+from backstride.testing.invariance import COMMANDS, assert_invariant, reordered
 from backstride.testing.rigidity import stiffness
 from backstride.testing.spatial import spatial_mechanisms
 from backstride.testing.trial import put_to_test, put_to_test_as_moving, start_of
@@ -140,7 +140,7 @@ def _shuffled(
     draw: st.DrawFn, family: str, sketches: st.SearchStrategy[Mechanism], trial: Callable[[Mechanism], float | None]
 ) -> Case:
     """The order of a file's lines decides the plan, so each order is a case of its own."""
-    mechanism = reworded(draw(sketches), draw(_SEEDS), rename=False).mechanism
+    mechanism = reordered(draw(sketches), draw(_SEEDS), rename=False).mechanism
     return Case(family, mechanism, partial(trial, mechanism))
 
 
@@ -157,7 +157,7 @@ def _invariant(mechanism: Mechanism, command: str, seed: int) -> float | None:
 
 
 @st.composite
-def _reordered(draw: st.DrawFn) -> Case:
+def _invariance_case(draw: st.DrawFn) -> Case:
     command = draw(st.sampled_from(list(COMMANDS)))
     if command in ("gait", "motor"):
         leg = example(draw(st.sampled_from(["chebyshev", "klann", "jansen", "strider", "six-bar-leg"])))
@@ -188,5 +188,5 @@ FAMILIES = {
     "near-flat": _shuffled("near-flat", degenerate.near_flat(), put_to_test),
     "near-dead": _shuffled("near-dead", degenerate.near_dead(), put_to_test_as_moving),
     "spatial": _shuffled("spatial", spatial_mechanisms(), put_to_test),
-    "reordered": _reordered(),
+    "reordered": _invariance_case(),
 }

@@ -40,7 +40,7 @@ _POSES = 7
 
 
 @dataclass(frozen=True)
-class Wording:
+class Variant:
     """A mechanism, with the names of its points and links in the order of the file that it was made from."""
 
     mechanism: Mechanism
@@ -48,7 +48,7 @@ class Wording:
     links: tuple[str, ...]
 
 
-def reworded(mechanism: Mechanism, seed: int, rename: bool = True) -> Wording:
+def reordered(mechanism: Mechanism, seed: int, rename: bool = True) -> Variant:
     """The same machine with its lines and the points of each link shuffled, and with other names.
 
     The drivers keep their order, which is that of the inputs. So do the points of a link that is not all sketched,
@@ -85,7 +85,7 @@ def reworded(mechanism: Mechanism, seed: int, rename: bool = True) -> Wording:
         masses={names[owner]: renamed(mass) for owner, mass in shuffled(mechanism.masses.items())},
         loads=[renamed(load) for load in shuffled(mechanism.loads)],
     )
-    return Wording(image, tuple(names[p] for p in point_names(mechanism)), tuple(names[k] for k in mechanism.links))
+    return Variant(image, tuple(names[p] for p in point_names(mechanism)), tuple(names[k] for k in mechanism.links))
 
 
 def _inputs(mechanism: Mechanism) -> ArrayLike:
@@ -96,14 +96,14 @@ def _inputs(mechanism: Mechanism) -> ArrayLike:
     return inputs[1:-1] + (inputs[1] - inputs[0]) / np.e
 
 
-def _solve(wording: Wording) -> Figures:
-    motion = solve(wording.mechanism, _inputs(wording.mechanism))
+def _solve(variant: Variant) -> Figures:
+    motion = solve(variant.mechanism, _inputs(variant.mechanism))
     rates = {"positions": motion.position, "velocities": motion.velocity, "accelerations": motion.acceleration}
-    return {"inputs": motion.inputs} | {name: [of(point) for point in wording.points] for name, of in rates.items()}
+    return {"inputs": motion.inputs} | {name: [of(point) for point in variant.points] for name, of in rates.items()}
 
 
-def _analyze(wording: Wording) -> Figures:
-    found = analyze(wording.mechanism)
+def _analyze(variant: Variant) -> Figures:
+    found = analyze(variant.mechanism)
     return {
         "method": found.method,
         "counts": [found.mobility, found.turns or 0, len(found.dead_points), len(found.change_points)],
@@ -112,30 +112,30 @@ def _analyze(wording: Wording) -> Figures:
     }
 
 
-def _assemblies(wording: Wording) -> Figures:
-    found = assemblies(wording.mechanism)
-    places = np.array([[one.points[point] for point in wording.points] for one in found])
+def _assemblies(variant: Variant) -> Figures:
+    found = assemblies(variant.mechanism)
+    places = np.array([[one.points[point] for point in variant.points] for one in found])
     return {"places": np.sort(places, 0), "circuits": len({one.circuit for one in found})}
 
 
-def _centres(wording: Wording) -> Figures:
-    at = np.asarray(_inputs(wording.mechanism))[:1]
-    found = {frozenset(centre.links): centre.point for centre in instant_centres(wording.mechanism, at)}
-    moving = [link for link in wording.links if link != GROUND]
+def _centres(variant: Variant) -> Figures:
+    at = np.asarray(_inputs(variant.mechanism))[:1]
+    found = {frozenset(centre.links): centre.point for centre in instant_centres(variant.mechanism, at)}
+    moving = [link for link in variant.links if link != GROUND]
     return {f"centre {k}": found.get(frozenset((GROUND, link))) or () for k, link in enumerate(moving)}
 
 
-def _tolerance(wording: Wording) -> Figures:
-    mechanism = wording.mechanism
+def _tolerance(variant: Variant) -> Figures:
+    mechanism = variant.mechanism
     error = 1e-6 * np.ptp(list(mechanism.points.values()), axis=0).max()
     study = tolerance(mechanism, general=error, at=_inputs(mechanism), samples=1)
     return {"sensitivities": list(study.sensitivity.values()), "errors": [study.worst_case or 0, study.rss or 0]}
 
 
-def _forces(wording: Wording) -> Figures:
-    mechanism = wording.mechanism
+def _forces(variant: Variant) -> Figures:
+    mechanism = variant.mechanism
     found = forces(mechanism, _inputs(mechanism), gravity=9.81, thickness=3, density=1200)
-    pins = [on[link] for point in wording.points for link in wording.links if link in (on := found.pins.get(point, {}))]
+    pins = [on[link] for point in variant.points for link in variant.links if link in (on := found.pins.get(point, {}))]
     # A force that statics cannot determine is None.
     return {"efforts": found.efforts, "pins": [force for force in pins if force is not None]}
 
@@ -144,35 +144,35 @@ def _numbers(result: object) -> Figures:
     return {name: value for name, value in vars(result).items() if isinstance(value, int | float)}
 
 
-def _parts(wording: Wording) -> Figures:
-    found = parts(wording.mechanism, thickness=3)
+def _parts(variant: Variant) -> Figures:
+    found = parts(variant.mechanism, thickness=3)
     kit = found.kit
     assert kit
     counts = [len(set((found.layers or {}).values())), len(kit["parts"]), sum(part["count"] for part in kit["parts"])]
     return {"counts": counts, "stack": [kit["layer_count"] or 0, kit["height"] or 0]}
 
 
-def _model(wording: Wording) -> Figures:
-    found = model(wording.mechanism)
+def _model(variant: Variant) -> Figures:
+    found = model(variant.mechanism)
     return {"mass": found.mass, "starts": [actuator.start for actuator in found.actuators]}
 
 
-def _inverse(wording: Wording) -> Figures:
-    mechanism = wording.mechanism
+def _inverse(variant: Variant) -> Figures:
+    mechanism = variant.mechanism
     point = traced_points(mechanism)[0]
     wanted = solve(mechanism, np.asarray(_inputs(mechanism))[:1]).position(point)
     return {"places": solve_inputs(mechanism, point, wanted).motion.position(point)}
 
 
-def _draw(wording: Wording) -> Figures:
+def _draw(variant: Variant) -> Figures:
     """The size of the picture, without the names that would change it."""
     with tempfile.TemporaryDirectory() as folder:
-        draw(wording.mechanism, path := Path(folder, "figure.svg"), labels=False)
+        draw(variant.mechanism, path := Path(folder, "figure.svg"), labels=False)
         picture = ElementTree.parse(path).getroot()
     return {"size": [float(number) for number in re.split("[ ,]+", picture.attrib["viewBox"])[2:]]}
 
 
-COMMANDS: dict[str, Callable[[Wording], Figures]] = {
+COMMANDS: dict[str, Callable[[Variant], Figures]] = {
     "solve": _solve,
     "analyze": _analyze,
     "assemblies": _assemblies,
@@ -181,16 +181,16 @@ COMMANDS: dict[str, Callable[[Wording], Figures]] = {
     "draw": _draw,
     "tolerance": _tolerance,
     "forces": _forces,
-    "gait": lambda wording: _numbers(gait(wording.mechanism)),
-    "motor": lambda wording: _numbers(motor(wording.mechanism, mass=2, thickness=3, density=100)),
+    "gait": lambda variant: _numbers(gait(variant.mechanism)),
+    "motor": lambda variant: _numbers(motor(variant.mechanism, mass=2, thickness=3, density=100)),
     "parts": _parts,
     "model": _model,
 }
 
 
-def _figures(command: str, wording: Wording) -> Figures:
+def _figures(command: str, variant: Variant) -> Figures:
     try:
-        return COMMANDS[command](wording)
+        return COMMANDS[command](variant)
     except BackstrideError as refusal:
         return {"refusal": type(refusal).__name__}
 
@@ -205,8 +205,8 @@ def _agree(first: ArrayLike, second: ArrayLike) -> bool:
 
 def assert_invariant(mechanism: Mechanism, command: str, seed: int) -> bool:
     """Raises AssertionError if shuffling and renaming changes a command's figures. False if it refuses both."""
-    stated = _figures(command, Wording(mechanism, point_names(mechanism), tuple(mechanism.links)))
-    other = _figures(command, reworded(mechanism, seed))
+    stated = _figures(command, Variant(mechanism, point_names(mechanism), tuple(mechanism.links)))
+    other = _figures(command, reordered(mechanism, seed))
     for name in {**stated, **other}:
         if not _agree(stated.get(name, "none"), other.get(name, "none")):
             raise AssertionError(

@@ -31,6 +31,7 @@ _AT_AN_END = 1e-6
 # In sizes: poses this near are the same but for rounding, by one route or by two.
 _EXACT = 1e-7
 _SAME_POSE = 1e-6
+# In sizes: a sketched slider this near its guide was put there exactly.
 _ON_ITS_GUIDE = 1e-12
 # In sizes: the most that surplus links may be changed, with a note, to make them agree.
 _ADJUSTED = 1e-2
@@ -174,6 +175,14 @@ def _is_exact_sketch(mechanism: Mechanism) -> bool:
     return closure_gap(mechanism, mechanism.points).relative < _ON_ITS_GUIDE
 
 
+def _assert_rightly_adjusted(mechanism: Mechanism, start: Motion) -> None:
+    """Dimensions may be changed only where they must be, and only a little."""
+    is_regular = _is_exact_sketch(mechanism) and stiffness(mechanism, poses_of(mechanism, mechanism.points)) > _LOOSE
+    if is_regular and Formulation(mechanism).counted_mobility == len(mechanism.drivers):
+        raise AssertionError("a sketch that closes, in a regular pose and with no surplus link, was adjusted")
+    assert_closes(mechanism, start, tolerance=_ADJUSTED)
+
+
 def put_to_test(mechanism: Mechanism) -> float | None:
     """The largest gap, or None if the mechanism is rightly refused. A fault raises AssertionError."""
     try:
@@ -185,10 +194,7 @@ def put_to_test(mechanism: Mechanism) -> float | None:
     pose = poses_of(mechanism, first)
     size = size_of(mechanism, pose)
     if any("adjusted to agree" in message for message in notes):
-        if _is_exact_sketch(mechanism) and stiffness(mechanism, poses_of(mechanism, mechanism.points)) > _LOOSE:
-            if Formulation(mechanism).counted_mobility == len(mechanism.drivers):
-                raise AssertionError("a sketch that closes, in a regular pose and with no surplus link, was adjusted")
-        assert_closes(mechanism, first, tolerance=_ADJUSTED)
+        _assert_rightly_adjusted(mechanism, first)
         mechanism = mechanism.replace(**{key: getattr(first.mechanism, key) for key in ("points", "lengths", "angles")})
     assert_closes(mechanism, first)
     if _is_exact_sketch(mechanism):

@@ -132,7 +132,7 @@ def _poses_beside(formulation: Formulation, u: Floats, q: Floats, nudge: float) 
             sides.append((np.array(regular), inputs))
     for poses, inputs in sides:
         # A change point has poses on both sides of its input, and a dead point on one.
-        costs = _bends(formulation.equations, poses, inputs) if len(sides) == 2 else _from_sketch(formulation, poses)
+        costs = _bends(formulation.equations, poses, inputs) if len(sides) == 2 else _mismatches(formulation, poses)
         # Of two that are mirror images, the higher comes first, or else the one further right.
         centres = formulation.equations.points(poses).mean(1) / formulation.size
         for index in np.lexsort(np.vstack([-centres.T, costs]).round(_RANKED_DECIMALS)):
@@ -155,7 +155,7 @@ def _bends(equations: Equations, poses: Floats, inputs: Floats) -> Floats:
     return norm(solve_linear(jacobian, bend))
 
 
-def _from_sketch(formulation: Formulation, poses: Floats) -> Floats:
+def _mismatches(formulation: Formulation, poses: Floats) -> Floats:
     """Each pose's sum of squared distances from the sketch, in sizes."""
     sketch, places = formulation.measures.sketch, formulation.equations.points(poses)
     away = np.zeros(len(poses))

@@ -13,6 +13,8 @@ from loops.model.stated import StatedMechanism, point_names
 
 # Stands in for a length of zero in a division.
 _TINY = 1e-30
+# An angle with a smaller sine makes a straight link.
+_STRAIGHT = 1e-3
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,11 @@ class Dimension:
     value: float
     given: bool = True
     sketched: bool = False
+
+    @property
+    def is_nearly_straight(self) -> bool:
+        """Whether it is the angle of a link that is straight on purpose, though perhaps rounded."""
+        return self.kind == "angle" and bool(abs(np.sin(np.radians(self.value))) <= _STRAIGHT)
 
 
 def sketched_dimension(points: Sequence[str]) -> Dimension:

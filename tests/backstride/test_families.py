@@ -6,7 +6,7 @@ import pytest
 from backstride import BackstrideError, example, parts
 from backstride.testing import fuzz
 from backstride.testing.families import FAMILIES
-from backstride.testing.invariance import COMMANDS, assert_invariant, reworded
+from backstride.testing.invariance import COMMANDS, assert_invariant, reordered
 from inverse import solver
 
 LOADED = {
@@ -82,4 +82,4 @@ def test_feet_that_move_together_do_not_slide_by_rounding():
 @pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
 def test_the_default_pin_of_a_link_of_100_does_not_depend_on_rounding():
     bar = example("chebyshev").with_dimensions({"O-A": 20.00374, "A-B": 49.99425, "Q-B": 50.013})
-    assert {parts(reworded(bar, seed).mechanism, thickness=3)["pin"] for seed in range(6)} == {2}
+    assert {parts(reordered(bar, seed).mechanism, thickness=3)["pin"] for seed in range(6)} == {2}

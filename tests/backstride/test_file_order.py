@@ -1,12 +1,10 @@
 """No result of `parts`, `gait` or `motor` depends on the order of a file's lines, or on its names."""
 
-import random
-from dataclasses import replace
-
 import pytest
 
 import backstride
-from backstride import Mechanism, Slider, Walker
+from backstride import Slider, Walker
+from backstride.testing.invariance import reordered
 from loops.model.stated import point_names
 from tests.builders import written_out
 
@@ -16,31 +14,9 @@ SIZES = {"thickness": 3, "width": 7, "pin": 3}
 
 def shuffled(mechanism, seed):
     """The same mechanism with other names and everything in another order; and the old name of each new one."""
-    draw = random.Random(seed)
-
-    def mixed(items):
-        return draw.sample(list(items), len(items))
-
-    new = {point: f"P{number}" for number, point in enumerate(mixed(point_names(mechanism)))}
-    new |= {link: f"L{number}" for number, link in enumerate(mixed(mechanism.links))} | {"ground": "ground"}
-
-    def named(points):
-        return points and [new[point] for point in points]
-
-    def dimensions(table):
-        return {"-".join(named(key.split("-"))): value for key, value in mixed(table.items())}
-
-    other = Mechanism(
-        links={new[link]: named(mixed(points)) for link, points in mixed(mechanism.links.items())},
-        points={new[point]: place for point, place in mixed(mechanism.points.items())},
-        lengths=dimensions(mechanism.lengths),
-        angles=dimensions(mechanism.angles),
-        sliders=[Slider(named(mixed(s.points)), named(mixed(s.along))) for s in mixed(mechanism.sliders)],
-        drivers=[replace(d, angle=named(d.angle), distance=named(d.distance)) for d in mechanism.drivers],
-        trace=named(mechanism.trace),
-        **{key: getattr(mechanism, key) for key in ("units", "walker", "duration")},
-    )
-    return other, {name: old for old, name in new.items()}
+    # A kit does not depend on the end from which a guide is named either.
+    other = reordered(mechanism.replace(sliders=[Slider(s.points, s.along[::-1]) for s in mechanism.sliders]), seed)
+    return other.mechanism, dict(zip([*other.points, *other.links], [*point_names(mechanism), *mechanism.links]))
 
 
 def facts_of_a_kit(mechanism, old, sizes):

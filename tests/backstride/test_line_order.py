@@ -8,6 +8,7 @@ import pytest
 import backstride
 from backstride import Driver, Load, Mechanism
 from backstride.synthesis.adjustment.redesign import DesignSpace
+from backstride.testing import invariance
 from tests.builders import links
 from tests.export.readback import dxf_of, flattened, table_rows
 
@@ -23,18 +24,7 @@ BENT = Mechanism(
 
 
 def reordered(mechanism, seed):
-    random = np.random.default_rng(seed)
-
-    def shuffled(items):
-        items = list(items)
-        return [items[index] for index in random.permutation(len(items))]
-
-    return mechanism.replace(
-        points=dict(shuffled(mechanism.points.items())),
-        links={link: shuffled(points) for link, points in shuffled(mechanism.links.items())},
-        lengths=dict(shuffled(mechanism.lengths.items())),
-        loads=shuffled(mechanism.loads),
-    )
+    return invariance.reordered(mechanism, seed, rename=False).mechanism
 
 
 def lines_of(mechanism, folder):
@@ -71,7 +61,9 @@ def test_friction_takes_the_same_torque(name):
 def test_a_fit_draws_the_same_random_designs():
     def drawn(mechanism):
         space = DesignSpace(mechanism, None, {}, 0.2)
-        return dict(zip(space.names, space.random_offsets(1, np.random.default_rng(0))[0]))
+        # A length may be named from either end.
+        names = (frozenset(name.split("-")) for name in space.names)
+        return dict(zip(names, space.random_offsets(1, np.random.default_rng(0))[0]))
 
     jansen = backstride.example("jansen")
     assert drawn(reordered(jansen, 0)) == drawn(jansen)

@@ -14,16 +14,10 @@ from loops.limits import SMALLEST
 from loops.model.dimensions import Dimension
 from loops.model.values import in_range, positive
 
-# An angle with a smaller sine makes a straight link, which is straight on purpose and is not varied.
-_STRAIGHT = 1e-3
 # Least squares keeps strictly within its bounds, so a dimension within this share of its range of one is on it.
 _ON_BOUND = 0.005
 # Dimensions that agree to this many decimals of the size are equal but for rounding.
 _DECIMALS = 9
-
-
-def _is_straight(dimension: Dimension) -> bool:
-    return dimension.kind == "angle" and abs(np.sin(np.radians(dimension.value))) <= _STRAIGHT
 
 
 def _size_and_place(
@@ -46,7 +40,7 @@ class DesignSpace:
         self.stated = dimensions = solver.measures.dimensions
         limits = {solver.dimension_name(name): pair for name, pair in bounds.items()}
         if vary is None:
-            varied = [name for name, dimension in dimensions.items() if not _is_straight(dimension)]
+            varied = [name for name, dimension in dimensions.items() if not dimension.is_nearly_straight]
         else:
             varied = [solver.dimension_name(name) for name in vary]
         self.bounded, self.spread = set(limits), positive(spread, "The spread")

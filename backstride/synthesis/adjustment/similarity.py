@@ -18,7 +18,7 @@ from loops import tolerances
 from loops.arrays import Complexes, as_complex, as_vectors
 from loops.errors import BackstrideError, ReachError
 from loops.model.loading import Load
-from loops.model.stated import Driver, driver_speed, point_names
+from loops.model.stated import Driver, point_names
 
 # Two branches of a motion part at once and stay apart, so these few poses tell them from each other.
 _CHECKED_POSES = 24
@@ -120,7 +120,7 @@ def _turned_driver(driver: Driver, sense: int, offset: float) -> Driver:
         return driver
     if driver.rpm is not None:
         return replace(driver, rpm=-driver.rpm)
-    return replace(driver, speed=-math.radians(driver_speed(driver)) if driver.speed is None else -driver.speed)
+    return replace(driver, speed=-1.0 if driver.speed is None else -driver.speed)
 
 
 def _check_same_motion(mechanism: Mechanism, image: Mechanism, by: Similarity) -> None:
