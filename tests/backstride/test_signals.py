@@ -33,6 +33,19 @@ def write_half(drawing, draft, r12):
 dxf.write_dxf = write_half
 sys.exit(main("parts four-bar --thickness 3 -o list.csv -o kit.dxf".split()))
 """
+# Ctrl-C comes while the optimiser is imported, at a place that discards exceptions.
+INTERRUPTED_IMPORT = """
+import contextlib, signal, sys
+from backstride.commands import main
+
+def interrupt(event, arguments):
+    if event == "import" and arguments[0].startswith("scipy.optimize."):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+
+sys.addaudithook(interrupt)
+sys.exit(main("synthesize leg --goal stride>=800 --goal bob<=0.0001 --designs 1 --cores 1".split()))
+"""
 
 
 @contextlib.contextmanager
@@ -88,6 +101,12 @@ def test_a_search_stopped_as_its_workers_start_leaves_nothing(send, name, tmp_pa
     if name != "SIGKILL":
         expected = ("[", "note: The search ran on NumPy alone", "backstride: Interrupted.")
         assert [line for line in errors.splitlines() if not line.startswith(expected)] == []
+
+
+def test_a_search_stops_at_an_interrupt_that_an_import_would_discard(tmp_path):
+    with python(["-c", INTERRUPTED_IMPORT], tmp_path) as process:
+        errors = process.communicate(timeout=PATIENCE)[1]
+    assert process.returncode == 130 and "backstride: Interrupted." in errors
 
 
 @pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", -15), ("SIGHUP", -1)])

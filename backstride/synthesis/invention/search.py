@@ -19,6 +19,7 @@ from inverse.program.threads import usable_cores
 from loops.arrays import Floats
 from loops.errors import BackstrideError, listed, note
 from loops.model.values import positive, whole
+from loops.signals import uninterrupted
 
 USUAL_SECONDS = 30.0
 # Seconds that are kept back for finishing: to start with, and for each link of each design. NumPy takes longer.
@@ -105,8 +106,10 @@ def _search(campaign: Campaign, scope: Scope, began: float) -> None:
         while done < 1 and not campaign.is_won:
             while len(team) < AHEAD:
                 team.add(campaign.plan())
-            # Finishing needs it, and would be short of time if it were loaded only then.
-            import_module("scipy.optimize")
+            # Finishing needs it, and would be short of time if it were loaded only then. The import can discard a
+            # KeyboardInterrupt, and the search would run on.
+            with uninterrupted():
+                import_module("scipy.optimize")
             if made := team.oldest():
                 campaign.take(*made)
             done = max((time.monotonic() - began) / seconds, campaign.tried / (scope.designs or math.inf))
