@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import psutil
 import pytest
 
@@ -45,6 +46,20 @@ def interrupt(event, arguments):
 
 sys.addaudithook(interrupt)
 sys.exit(main("synthesize leg --goal stride>=800 --goal bob<=0.0001 --designs 1 --cores 1".split()))
+"""
+# SIGTERM comes once the attempts are queued. The thread that sends them is slow to end, as on a busy machine.
+SLOW_FEEDER = """
+import signal, sys, threading, time
+from backstride.commands import main
+from backstride.synthesis.invention.workers import Workers
+
+def linger(frame, event, argument):
+    if event == "return" and frame.f_code.co_name == "_feed":
+        time.sleep(1)
+
+threading.setprofile(linger)
+Workers.oldest = lambda self: signal.raise_signal(signal.SIGTERM)
+main(sys.argv[1:])
 """
 
 
@@ -101,6 +116,16 @@ def test_a_search_stopped_as_its_workers_start_leaves_nothing(send, name, tmp_pa
     if name != "SIGKILL":
         expected = ("[", "note: The search ran on NumPy alone", "backstride: Interrupted.")
         assert [line for line in errors.splitlines() if not line.startswith(expected)] == []
+
+
+@needs_workers
+@pytest.mark.parametrize("wanted", ["leg --goal stride>=80", "path oval.csv"], ids=["pipe-with-room", "full-pipe"])
+def test_a_stopped_search_waits_for_the_thread_that_holds_its_semaphores(wanted, tmp_path):
+    angles = np.linspace(0, 2 * np.pi, 360, endpoint=False)
+    np.savetxt(tmp_path / "oval.csv", np.column_stack([50 * np.cos(angles), 20 * np.sin(angles)]), delimiter=",")
+    with python(["-c", SLOW_FEEDER, "synthesize", *wanted.split(), "--cores", "2"], tmp_path) as process:
+        errors = process.communicate(timeout=PATIENCE)[1]
+    assert process.returncode == -signal.SIGTERM and "leaked" not in errors
 
 
 def test_a_search_stops_at_an_interrupt_that_an_import_would_discard(tmp_path):

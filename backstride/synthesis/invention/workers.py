@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import multiprocessing
+import os
 import sys
 from collections import deque
 from collections.abc import Iterator
@@ -20,6 +21,7 @@ _ONE_THREAD = dict.fromkeys(
 )
 # Seconds that an outcome is waited for before the caller looks at the clock.
 _PAUSE = 0.05
+_PIPE_BYTES = 65536
 
 
 class _Pool:
@@ -43,12 +45,28 @@ class _Pool:
         return self._executor.submit(make, attempt)
 
     def close(self) -> None:
-        self._executor.shutdown(kill_workers=True)
+        self._shut_down()
         for end in self._lifeline:
             end.close()
         # Its semaphores are freed with it, and SIGTERM may be about to end Python with no last collection.
         del self._executor
         gc.collect()
+
+    def _shut_down(self) -> None:
+        """Kills the workers, and waits for the thread that sends them attempts, which holds three semaphores.
+
+        loky does not wait for that thread, and offers no public way to.
+        """
+        calls = self._executor._call_queue
+        self._executor.shutdown(kill_workers=True)
+        if sys.platform == "win32" or calls._thread is None:
+            return
+        calls.close()
+        while calls._thread.is_alive():
+            # It may be blocked on a full pipe. Closing the pipe instead would raise SIGPIPE.
+            if calls._reader.poll():
+                os.read(calls._reader.fileno(), _PIPE_BYTES)
+            calls._thread.join(0.001)
 
 
 class Workers:
