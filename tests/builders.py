@@ -1,5 +1,6 @@
 """Mechanisms and helpers that several test files use."""
 
+import warnings
 from itertools import combinations
 from pathlib import Path
 
@@ -111,3 +112,11 @@ def written_out(walker):
 def has_rigid_part(edges, count):
     subsets = (set(s) for size in range(3, count) for s in combinations(range(count), size))
     return any(3 * (len(s) - 1) <= 2 * sum(set(edge) <= s for edge in edges) for s in subsets)
+
+
+def notes_of(work, *args, **options):
+    """The result of a call, and its warnings as lines of text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = work(*args, **options)
+    return result, "\n".join(str(told.message) for told in caught)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import warnings
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ import pytest
 import backstride
 from backstride import Walker
 from inverse.analysis.body_dynamics import STEPS_IN_A_TURN, tilt_in_walk
-from tests.builders import written_out
+from tests.builders import notes_of, written_out
 
 SIZES = {"thickness": 3, "width": 7, "pin": 3}
 TWICE = [0, 120, 240, 240, 120, 0]
@@ -44,10 +43,8 @@ def test_a_body_that_drops_onto_a_short_side_can_overshoot_a_rest_that_statics_a
 
 
 def kit_and_notes(mechanism, **sizes):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        kit = backstride.parts(mechanism, **(SIZES | sizes)).kit
-    return kit, " ".join(str(warning.message) for warning in caught)
+    found, notes = notes_of(backstride.parts, mechanism, **(SIZES | sizes))
+    return found.kit, notes
 
 
 def jansen(phases, **table):

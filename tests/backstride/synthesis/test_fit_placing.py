@@ -1,7 +1,5 @@
 """`fit --place`, and the notes on a poor fit and on bounds."""
 
-import warnings
-
 import numpy as np
 import pytest
 
@@ -11,6 +9,7 @@ from backstride.synthesis.adjustment.objectives import TargetPath
 from backstride.synthesis.adjustment.placing import Placer
 from backstride.synthesis.adjustment.shortfalls import note_poor_fit
 from backstride.synthesis.adjustment.similarity import Similarity, moved
+from tests.builders import notes_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::backstride.BackstrideWarning")
 BAR = backstride.example("four-bar")
@@ -37,13 +36,6 @@ def assert_same(found, wanted):
     assert found.scale == pytest.approx(wanted.scale, rel=2e-3)
     assert found.turn == pytest.approx(wanted.turn, abs=0.2)
     assert found.shift == pytest.approx(wanted.shift, abs=0.3 * wanted.scale)
-
-
-def notes_of(work, *args, **options):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        result = work(*args, **options)
-    return result, "\n".join(str(told.message) for told in caught)
 
 
 def driven(mechanism, draw_at=None, **driver):
